@@ -1,0 +1,53 @@
+/* Descriptors as shaders read them. */
+#pragma once
+
+#include <vulkan/vulkan_core.h>
+
+#include "scoria/base.h"
+#include "scoria/limits.h"
+
+struct sampler;
+struct texture;
+
+/* A null descriptor has size 0. */
+struct buffer_descriptor {
+    uint8_t *address;
+    uint32_t size_bytes;
+};
+
+/* Images, samplers, input attachments and texel buffers. Neither pointer is NULL once written. */
+struct image_descriptor {
+    const struct texture *texture;
+    const struct sampler *sampler;
+};
+
+/* A descriptor set's memory is an array of these. An inline uniform block is its raw bytes. */
+union descriptor {
+    struct buffer_descriptor buffer;
+    struct image_descriptor image;
+};
+
+struct descriptor_tables {
+    const union descriptor *sets[MAX_DESCRIPTOR_SETS];
+    /* Each set's dynamic buffers, with their dynamic offsets already added. */
+    const union descriptor *dynamic_buffers[MAX_DESCRIPTOR_SETS];
+};
+
+/* Where one binding lies in its set's table. */
+struct binding_layout {
+    uint32_t binding;
+    VkDescriptorType type;
+    uint32_t count; /* bytes, for an inline uniform block */
+    uint32_t first; /* index into `dynamic_buffers[set]` for the dynamic types, else `sets[set]` */
+};
+
+struct set_layout {
+    uint32_t binding_count;
+    const struct binding_layout *bindings; /* sorted by binding number */
+};
+
+/* What a draw or dispatch has bound. */
+struct shader_resources {
+    const struct descriptor_tables *tables;
+    const void *push_constants;
+};

@@ -1,0 +1,30 @@
+/*
+ * A pipeline's linked shaders, and the machine code made from them for each combination of the
+ * state that is compiled in. Functions that return NULL leave the cause in `failure`; they do not
+ * jump.
+ */
+#pragma once
+
+#include "scoria/fragment_abi.h"
+#include "scoria/ir.h"
+#include "scoria/jit.h"
+#include "scoria/state.h"
+
+struct graphics_program;
+
+/* Takes over the shaders, NULL for absent stages, even when it fails. Compiles nothing yet. */
+struct graphics_program *graphics_program_create(struct jit *jit,
+                                                 struct ir_shader *shaders[GRAPHICS_STAGE_COUNT],
+                                                 bool robust_vertex_fetch, struct failure *failure);
+void graphics_program_destroy(struct graphics_program *program);
+
+/* These compile on first use. The code lives as long as the program. */
+const struct geometry_code *graphics_program_geometry(struct graphics_program *program,
+                                                      const struct vertex_input_state *input,
+                                                      struct failure *failure);
+/* `counting` says that an occlusion or statistics query may be active. */
+const struct fragment_code *graphics_program_fragment(struct graphics_program *program,
+                                                      const struct graphics_state *state,
+                                                      bool counting, struct failure *failure);
+
+struct fragment_constants fragment_constants_from_state(const struct graphics_state *state);

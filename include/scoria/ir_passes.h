@@ -1,0 +1,24 @@
+/* Transformations of the shader IR. They exit through the shader's `arena.on_failure`. */
+#pragma once
+
+#include <stdio.h>
+
+#include "scoria/ir.h"
+
+/*
+ * Promotes variables to values, folds and merges instructions, unrolls short counted loops, turns
+ * small branches into selects, fuses multiplies with adds, and drops dead code; then ir_analyze.
+ * It can be run again, and it compacts the shader: earlier instruction pointers become invalid.
+ */
+void ir_optimize(struct ir_shader *shader);
+
+/* Fills in `usage` and every instruction's `divergent`. */
+void ir_analyze(struct ir_shader *shader);
+
+/* Drops the stores to other outputs, and the code that fed them; then ir_analyze. */
+void ir_keep_outputs(struct ir_shader *shader, const struct io_set *wanted);
+
+/* NULL if the shader follows every rule of ir.h, else the first rule broken. */
+const char *ir_check(const struct ir_shader *shader);
+
+void ir_print(const struct ir_shader *shader, FILE *stream);

@@ -1,0 +1,17 @@
+/* The compiler that a device owns. Everything here and in the programs is thread-safe. */
+#pragma once
+
+#include "scoria/failure.h"
+
+struct jit;
+/* What compiled code keeps for each worker. Only that worker uses it. */
+struct shader_thread;
+
+/* Cheap: LLVM is set up on the first compile. NULL if memory runs out. */
+struct jit *jit_create(void);
+/* All programs and shader threads are gone by now. */
+void jit_destroy(struct jit *jit);
+
+/* NULL if memory runs out. */
+struct shader_thread *shader_thread_create(struct jit *jit);
+void shader_thread_destroy(struct shader_thread *thread);

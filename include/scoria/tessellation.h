@@ -1,0 +1,28 @@
+/* The execution modes that drive the tessellator. Zero stands for "not declared". */
+#pragma once
+
+#include "scoria/base.h"
+
+enum tess_domain {
+    TESS_TRIANGLES = 1,
+    TESS_QUADS,
+    TESS_ISOLINES,
+};
+
+enum tess_spacing {
+    TESS_EQUAL = 1,
+    TESS_FRACTIONAL_EVEN,
+    TESS_FRACTIONAL_ODD,
+};
+
+enum tess_winding {
+    TESS_CLOCKWISE = 1,
+    TESS_COUNTER_CLOCKWISE,
+};
+
+struct tessellation_modes {
+    uint8_t domain;  /* enum tess_domain */
+    uint8_t spacing; /* enum tess_spacing */
+    uint8_t winding; /* enum tess_winding */
+    bool point_mode;
+};

@@ -1,0 +1,47 @@
+project(
+  'scoria', 'c',
+  version: '0.1.0',
+  meson_version: '>=1.0',
+  default_options: ['c_std=gnu11', 'buildtype=debugoptimized', 'warning_level=2', 'b_ndebug=true'],
+)
+
+cc = meson.get_compiler('c')
+python = find_program('python3')
+
+add_project_arguments(
+  '-D_GNU_SOURCE',
+  '-DSCORIA_VERSION="@0@"'.format(meson.project_version()),
+  '-fvisibility=hidden',
+  # The source decides where a multiply and an add fuse, so that every CPU gives the same bits.
+  '-ffp-contract=off',
+  '-fno-math-errno',
+  cc.get_supported_arguments(
+    '-Wshadow', '-Wmissing-prototypes', '-Wstrict-prototypes', '-Wvla', '-Wno-psabi',
+    '-Wno-missing-field-initializers',
+  ),
+  language: 'c',
+)
+
+public_headers = include_directories('include')
+vulkan = dependency('vulkan', version: '>=1.3.239')
+vulkan_headers = vulkan.partial_dependency(compile_args: true, includes: true)
+vk_xml = files(vulkan.get_variable('prefix') / 'share/vulkan/registry/vk.xml')
+
+# Each module defines <name>_dep. Includes point from later modules to earlier ones only.
+subdir('src/util')
+subdir('src/format')
+subdir('src/ir')
+subdir('src/spirv')
+subdir('src/jit')
+subdir('src/raster')
+subdir('src/geometry')
+subdir('src/exec')
+subdir('src/api')
+subdir('src/wsi')
+subdir('icd')
+
+cmocka = dependency('cmocka', required: get_option('tests'))
+glslang = find_program('glslangValidator', required: get_option('tests'))
+if cmocka.found() and glslang.found()
+  subdir('tests')
+endif

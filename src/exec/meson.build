@@ -1,0 +1,9 @@
+exec_sources = []
+subdir('compute')
+subdir('query')
+subdir('queue')
+subdir('render')
+subdir('transfer')
+
+exec_lib = static_library('exec', exec_sources, dependencies: [jit_dep, geometry_dep])
+exec_dep = declare_dependency(link_with: exec_lib, dependencies: [jit_dep, geometry_dep])

@@ -1,0 +1,3 @@
+subdir('tessellator')
+
+geometry_dep = declare_dependency(dependencies: util_dep)

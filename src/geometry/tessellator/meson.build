@@ -1,0 +1,1 @@
+tessellator_sources = []

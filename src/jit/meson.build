@@ -1,0 +1,26 @@
+# Meson's own LLVM lookup knows only the versions that existed when it was released.
+llvm_config_names = [get_option('llvm-config')]
+if get_option('llvm-config') == ''
+  llvm_config_names = [
+    'llvm-config-19', 'llvm-config-20', 'llvm-config-21', 'llvm-config-22', 'llvm-config',
+  ]
+endif
+llvm_config = find_program(llvm_config_names, version: '>=19')
+llvm = declare_dependency(
+  compile_args: ['-isystem', run_command(llvm_config, '--includedir', check: true).stdout().strip()],
+  link_args: run_command(llvm_config, '--ldflags', '--libs', check: true).stdout().split(),
+)
+
+jit_sources = []
+subdir('core')
+subdir('texture')
+subdir('shader')
+subdir('stage')
+
+jit_lib = static_library('jit', jit_sources, dependencies: [llvm, ir_dep, format_dep])
+jit_dep = declare_dependency(link_with: jit_lib, dependencies: [ir_dep, format_dep])
+# For unit tests of the JIT's own parts.
+jit_private_dep = declare_dependency(
+  include_directories: include_directories('.'),
+  dependencies: [jit_dep, llvm],
+)

@@ -1,0 +1,1 @@
+raster_dep = declare_dependency(dependencies: util_dep)

@@ -1,0 +1,1 @@
+spirv_dep = declare_dependency(dependencies: util_dep)

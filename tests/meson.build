@@ -1,0 +1,4 @@
+subdir('unit')
+subdir('support')
+subdir('api')
+subdir('bench')
