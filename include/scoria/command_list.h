@@ -26,6 +26,7 @@ void command_list_add(struct command_list *list,
 void *command_list_copy(struct command_list *list, const void *data, size_t bytes);
 /* Runs `secondary` at this point; it is not copied. */
 void record_call(struct command_list *list, const struct command_list *secondary);
+void command_list_run(const struct command_list *list, struct executor *executor);
 /* Empties the list and keeps its memory. */
 void command_list_reset(struct command_list *list);
 void command_list_finish(struct command_list *list);

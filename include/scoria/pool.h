@@ -34,4 +34,6 @@ struct wakeup {
 /* Read the count, check the condition, and only then wait: no signal is lost in between. */
 uint32_t wakeup_count(struct wakeup *wakeup);
 void wakeup_wait(struct wakeup *wakeup, uint32_t count_seen);
+/* False if `clock_nanoseconds` reached the deadline first. UINT64_MAX is never reached. */
+bool wakeup_wait_until(struct wakeup *wakeup, uint32_t count_seen, uint64_t deadline_nanoseconds);
 void wakeup_signal(struct wakeup *wakeup);

@@ -6,7 +6,7 @@ util_needs = [
 ]
 util_lib = static_library(
   'util',
-  files('arena.c', 'cpu.c', 'failure.c', 'hash_map.c', 'log.c', 'pool.c', 'settings.c'),
+  files('arena.c', 'cpu.c', 'failure.c', 'hash_map.c', 'log.c', 'pool.c', 'settings.c', 'trace.c'),
   include_directories: public_headers,
   dependencies: util_needs,
 )

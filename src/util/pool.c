@@ -6,6 +6,7 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <sys/syscall.h>
+#include <time.h>
 #include <unistd.h>
 
 #include "scoria/cpu.h"
@@ -32,18 +33,34 @@ uint32_t wakeup_count(struct wakeup *wakeup)
     return atomic_load(&wakeup->count);
 }
 
+static void sleep_on(struct wakeup *wakeup, uint32_t count_seen, uint64_t nanoseconds)
+{
+    struct timespec timeout = {nanoseconds / 1000000000, nanoseconds % 1000000000};
+    bool endless = nanoseconds > INT64_MAX;
+    atomic_fetch_add(&wakeup->sleepers, 1);
+    syscall(SYS_futex, &wakeup->count, FUTEX_WAIT_PRIVATE, count_seen, endless ? NULL : &timeout,
+            NULL, 0);
+    atomic_fetch_sub(&wakeup->sleepers, 1);
+}
+
+bool wakeup_wait_until(struct wakeup *wakeup, uint32_t count_seen, uint64_t deadline_nanoseconds)
+{
+    uint64_t stop_spinning = clock_nanoseconds() + SPIN_NANOSECONDS;
+    while (atomic_load(&wakeup->count) == count_seen) {
+        uint64_t now = clock_nanoseconds();
+        if (now >= deadline_nanoseconds)
+            return false;
+        if (now < stop_spinning)
+            cpu_relax();
+        else
+            sleep_on(wakeup, count_seen, deadline_nanoseconds - now);
+    }
+    return true;
+}
+
 void wakeup_wait(struct wakeup *wakeup, uint32_t count_seen)
 {
-    uint64_t give_up = clock_nanoseconds() + SPIN_NANOSECONDS;
-    while (atomic_load(&wakeup->count) == count_seen) {
-        if (clock_nanoseconds() < give_up) {
-            cpu_relax();
-            continue;
-        }
-        atomic_fetch_add(&wakeup->sleepers, 1);
-        syscall(SYS_futex, &wakeup->count, FUTEX_WAIT_PRIVATE, count_seen, NULL, NULL, 0);
-        atomic_fetch_sub(&wakeup->sleepers, 1);
-    }
+    wakeup_wait_until(wakeup, count_seen, UINT64_MAX);
 }
 
 void wakeup_signal(struct wakeup *wakeup)

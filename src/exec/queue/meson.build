@@ -1,0 +1,1 @@
+exec_sources += files('command_list.c')

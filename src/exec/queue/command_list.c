@@ -1,0 +1,58 @@
+/* Recording commands into a list, and running them. */
+#include "scoria/command_list.h"
+
+void command_list_add(struct command_list *list,
+                      void (*run)(struct executor *executor, const void *arguments),
+                      const void *arguments, size_t bytes)
+{
+    struct command *command =
+        arena_reserve(&list->arena, sizeof(*command) + bytes, alignof(struct command));
+    if (UNLIKELY(!command)) {
+        list->out_of_memory = true;
+        return;
+    }
+    command->next = NULL;
+    command->run = run;
+    if (bytes)
+        memcpy(command->arguments, arguments, bytes);
+    *(list->last ? &list->last->next : &list->first) = command;
+    list->last = command;
+}
+
+void *command_list_copy(struct command_list *list, const void *data, size_t bytes)
+{
+    void *copy = arena_copy(&list->arena, data, bytes);
+    if (UNLIKELY(!copy))
+        list->out_of_memory = true;
+    return copy;
+}
+
+void command_list_run(const struct command_list *list, struct executor *executor)
+{
+    for (const struct command *command = list->first; command; command = command->next)
+        command->run(executor, command->arguments);
+}
+
+static void run_call(struct executor *executor, const void *arguments)
+{
+    const struct command_list *const *secondary = arguments;
+    command_list_run(*secondary, executor);
+}
+
+void record_call(struct command_list *list, const struct command_list *secondary)
+{
+    list->out_of_memory |= secondary->out_of_memory;
+    command_list_add(list, run_call, &secondary, sizeof(secondary));
+}
+
+void command_list_reset(struct command_list *list)
+{
+    arena_reset(&list->arena);
+    *list = (struct command_list){.arena = list->arena};
+}
+
+void command_list_finish(struct command_list *list)
+{
+    arena_finish(&list->arena);
+    command_list_reset(list);
+}
