@@ -1,0 +1,111 @@
+/*
+ * Image views, buffer views and samplers as compiled code reads them. Each is a key, which sampling
+ * code is specialised for, and values that it loads at run time. None needs releasing.
+ */
+#pragma once
+
+#include "scoria/image_layout.h"
+
+#define MAX_TEXEL_BUFFER_ELEMENTS (1 << 27)
+#define MAX_SAMPLER_ANISOTROPY 16
+#define MAX_SAMPLER_LOD_BIAS 16
+#define SUBTEXEL_BITS 8 /* also the precision of the weight between levels */
+#define MIN_TEXEL_OFFSET (-32)
+#define MAX_TEXEL_OFFSET 31
+
+enum swizzle {
+    SWIZZLE_R,
+    SWIZZLE_G,
+    SWIZZLE_B,
+    SWIZZLE_A,
+    SWIZZLE_ZERO,
+    SWIZZLE_ONE,
+};
+#define SWIZZLE_BITS 3
+
+union texture_key {
+    struct {
+        uint64_t format : 8;   /* row of the format table; 0 for a null descriptor */
+        uint64_t swizzle : 12; /* four of enum swizzle, R lowest */
+        uint64_t blocked : 1;
+        uint64_t mipmapped : 1;    /* has more than one level */
+        uint64_t power_of_two : 1; /* in every dimension */
+        uint64_t has_min_lod : 1;
+        uint64_t holds_blocks : 1; /* an uncompressed view of a compressed image */
+        /* Sampler Y'CbCr conversion. The swizzle is then the conversion's. */
+        uint64_t ycbcr : 1;
+        uint64_t ycbcr_model : 3; /* VkSamplerYcbcrModelConversion */
+        uint64_t narrow_range : 1;
+        uint64_t x_chroma_midpoint : 1, y_chroma_midpoint : 1;
+        uint64_t linear_chroma : 1;
+    };
+    uint64_t bits;
+};
+
+/* One value for each level of the view, so that a lane's level picks from one vector. */
+#define LEVEL_TABLE_LENGTH 16
+
+struct texture_plane {
+    uint8_t *base; /* of the view's first level and layer */
+    uint32_t sample_pitch;
+    uint32_t level_offsets[LEVEL_TABLE_LENGTH]; /* of the view's first layer, from `base` */
+    uint32_t row_pitches[LEVEL_TABLE_LENGTH];
+    uint32_t slice_pitches[LEVEL_TABLE_LENGTH];
+};
+
+struct texture {
+    union texture_key key;
+    uint32_t extent[3]; /* of the view's first level; a buffer's width is its element count */
+    uint32_t layers, levels, samples;
+    float min_lod; /* relative to the view's first level */
+    struct texture_plane planes[MAX_PLANES];
+    /* With `key.holds_blocks`: where a shader's writes have to be decoded. */
+    const struct image_layout *image;
+    uint32_t first_level, first_slice;
+};
+
+union sampler_key {
+    struct {
+        uint32_t mag_linear : 1, min_linear : 1, mip_linear : 1;
+        uint32_t address_modes : 9; /* three VkSamplerAddressMode, U lowest */
+        uint32_t anisotropic : 1;
+        uint32_t compare_op : 3; /* VkCompareOp */
+        uint32_t reduction : 2;  /* VkSamplerReductionMode */
+        uint32_t unnormalized : 1;
+        uint32_t non_seamless : 1;
+    };
+    uint32_t bits;
+};
+#define ADDRESS_MODE_BITS 3
+
+struct sampler {
+    union sampler_key key;
+    float lod_bias, min_lod, max_lod;
+    float max_anisotropy;
+    VkClearColorValue border;
+};
+
+/* What a VkSamplerYcbcrConversion holds. */
+struct ycbcr_conversion {
+    union texture_key key;
+};
+
+/* For null descriptors, and for the half of an image descriptor that its type does not have. */
+extern const struct texture null_texture;
+extern const struct sampler null_sampler;
+
+void ycbcr_conversion_init(struct ycbcr_conversion *conversion,
+                           const VkSamplerYcbcrConversionCreateInfo *info);
+
+/*
+ * `image` is bound, and outlives the texture. `conversion` is the one chained to `info`, or NULL. A
+ * view of both depth and stencil reads depth.
+ */
+void texture_init_image(struct texture *texture, const struct image_layout *image,
+                        const VkImageViewCreateInfo *info,
+                        const struct ycbcr_conversion *conversion);
+void texture_init_buffer(struct texture *texture, VkFormat format, uint8_t *address,
+                         uint64_t size_bytes);
+
+/* Reads the chain too. A Y'CbCr conversion is ignored: the view has the same one. */
+void sampler_init(struct sampler *sampler, const VkSamplerCreateInfo *info);
