@@ -1,0 +1,20 @@
+/* What the shader emitter asks of the sampling code. */
+#pragma once
+
+#include "core/builder.h"
+#include "scoria/image_op.h"
+
+struct image_call {
+    struct image_op op;
+    /*
+     * NULL where absent. The texture and the sampler are scalar pointers. The rest are 32-bit
+     * floats or integers, scalars where uniform, and may hold anything on lanes outside the mask.
+     */
+    jit_value operands[IMAGE_OPERAND_COUNT];
+    /* At least one lane. It includes helper lanes, except for writes and atomics. */
+    jit_value mask;
+    jit_value thread; /* the address of the struct shader_thread */
+};
+
+/* Results are 32-bit floats or integers, and may be scalars. Those not given stay NULL. */
+void emit_image_op(struct builder *b, const struct image_call *call, jit_value results[4]);
