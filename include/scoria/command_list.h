@@ -24,7 +24,7 @@ void command_list_add(struct command_list *list,
                       const void *arguments, size_t bytes);
 /* A 16-byte aligned copy that lives as long as the commands. NULL sets `out_of_memory`. */
 void *command_list_copy(struct command_list *list, const void *data, size_t bytes);
-/* Runs `secondary` at this point; it is not copied. */
+/* Runs `secondary` at this point, unless the device is lost. It is not copied. */
 void record_call(struct command_list *list, const struct command_list *secondary);
 void command_list_run(const struct command_list *list, struct executor *executor);
 /* Empties the list and keeps its memory. */

@@ -1,0 +1,1 @@
+exec_sources += files('query_commands.c', 'results.c')

@@ -1,6 +1,8 @@
 /* Recording commands into a list, and running them. */
 #include "scoria/command_list.h"
 
+#include "executor.h"
+
 void command_list_add(struct command_list *list,
                       void (*run)(struct executor *executor, const void *arguments),
                       const void *arguments, size_t bytes)
@@ -36,7 +38,8 @@ void command_list_run(const struct command_list *list, struct executor *executor
 static void run_call(struct executor *executor, const void *arguments)
 {
     const struct command_list *const *secondary = arguments;
-    command_list_run(*secondary, executor);
+    if (!executor->lost)
+        command_list_run(*secondary, executor);
 }
 
 void record_call(struct command_list *list, const struct command_list *secondary)

@@ -1,1 +1,1 @@
-exec_sources += files('command_list.c')
+exec_sources += files('command_list.c', 'sync_commands.c', 'work_queue.c')

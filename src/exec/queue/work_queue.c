@@ -1,0 +1,286 @@
+/* The queue's thread, the executor that it drives, and waiting in both directions. */
+#include "scoria/work_queue.h"
+
+#include <stdatomic.h>
+#include <stdlib.h>
+
+#include "executor.h"
+#include "scoria/log.h"
+#include "scoria/trace.h"
+
+/* Enough that a steady stream of submissions allocates nothing. */
+#define MAX_SPARE_SUBMISSIONS 16
+
+struct submission {
+    struct command_list list;
+    struct submission *next;
+};
+
+struct work_queue {
+    struct executor executor;
+    pthread_t thread;
+    bool thread_started;
+    _Atomic bool stopping;
+
+    pthread_mutex_t lock; /* guards the two lists */
+    struct submission *first_pending, *last_pending;
+    struct submission *spares;
+    uint32_t spare_count;
+
+    _Atomic uint64_t submitted_count, completed_count;
+    struct wakeup submitted, progress;
+};
+
+static struct work_queue *queue_of(struct executor *executor)
+{
+    return CONTAINER_OF(executor, struct work_queue, executor);
+}
+
+static void submission_destroy(struct submission *submission)
+{
+    command_list_finish(&submission->list);
+    free(submission);
+}
+
+static void recycle(struct work_queue *queue, struct submission *submission)
+{
+    command_list_reset(&submission->list);
+    pthread_mutex_lock(&queue->lock);
+    bool keep = queue->spare_count < MAX_SPARE_SUBMISSIONS;
+    if (keep) {
+        submission->next = queue->spares;
+        queue->spares = submission;
+        queue->spare_count++;
+    }
+    pthread_mutex_unlock(&queue->lock);
+    if (!keep)
+        submission_destroy(submission);
+}
+
+static struct submission *take_pending(struct work_queue *queue)
+{
+    pthread_mutex_lock(&queue->lock);
+    struct submission *submission = queue->first_pending;
+    if (submission)
+        queue->first_pending = submission->next;
+    pthread_mutex_unlock(&queue->lock);
+    return submission;
+}
+
+static void run_submission(struct work_queue *queue, struct submission *submission)
+{
+    bool was_lost = queue->executor.lost;
+    uint64_t start = trace_begin();
+    command_list_run(&submission->list, &queue->executor);
+    trace_end(start, "submission");
+    if (queue->executor.lost && !was_lost)
+        log_message("the device is lost: memory ran out while it was running commands");
+
+    queue->completed_count++;
+    work_queue_notify(queue);
+    recycle(queue, submission);
+}
+
+static void run_queue(void *context)
+{
+    struct work_queue *queue = context;
+    for (;;) {
+        uint32_t seen = wakeup_count(&queue->submitted);
+        bool stopping = queue->stopping;
+        struct submission *submission = take_pending(queue);
+        if (submission)
+            run_submission(queue, submission);
+        else if (stopping)
+            return;
+        else
+            wakeup_wait(&queue->submitted, seen);
+    }
+}
+
+static bool executor_init(struct executor *executor, struct jit *jit, uint32_t worker_count)
+{
+    executor->jit = jit;
+    executor->pool = pool_create(worker_count);
+    executor->shader_threads = calloc(worker_count, sizeof(struct shader_thread *));
+    if (!executor->pool || !executor->shader_threads)
+        return false;
+    for (uint32_t i = 0; i < worker_count; i++) {
+        executor->shader_threads[i] = shader_thread_create(jit);
+        if (!executor->shader_threads[i])
+            return false;
+    }
+    executor->renderer = renderer_create(executor);
+    return executor->renderer != NULL;
+}
+
+static void executor_finish(struct executor *executor)
+{
+    if (executor->renderer)
+        renderer_destroy(executor->renderer);
+    if (executor->pool && executor->shader_threads) {
+        for (uint32_t i = 0; i < pool_worker_count(executor->pool); i++) {
+            if (executor->shader_threads[i])
+                shader_thread_destroy(executor->shader_threads[i]);
+        }
+    }
+    free(executor->shader_threads);
+    pool_destroy(executor->pool);
+}
+
+struct work_queue *work_queue_create(struct jit *jit, uint32_t worker_count)
+{
+    struct work_queue *queue = calloc(1, sizeof(*queue));
+    if (!queue)
+        return NULL;
+    pthread_mutex_init(&queue->lock, NULL);
+    queue->thread_started = executor_init(&queue->executor, jit, worker_count) &&
+                            thread_start(&queue->thread, "scoria-queue", run_queue, queue);
+    if (!queue->thread_started) {
+        work_queue_destroy(queue);
+        return NULL;
+    }
+    return queue;
+}
+
+void work_queue_destroy(struct work_queue *queue)
+{
+    if (!queue)
+        return;
+    if (queue->thread_started) {
+        queue->stopping = true;
+        wakeup_signal(&queue->submitted);
+        work_queue_notify(queue);
+        pthread_join(queue->thread, NULL);
+    }
+    while (queue->spares) {
+        struct submission *spare = queue->spares;
+        queue->spares = spare->next;
+        submission_destroy(spare);
+    }
+    executor_finish(&queue->executor);
+    pthread_mutex_destroy(&queue->lock);
+    free(queue);
+}
+
+struct command_list *work_queue_new_list(struct work_queue *queue)
+{
+    pthread_mutex_lock(&queue->lock);
+    struct submission *submission = queue->spares;
+    if (submission) {
+        queue->spares = submission->next;
+        queue->spare_count--;
+    }
+    pthread_mutex_unlock(&queue->lock);
+    if (!submission)
+        submission = calloc(1, sizeof(*submission));
+    return submission ? &submission->list : NULL;
+}
+
+VkResult work_queue_submit(struct work_queue *queue, struct command_list *list)
+{
+    struct submission *submission = CONTAINER_OF(list, struct submission, list);
+    bool lost = queue->executor.lost;
+    if (lost || list->out_of_memory) {
+        recycle(queue, submission);
+        return lost ? VK_ERROR_DEVICE_LOST : VK_ERROR_OUT_OF_HOST_MEMORY;
+    }
+    submission->next = NULL;
+    pthread_mutex_lock(&queue->lock);
+    *(queue->first_pending ? &queue->last_pending->next : &queue->first_pending) = submission;
+    queue->last_pending = submission;
+    queue->submitted_count++;
+    pthread_mutex_unlock(&queue->lock);
+    wakeup_signal(&queue->submitted);
+    return VK_SUCCESS;
+}
+
+void work_queue_notify(struct work_queue *queue)
+{
+    wakeup_signal(&queue->progress);
+}
+
+static uint64_t deadline_after(uint64_t nanoseconds)
+{
+    uint64_t now = clock_nanoseconds();
+    return nanoseconds > UINT64_MAX - now ? UINT64_MAX : now + nanoseconds;
+}
+
+/*
+ * A loss is not reported while commands still run, since the application answers it by destroying
+ * what they use.
+ */
+VkResult work_queue_wait(struct work_queue *queue, bool (*is_met)(const void *context),
+                         const void *context, uint64_t timeout_nanoseconds)
+{
+    uint64_t deadline = timeout_nanoseconds ? deadline_after(timeout_nanoseconds) : 0;
+    for (;;) {
+        uint32_t seen = wakeup_count(&queue->progress);
+        bool met = is_met(context);
+        if (queue->executor.lost) {
+            if (queue->completed_count == queue->submitted_count)
+                return VK_ERROR_DEVICE_LOST;
+        } else if (met) {
+            return VK_SUCCESS;
+        }
+        if (!deadline || !wakeup_wait_until(&queue->progress, seen, deadline))
+            return VK_TIMEOUT;
+    }
+}
+
+struct threshold {
+    const _Atomic uint64_t *counter;
+    uint64_t value;
+};
+
+static bool is_reached(const void *context)
+{
+    const struct threshold *threshold = context;
+    return *threshold->counter >= threshold->value;
+}
+
+VkResult work_queue_wait_idle(struct work_queue *queue)
+{
+    struct threshold all = {&queue->completed_count, queue->submitted_count};
+    return work_queue_wait(queue, is_reached, &all, UINT64_MAX);
+}
+
+static void run_wait(struct executor *executor, const void *arguments)
+{
+    if (LIKELY(is_reached(arguments)))
+        return;
+    struct work_queue *queue = queue_of(executor);
+    /* The host may want a query's result from earlier in this list before it signals. */
+    work_queue_notify(queue);
+    uint64_t start = trace_begin();
+    for (;;) {
+        uint32_t seen = wakeup_count(&queue->progress);
+        if (is_reached(arguments) || queue->stopping || executor->lost)
+            break;
+        wakeup_wait(&queue->progress, seen);
+    }
+    trace_end(start, "wait for the host");
+}
+
+void record_wait(struct command_list *list, const _Atomic uint64_t *counter, uint64_t value)
+{
+    struct threshold threshold = {counter, value};
+    command_list_add(list, run_wait, &threshold, sizeof(threshold));
+}
+
+struct signal {
+    _Atomic uint64_t *counter;
+    uint64_t value;
+};
+
+static void run_signal(struct executor *executor, const void *arguments)
+{
+    const struct signal *signal = arguments;
+    *signal->counter = signal->value;
+    work_queue_notify(queue_of(executor));
+}
+
+void record_signal(struct command_list *list, _Atomic uint64_t *counter, uint64_t value)
+{
+    struct signal signal = {counter, value};
+    command_list_add(list, run_signal, &signal, sizeof(signal));
+}
