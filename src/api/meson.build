@@ -1,6 +1,47 @@
-api_sources = []
+# The window systems decide which extensions exist, so they are looked for first.
+window_systems = {}
+foreach name, packages : {'xcb': ['xcb', 'xcb-shm'], 'xlib': ['xcb', 'xcb-shm', 'x11-xcb']}
+  needs = []
+  all_found = true
+  foreach package : packages
+    needs += dependency(package, required: get_option(name))
+    all_found = all_found and needs[-1].found()
+  endforeach
+  if all_found
+    window_systems += {name: needs}
+  endif
+endforeach
+
+api_tables = custom_target(
+  'api_tables',
+  input: [
+    meson.project_source_root() / 'scripts/generate/api_tables.py',
+    vk_xml,
+    'device/support.toml',
+  ],
+  depend_files: meson.project_source_root() / 'scripts/generate/registry.py',
+  output: [
+    'structure_types.h', 'entry_points.h', 'platform_entry_points.h', 'support.h',
+    'entry_points.c', 'support.c',
+  ],
+  command: [python, '-B', '@INPUT@', '@OUTDIR@', window_systems.keys()],
+)
+api_headers_dep = declare_dependency(
+  include_directories: include_directories('..'),
+  sources: [api_tables[0], api_tables[1], api_tables[2], api_tables[3]],
+  dependencies: [exec_dep, spirv_dep],
+)
+
+api_sources = files('object.c')
 subdir('device')
 subdir('resource')
 subdir('pipeline')
 subdir('command')
 subdir('queue')
+
+api_lib = static_library(
+  'api',
+  api_sources,
+  dependencies: api_headers_dep,
+)
+api_dep = declare_dependency(link_with: api_lib, dependencies: api_headers_dep)

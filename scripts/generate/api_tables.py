@@ -1,0 +1,254 @@
+#!/usr/bin/env python3
+"""Generates the API layer's tables from vk.xml and the list of what the driver supports."""
+
+import argparse
+import re
+import tomllib
+from collections.abc import Callable
+from pathlib import Path
+
+from registry import BANNER, Command, Interface, Member, Registry, Struct
+
+PLATFORM_INCLUDES = {
+    "xcb": ["xcb/xcb.h", "vulkan/vulkan_xcb.h"],
+    "xlib": ["X11/Xlib.h", "vulkan/vulkan_xlib.h"],
+    "wayland": ["vulkan/vulkan_wayland.h"],
+}
+COMMAND_LEVELS = {
+    "VkInstance": "INSTANCE",
+    "VkPhysicalDevice": "PHYSICAL_DEVICE",
+    "VkDevice": "DEVICE",
+    "VkQueue": "DEVICE",
+    "VkCommandBuffer": "DEVICE",
+}
+
+
+class Support:
+    """The supported part of the registry."""
+
+    def __init__(self, registry: Registry, path: Path, platforms: list[str]) -> None:
+        declared = tomllib.loads(path.read_text())
+        self.registry = registry
+        self.features: list[str] = [
+            name for table in declared.values() for names in table.values() for name in names
+        ]
+        self.versions = [
+            version
+            for name, version in registry.versions.items()
+            if re.sub(r"VK_\w+_VERSION", "VK_VERSION", name) in declared["versions"]
+        ]
+        named = [registry.extensions[name] for name in declared["extensions"]]
+        self.extensions = [e for e in named if not e.platform or e.platform in platforms]
+        self.interfaces = self.versions + self.extensions
+
+    def is_met(self, depends: str) -> bool:
+        """Evaluates a dependency expression, whose operators apply from left to right."""
+        names = {interface.name for interface in self.interfaces}
+        value, operator = False, ","
+        outer: list[tuple[bool, str]] = []
+        for token in re.findall(r"[\w:]+|\S", depends):
+            if token in ("+", ","):
+                operator = token
+            elif token == "(":
+                outer.append((value, operator))
+                value, operator = False, ","
+            else:
+                operand = token in names
+                if token == ")":
+                    operand = value
+                    value, operator = outer.pop()
+                value = value and operand if operator == "+" else value or operand
+        return value or not depends
+
+    def commands(self) -> dict[str, list[Interface]]:
+        """Each command's name, and the interfaces that bring it."""
+        commands: dict[str, list[Interface]] = {}
+        for interface in self.interfaces:
+            for requirement in interface.requirements:
+                for name in requirement.commands if self.is_met(requirement.depends) else []:
+                    commands.setdefault(name, []).append(interface)
+        return commands
+
+    def structs_extending(self, base: str) -> list[Struct]:
+        return [s for s in self.registry.structs_of(self.interfaces) if base in s.extends]
+
+    def feature_structs(self) -> list[Struct]:
+        core = self.registry.structs["VkPhysicalDeviceFeatures"]
+        members = [Member(f"features.{m.name}", m.type, m.declaration) for m in core.members]
+        head = self.registry.structs["VkPhysicalDeviceFeatures2"]
+        return [
+            Struct(head.name, head.structure_type, [], members),
+            *self.structs_extending(head.name),
+        ]
+
+    def property_structs(self) -> list[Struct]:
+        head = self.registry.structs["VkPhysicalDeviceProperties2"]
+        return [head, *self.structs_extending(head.name)]
+
+
+def function_name(command: Command) -> str:
+    return "scoria_" + command.canonical_name.removeprefix("vk")
+
+
+def flat_name(member: Member) -> str:
+    return member.name.removeprefix("features.")
+
+
+def extension_id(extension: Interface) -> str:
+    return "EXTENSION_" + extension.name.removeprefix("VK_")
+
+
+def declare(command: Command) -> str:
+    return f"__typeof__(*(PFN_{command.canonical_name})0) {function_name(command)};"
+
+
+def platform_includes(support: Support) -> list[str]:
+    platforms = [extension.platform for extension in support.extensions if extension.platform]
+    return [f"#include <{name}>" for platform in platforms for name in PLATFORM_INCLUDES[platform]]
+
+
+def declare_commands(support: Support, interfaces: list[Interface]) -> list[str]:
+    names = [name for i in interfaces for r in i.requirements for name in r.commands]
+    return sorted({declare(support.registry.commands[name]) for name in names})
+
+
+def structure_types_header(support: Support) -> list[str]:
+    registry = support.registry
+    return [
+        "#pragma once",
+        *(
+            f"#define STRUCTURE_TYPE_OF_{struct.name} {struct.structure_type}"
+            for struct in registry.structs_of(registry.portable_interfaces())
+        ),
+    ]
+
+
+def entry_points_header(support: Support) -> list[str]:
+    return [
+        "#pragma once",
+        "#include <vulkan/vulkan_core.h>",
+        *declare_commands(support, support.registry.portable_interfaces()),
+    ]
+
+
+def platform_entry_points_header(support: Support) -> list[str]:
+    return [
+        "#pragma once",
+        "#include <vulkan/vulkan_core.h>",
+        *platform_includes(support),
+        *declare_commands(support, [e for e in support.extensions if e.platform]),
+    ]
+
+
+def entry_point_row(command: Command, interfaces: list[Interface]) -> str:
+    level = COMMAND_LEVELS.get(command.first_parameter_type, "GLOBAL")
+    in_core = any(interface.kind == "core" for interface in interfaces)
+    extensions = [] if in_core else [extension_id(interface) for interface in interfaces]
+    return (
+        f'    {{"{command.name}", (PFN_vkVoidFunction){function_name(command)}, LEVEL_{level}, '
+        f"{len(extensions)}, {{{', '.join(extensions) or '0'}}}}},"
+    )
+
+
+def entry_points_source(support: Support) -> list[str]:
+    commands = sorted(support.commands().items())
+    functions = sorted({function_name(support.registry.commands[name]) for name, _ in commands})
+    return [
+        '#include "api/entry_points.h"',
+        '#include "api/device/dispatch.h"',
+        '#include "api/platform_entry_points.h"',
+        *(f"#pragma weak {name}" for name in functions),
+        "const struct entry_point entry_points[] = {",
+        *(entry_point_row(support.registry.commands[name], owners) for name, owners in commands),
+        "};",
+        "const size_t entry_point_count = ARRAY_LENGTH(entry_points);",
+    ]
+
+
+def flat_struct(name: str, structs: list[Struct]) -> list[str]:
+    """One struct with every member of `structs`; a name means the same wherever it appears."""
+    declarations = {flat_name(m): m.declaration for struct in structs for m in struct.members}
+    return [f"struct {name} {{", *(f"    {text};" for text in declarations.values()), "};"]
+
+
+def support_header(support: Support) -> list[str]:
+    return [
+        "#pragma once",
+        "#include <vulkan/vulkan_core.h>",
+        "enum extension {",
+        *(f"    {extension_id(extension)}," for extension in support.extensions),
+        "    EXTENSION_COUNT,",
+        "};",
+        *flat_struct("device_features", support.feature_structs()),
+        *flat_struct("device_properties", support.property_structs()),
+    ]
+
+
+def chain_layout(flat: str, structs: list[Struct]) -> list[str]:
+    """Where each member of `struct flat` lies in the structures of a chain."""
+    lines = []
+    for struct in structs:
+        lines.append(f"static const struct chain_member {struct.name}_members[] = {{")
+        for member in struct.members:
+            name = flat_name(member)
+            lines.append(
+                f'    {{"{name}", offsetof({struct.name}, {member.name}), '
+                f"offsetof(struct {flat}, {name}), sizeof(((struct {flat} *)0)->{name})}},"
+            )
+        lines.append("};")
+    return [
+        *lines,
+        f"const struct chain_struct {flat}_layout[] = {{",
+        *(f"    {{{s.structure_type}, {len(s.members)}, {s.name}_members}}," for s in structs),
+        "    {0},",
+        "};",
+    ]
+
+
+def support_source(support: Support) -> list[str]:
+    return [
+        '#include "api/device/capabilities.h"',
+        '#include "api/platform_entry_points.h"',
+        "const struct extension_info extension_infos[EXTENSION_COUNT] = {",
+        *(
+            f'    {{{{"{e.name}", {e.spec_version_macro}}}, {str(e.kind == "device").lower()}}},'
+            for e in support.extensions
+        ),
+        "};",
+        "const struct device_features supported_features = {",
+        *(f"    .{name} = VK_TRUE," for name in dict.fromkeys(support.features)),
+        "};",
+        *chain_layout("device_features", support.feature_structs()),
+        *chain_layout("device_properties", support.property_structs()),
+    ]
+
+
+OUTPUTS: dict[str, Callable[[Support], list[str]]] = {
+    "structure_types.h": structure_types_header,
+    "entry_points.h": entry_points_header,
+    "platform_entry_points.h": platform_entry_points_header,
+    "support.h": support_header,
+    "entry_points.c": entry_points_source,
+    "support.c": support_source,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("registry", help="vk.xml")
+    parser.add_argument("support", type=Path, help="support.toml")
+    parser.add_argument("folder", type=Path, help="where to write")
+    parser.add_argument("platforms", nargs="*", help="the window systems that are built")
+    arguments = parser.parse_args()
+
+    support = Support(Registry(arguments.registry), arguments.support, arguments.platforms)
+    for name, generate in OUTPUTS.items():
+        path = arguments.folder / name
+        text = "\n".join([BANNER, *generate(support), ""])
+        # An unchanged header keeps its time, so that nothing is rebuilt for it.
+        if not path.exists() or path.read_text() != text:
+            path.write_text(text)
+
+
+if __name__ == "__main__":
+    main()

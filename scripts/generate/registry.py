@@ -1,0 +1,148 @@
+"""The parts of Vulkan's registry, vk.xml, that the API generators use."""
+
+import xml.etree.ElementTree as ElementTree
+from dataclasses import dataclass
+from xml.etree.ElementTree import Element
+
+BANNER = "/* Generated from vk.xml. Do not edit. */"
+
+
+@dataclass
+class Member:
+    name: str
+    type: str
+    declaration: str
+
+
+@dataclass
+class Struct:
+    name: str
+    structure_type: str
+    extends: list[str]
+    members: list[Member]  # without sType and pNext
+
+
+@dataclass
+class Command:
+    name: str
+    canonical_name: str  # the command that this one is an alias of, or its own name
+    first_parameter_type: str
+
+
+@dataclass
+class Requirement:
+    """Names that a version or extension brings, provided that `depends` is met."""
+
+    depends: str  # names joined by "+" (and) and "," (or); empty if unconditional
+    commands: list[str]
+    types: list[str]
+
+
+@dataclass
+class Interface:
+    """A core version or an extension."""
+
+    name: str
+    requirements: list[Requirement]
+    kind: str = "core"  # or "instance" or "device"
+    platform: str = ""
+    promoted_to: str = ""
+    spec_version_macro: str = ""
+
+
+def _is_for_vulkan(element: Element, attribute: str = "api") -> bool:
+    return "vulkan" in element.get(attribute, "vulkan").split(",")
+
+
+def _text(element: Element, path: str) -> str:
+    return element.findtext(path) or ""
+
+
+def _parse_member(element: Element) -> Member:
+    for comment in element.findall("comment"):
+        element.remove(comment)
+    declaration = " ".join("".join(element.itertext()).split())
+    return Member(_text(element, "name"), _text(element, "type"), declaration)
+
+
+def _parse_struct(element: Element) -> Struct:
+    members = [member for member in element.findall("member") if _is_for_vulkan(member)]
+    return Struct(
+        name=element.attrib["name"],
+        structure_type=members[0].get("values", ""),
+        extends=element.get("structextends", "").split(","),
+        members=[m for m in map(_parse_member, members) if m.name not in ("sType", "pNext")],
+    )
+
+
+def _parse_requirement(element: Element) -> Requirement:
+    conditions = [element.get(key) for key in ("depends", "feature", "extension")]
+    return Requirement(
+        depends="+".join(f"({condition})" for condition in conditions if condition),
+        commands=[command.attrib["name"] for command in element.findall("command")],
+        types=[entry.attrib["name"] for entry in element.findall("type")],
+    )
+
+
+def _parse_interface(element: Element) -> Interface:
+    enums = [enum.attrib["name"] for enum in element.findall("require/enum")]
+    return Interface(
+        name=element.attrib["name"],
+        requirements=[
+            _parse_requirement(r) for r in element.findall("require") if _is_for_vulkan(r)
+        ],
+        kind=element.get("type", "core"),
+        platform=element.get("platform", ""),
+        promoted_to=element.get("promotedto", ""),
+        spec_version_macro=next((name for name in enums if name.endswith("_SPEC_VERSION")), ""),
+    )
+
+
+class Registry:
+    def __init__(self, path: str) -> None:
+        root = ElementTree.parse(path).getroot()
+        self.versions = {
+            element.attrib["name"]: _parse_interface(element)
+            for element in root.findall("feature")
+            if _is_for_vulkan(element)
+        }
+        self.extensions = {
+            element.attrib["name"]: _parse_interface(element)
+            for element in root.findall("extensions/extension")
+            if _is_for_vulkan(element, "supported")
+        }
+        self.structs: dict[str, Struct] = {}
+        self.commands: dict[str, Command] = {}
+        self._read_structs(root)
+        self._read_commands(root)
+
+    def _read_structs(self, root: Element) -> None:
+        elements = [e for e in root.findall("types/type[@category='struct']") if _is_for_vulkan(e)]
+        for element in elements:
+            if "alias" not in element.attrib:
+                self.structs[element.attrib["name"]] = _parse_struct(element)
+        for element in elements:
+            if element.get("alias") in self.structs:
+                self.structs[element.attrib["name"]] = self.structs[element.attrib["alias"]]
+
+    def _read_commands(self, root: Element) -> None:
+        elements = [e for e in root.findall("commands/command") if _is_for_vulkan(e)]
+        for element in elements:
+            if "alias" not in element.attrib:
+                name = _text(element, "proto/name")
+                self.commands[name] = Command(name, name, _text(element, "param/type"))
+        for element in elements:
+            if "alias" in element.attrib:
+                name, target = element.attrib["name"], self.commands[element.attrib["alias"]]
+                self.commands[name] = Command(name, target.name, target.first_parameter_type)
+
+    def portable_interfaces(self) -> list[Interface]:
+        """Those that vulkan_core.h declares."""
+        extensions = [e for e in self.extensions.values() if not e.platform]
+        return [*self.versions.values(), *extensions]
+
+    def structs_of(self, interfaces: list[Interface]) -> list[Struct]:
+        """The structures with an sType that the interfaces bring, each once."""
+        names = [name for i in interfaces for r in i.requirements for name in r.types]
+        structs = [self.structs[name] for name in names if name in self.structs]
+        return list({s.name: s for s in structs if s.structure_type}.values())
