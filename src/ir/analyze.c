@@ -1,0 +1,203 @@
+/*
+ * Finds what a shader uses, and which of its values may differ between lanes.
+ *
+ * "Uniform" means equal in all lanes that are active together. Lanes that have left a loop are no
+ * longer active in it, so its counter stays uniform; they meet again at the end of a BLOCK, and
+ * that is where values become divergent. The analysis builds a graph whose edges say "if this is
+ * divergent, so is that", and spreads divergence along it from the per-lane instructions.
+ */
+#include "internal.h"
+
+struct edge {
+    struct edge *next;
+    struct node *to;
+};
+
+struct node {
+    struct edge *edges;
+    struct node *next_pending;
+    struct node *results; /* of a BLOCK, or a LOOP's parameters */
+    bool divergent;
+};
+
+struct analysis {
+    struct arena *scratch;
+    struct ir_usage *usage;
+    struct node *nodes; /* by id */
+    struct node *pending;
+};
+
+static const bool system_value_is_per_lane[IR_SYSTEM_COUNT] = {
+#define X(name, type, per_lane) per_lane,
+    IR_SYSTEM_VALUES(X)
+#undef X
+};
+
+static void mark_divergent(struct analysis *a, struct node *node)
+{
+    if (node->divergent)
+        return;
+    node->divergent = true;
+    node->next_pending = a->pending;
+    a->pending = node;
+}
+
+static void add_edge(struct analysis *a, struct node *from, struct node *to)
+{
+    struct edge *edge = ARENA_NEW(a->scratch, struct edge);
+    *edge = (struct edge){from->edges, to};
+    from->edges = edge;
+}
+
+static void depend_on(struct analysis *a, struct node *node, const struct ir_instr *source)
+{
+    if (source && !ir_is_const(source))
+        add_edge(a, &a->nodes[source->id], node);
+}
+
+/* `carrier` is a LOOP, REPEAT or BREAK, whose operands become the results of `scope`. */
+static void connect_results(struct analysis *a, const struct ir_instr *carrier,
+                            const struct ir_instr *scope)
+{
+    struct node *node = &a->nodes[scope->id];
+    if (!node->results)
+        node->results = ARENA_ARRAY(a->scratch, struct node, carrier->operand_count);
+    for (uint32_t i = 0; i < carrier->operand_count; i++)
+        depend_on(a, &node->results[i], carrier->operands[i]);
+}
+
+static void connect_break(struct analysis *a, const struct ir_instr *instr)
+{
+    const struct ir_instr *target = instr->imm.target;
+    connect_results(a, instr, target);
+    for (const struct ir_instr *left = instr->parent; left != target; left = left->parent)
+        depend_on(a, &a->nodes[target->id], left);
+}
+
+static bool is_per_lane(const struct ir_instr *instr)
+{
+    switch (instr->op) {
+    case IR_LOAD_SYSTEM:
+        return system_value_is_per_lane[instr->imm.system.value];
+    case IR_IMAGE:
+        return instr->imm.image.action == IMAGE_ATOMIC;
+    case IR_SCAN:
+        return instr->imm.scan.kind != IR_SCAN_REDUCE || instr->imm.scan.cluster_lanes != LANES;
+    default:
+        return ir_op_info[instr->op].flags & IR_PER_LANE;
+    }
+}
+
+static void connect(struct analysis *a, const struct ir_instr *instr)
+{
+    struct node *node = &a->nodes[instr->id];
+    if (is_per_lane(instr)) {
+        mark_divergent(a, node);
+        return;
+    }
+    switch (instr->op) {
+    case IR_LOOP:
+    case IR_REPEAT:
+        connect_results(a, instr, instr->op == IR_LOOP ? instr : instr->parent);
+        break;
+    case IR_BREAK:
+        connect_break(a, instr);
+        break;
+    case IR_EXTRACT:
+        depend_on(a, node, instr->operands[0]);
+        if (a->nodes[instr->operands[0]->id].results)
+            add_edge(a, &a->nodes[instr->operands[0]->id].results[instr->imm.index], node);
+        break;
+    case IR_BALLOT:
+    case IR_READ_FIRST:
+    case IR_SCAN:
+        break;
+    case IR_SHUFFLE:
+        /* All lanes that read the same lane get the same value. */
+        depend_on(a, node, instr->operands[1]);
+        break;
+    default:
+        for (uint32_t i = 0; i < instr->operand_count; i++)
+            depend_on(a, node, instr->operands[i]);
+    }
+}
+
+static void record_usage(struct ir_usage *usage, const struct ir_instr *instr)
+{
+    switch (instr->op) {
+    case IR_LOAD_INPUT:
+    case IR_INTERPOLATE:
+        io_set_add(&usage->inputs_read, instr->imm.io.slot);
+        break;
+    case IR_LOAD_OUTPUT:
+        io_set_add(&usage->outputs_read, instr->imm.io.slot);
+        break;
+    case IR_STORE_OUTPUT:
+        io_set_add(&usage->outputs_written, instr->imm.io.slot);
+        break;
+    case IR_LOAD_SYSTEM:
+        usage->system_values |= 1u << instr->imm.system.value;
+        break;
+    case IR_EMIT_VERTEX:
+        usage->streams |= 1u << instr->imm.index;
+        break;
+    case IR_STORE:
+    case IR_ATOMIC:
+        usage->writes_memory = true;
+        break;
+    case IR_IMAGE:
+        usage->writes_memory |= ir_has_effect(instr);
+        usage->needs_helpers |= ir_image_reads_quad(instr);
+        break;
+    case IR_DEMOTE:
+        usage->demotes = true;
+        break;
+    case IR_BARRIER:
+        usage->has_barrier = true;
+        break;
+    case IR_QUAD_SWIZZLE:
+    case IR_SHUFFLE: /* a quad broadcast whose index is not constant */
+        usage->needs_helpers = true;
+        break;
+    default:
+        break;
+    }
+}
+
+static void visit_list(struct analysis *a, const struct ir_list *list)
+{
+    ir_for_each(instr, list) {
+        record_usage(a->usage, instr);
+        connect(a, instr);
+        visit_list(a, &instr->body);
+    }
+}
+
+static void store_marks(const struct analysis *a, const struct ir_list *list)
+{
+    ir_for_each(instr, list) {
+        instr->divergent = a->nodes[instr->id].divergent;
+        store_marks(a, &instr->body);
+    }
+}
+
+static void analyze(struct ir_shader *shader, struct arena *scratch, void *context)
+{
+    (void)context;
+    struct analysis a = {scratch, &shader->usage,
+                         ARENA_ARRAY(scratch, struct node, shader->instr_count)};
+    shader->usage = (struct ir_usage){0};
+    visit_list(&a, &shader->body);
+    while (a.pending) {
+        struct node *node = a.pending;
+        a.pending = node->next_pending;
+        for (struct edge *edge = node->edges; edge; edge = edge->next)
+            mark_divergent(&a, edge->to);
+    }
+    store_marks(&a, &shader->body);
+}
+
+void ir_analyze(struct ir_shader *shader)
+{
+    ir_run_pass(shader, analyze, NULL);
+}

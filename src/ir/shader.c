@@ -1,0 +1,101 @@
+/* Shaders, their instructions and the lists that hold them. */
+#include <stdlib.h>
+
+#include "internal.h"
+#include "scoria/failure.h"
+
+const struct ir_op_info ir_op_info[IR_OP_COUNT] = {
+#define X(name, operands, flags) [IR_##name] = {#name, operands, flags},
+    IR_OPS(X)
+#undef X
+};
+
+struct ir_shader *ir_shader_create(enum shader_stage stage)
+{
+    struct ir_shader *shader = calloc(1, sizeof(*shader));
+    if (shader)
+        shader->stage = stage;
+    return shader;
+}
+
+void ir_shader_destroy(struct ir_shader *shader)
+{
+    if (!shader)
+        return;
+    arena_finish(&shader->arena);
+    free(shader);
+}
+
+struct ir_instr *ir_instr_create(struct ir_shader *shader, enum ir_op op, enum ir_type type,
+                                 union ir_immediate imm, uint32_t operand_count,
+                                 struct ir_instr *const *operands)
+{
+    struct ir_instr *instr = ARENA_NEW(&shader->arena, struct ir_instr);
+    instr->op = op;
+    instr->type = type;
+    instr->id = shader->instr_count++;
+    instr->imm = imm;
+    instr->operand_count = operand_count;
+    instr->operands = ARENA_ARRAY(&shader->arena, struct ir_instr *, operand_count);
+    for (uint32_t i = 0; operands && i < operand_count; i++)
+        instr->operands[i] = operands[i];
+    return instr;
+}
+
+void ir_link(struct ir_shader *shader, struct ir_instr *parent, struct ir_instr *previous,
+             struct ir_instr *instr)
+{
+    struct ir_list *list = ir_body_of(shader, parent);
+    instr->parent = parent;
+    instr->previous = previous;
+    instr->next = previous ? previous->next : list->first;
+    *(previous ? &previous->next : &list->first) = instr;
+    *(instr->next ? &instr->next->previous : &list->last) = instr;
+}
+
+void ir_unlink(struct ir_shader *shader, struct ir_instr *instr)
+{
+    struct ir_list *list = ir_body_of(shader, instr->parent);
+    *(instr->previous ? &instr->previous->next : &list->first) = instr->next;
+    *(instr->next ? &instr->next->previous : &list->last) = instr->previous;
+}
+
+bool ir_has_effect(const struct ir_instr *instr)
+{
+    if (instr->op == IR_IMAGE)
+        return instr->imm.image.action == IMAGE_WRITE || instr->imm.image.action == IMAGE_ATOMIC;
+    return ir_op_info[instr->op].flags & IR_EFFECT;
+}
+
+bool ir_image_reads_quad(const struct ir_instr *instr)
+{
+    switch (instr->imm.image.action) {
+    case IMAGE_SAMPLE:
+        return !instr->operands[IMAGE_LOD] && !instr->operands[IMAGE_DDX];
+    case IMAGE_GATHER:
+        return instr->operands[IMAGE_BIAS] != NULL;
+    default:
+        return instr->imm.image.action == IMAGE_QUERY_LOD;
+    }
+}
+
+static bool try_pass(struct ir_shader *shader, ir_pass *pass, struct arena *scratch, void *context)
+{
+    if (setjmp(scratch->on_failure->exit))
+        return false;
+    pass(shader, scratch, context);
+    return true;
+}
+
+void ir_run_pass(struct ir_shader *shader, ir_pass *pass, void *context)
+{
+    struct failure *callers_failure = shader->arena.on_failure;
+    struct failure failure;
+    struct arena scratch = {.on_failure = &failure};
+    shader->arena.on_failure = &failure;
+    bool succeeded = try_pass(shader, pass, &scratch, context);
+    shader->arena.on_failure = callers_failure;
+    arena_finish(&scratch);
+    if (!succeeded)
+        fail_with(callers_failure, failure.result, "%s", failure.message);
+}
