@@ -1,0 +1,114 @@
+/* Command buffers: the list that is recorded, and the state that recording keeps track of. */
+#pragma once
+
+#include "api/object.h"
+#include "api/pipeline/state_table.h"
+#include "scoria/command_list.h"
+#include "scoria/draw.h"
+
+struct command_pool;
+struct graphics_pipeline;
+struct image_view;
+struct pipeline;
+struct render_pass;
+struct set_schema;
+
+/* The descriptors pushed last. A push makes a new copy, as earlier commands point to this one. */
+struct pushed_set {
+    const struct set_schema *schema;
+    const union descriptor *descriptors;
+    uint32_t descriptor_count;
+};
+
+/* What graphics and compute each have one of. */
+struct bind_point {
+    const struct pipeline *pipeline;
+    uint32_t dirty; /* enum dirty_bits */
+    struct descriptor_tables tables;
+    struct pushed_set pushed;
+    alignas(16) uint8_t push_constants[MAX_PUSH_CONSTANT_BYTES];
+    /* Copies of the above in the command list, current unless dirty. */
+    struct shader_resources recorded;
+};
+
+struct draw_bindings {
+    struct graphics_state state;
+    struct vertex_buffer vertex_buffers[MAX_VERTEX_BINDINGS];
+    uint32_t vertex_binding_count; /* one past the last that an attribute reads */
+    struct index_buffer index_buffer;
+    /* The last draw's state, and its copy in the command list. */
+    struct draw_state current;
+    const struct draw_state *recorded;
+};
+
+struct rendering_scope {
+    struct attachment_formats formats;
+    /* Views of compressed images, whose decoded pixels go stale when they are drawn to. */
+    const struct image_view *block_views[MAX_COLOR_ATTACHMENTS];
+};
+
+struct pass_attachment {
+    VkImageView view;
+    VkClearValue clear_value;
+};
+
+struct pass_instance {
+    const struct render_pass *pass;
+    const struct pass_attachment *attachments;
+    VkRect2D area;
+    uint32_t layer_count;
+    uint32_t subpass;
+};
+
+/* All of this starts afresh with each vkBeginCommandBuffer. */
+struct recording {
+    struct bind_point graphics, compute;
+    struct draw_bindings draw;
+    struct rendering_scope scope;
+    struct pass_instance pass;
+    uint32_t counting_queries; /* active occlusion and statistics queries */
+};
+
+struct command_buffer {
+    struct object object;
+    struct command_list list;
+    /* The first error of this recording. The list may run only if there is none. */
+    VkResult result;
+    /* Also true throughout a secondary buffer that continues a render pass. */
+    bool in_rendering;
+    VkCommandBufferLevel level;
+    struct command_pool *pool;
+    struct command_buffer *previous, *next; /* the pool's list */
+    struct recording recording;
+};
+
+DEFINE_HANDLE_CASTS(command_buffer, VkCommandBuffer)
+
+/* Makes vkEndCommandBuffer return an error. */
+static inline void command_buffer_fail(struct command_buffer *buffer, VkResult result)
+{
+    if (buffer->result == VK_SUCCESS)
+        buffer->result = result;
+}
+
+/* Uninitialised memory that lives as long as the commands. NULL fails the recording. */
+static inline void *command_buffer_reserve(struct command_buffer *buffer, size_t bytes)
+{
+    void *memory = arena_reserve(&buffer->list.arena, bytes, 16);
+    if (UNLIKELY(!memory))
+        buffer->list.out_of_memory = true;
+    return memory;
+}
+
+/* Draws between these two use fragment code that counts samples and invocations. They nest. */
+static inline void command_buffer_begin_counting(struct command_buffer *buffer)
+{
+    buffer->recording.counting_queries++;
+    buffer->recording.graphics.dirty |= DIRTY_FRAGMENT_CODE;
+}
+
+static inline void command_buffer_end_counting(struct command_buffer *buffer)
+{
+    buffer->recording.counting_queries--;
+    buffer->recording.graphics.dirty |= DIRTY_FRAGMENT_CODE;
+}
