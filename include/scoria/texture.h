@@ -31,6 +31,7 @@ union texture_key {
         uint64_t mipmapped : 1;    /* has more than one level */
         uint64_t power_of_two : 1; /* in every dimension */
         uint64_t has_min_lod : 1;
+        uint64_t opaque : 1;       /* decoded from a format without alpha, which borders lack too */
         uint64_t holds_blocks : 1; /* an uncompressed view of a compressed image */
         /* Sampler Y'CbCr conversion. The swizzle is then the conversion's. */
         uint64_t ycbcr : 1;

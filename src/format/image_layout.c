@@ -1,0 +1,175 @@
+/* The layout of images in memory. */
+#include "scoria/image_layout.h"
+
+#define LINEAR_PITCH_ALIGNMENT 16
+/* The blocks across one tile of the rasterizer. */
+#define TILE_BLOCKS 16
+#define PADDED_PITCH_MIN_BLOCKS 128
+
+static uint32_t minify(uint32_t size, uint32_t level)
+{
+    return MAX(size >> level, 1);
+}
+
+/*
+ * In a wide image the pitch is an odd number of tiles. Otherwise the rows of one tile, or of one
+ * sampled area, would compete for the same few sets of the cache.
+ */
+static size_t blocked_row_pitch(uint32_t width, uint32_t texel_bytes)
+{
+    uint64_t blocks = divide_up(width, BLOCK_SIZE);
+    if (blocks >= PADDED_PITCH_MIN_BLOCKS)
+        blocks = (divide_up(blocks, TILE_BLOCKS) | 1) * TILE_BLOCKS;
+    return blocks * BLOCK_TEXELS * texel_bytes;
+}
+
+/* Everything but the base. */
+static struct surface level_shape(const struct image_layout *layout,
+                                  const struct plane_layout *plane, uint32_t level)
+{
+    const struct format_info *format = format_info(plane->format);
+    struct surface surface = {
+        .format = plane->format,
+        .texel_bytes = format->texel_bytes,
+        .width = (uint32_t)divide_up(minify(plane->width, level), format->block_width),
+        .height = (uint32_t)divide_up(minify(plane->height, level), format->block_height),
+        .slices = minify(layout->extent.depth, level) * layout->layers,
+        .samples = layout->samples,
+        .blocked = plane->blocked,
+    };
+    if (plane->blocked) {
+        surface.row_pitch = blocked_row_pitch(surface.width, surface.texel_bytes);
+        surface.slice_pitch = surface.row_pitch * divide_up(surface.height, BLOCK_SIZE);
+    } else {
+        surface.row_pitch = align_up(surface.width * surface.texel_bytes, LINEAR_PITCH_ALIGNMENT);
+        surface.slice_pitch = surface.row_pitch * surface.height;
+    }
+    surface.sample_pitch = surface.slice_pitch * surface.slices;
+    return surface;
+}
+
+static uint64_t level_offset(const struct image_layout *layout, const struct plane_layout *plane,
+                             uint32_t level)
+{
+    uint64_t offset = 0;
+    for (uint32_t i = 0; i < level; i++) {
+        uint64_t bytes = level_shape(layout, plane, i).sample_pitch * layout->samples;
+        offset += align_up(bytes, IMAGE_ALIGNMENT);
+    }
+    return offset;
+}
+
+static bool add_plane(struct image_layout *layout, uint32_t index, struct format_plane format,
+                      bool blocked)
+{
+    struct plane_layout *plane = &layout->planes[index];
+    *plane = (struct plane_layout){
+        .format = format.format,
+        .width = (uint32_t)divide_up(layout->extent.width, format.width_divisor),
+        .height = (uint32_t)divide_up(layout->extent.height, format.height_divisor),
+        .blocked = blocked,
+        .offset = layout->disjoint ? 0 : layout->size_bytes,
+    };
+    plane->size_bytes = level_offset(layout, plane, layout->levels);
+    layout->size_bytes += plane->size_bytes;
+    return plane->size_bytes <= MAX_PLANE_BYTES;
+}
+
+bool image_layout_init(struct image_layout *layout, const VkImageCreateInfo *info)
+{
+    const struct format_info *format = format_info(info->format);
+    *layout = (struct image_layout){
+        .format = info->format,
+        .type = info->imageType,
+        .extent = info->extent,
+        .levels = info->mipLevels,
+        .layers = info->arrayLayers,
+        .samples = info->samples,
+        .disjoint = info->flags & VK_IMAGE_CREATE_DISJOINT_BIT && format->plane_count > 1,
+        .plane_count = format->plane_count,
+    };
+    /* A sampler reads subsampled texels at two sizes, which only rows allow. */
+    bool blocked = info->tiling != VK_IMAGE_TILING_LINEAR && format->layout != FORMAT_SUBSAMPLED;
+    bool fits = true;
+    for (uint32_t i = 0; i < format->plane_count; i++)
+        fits &= add_plane(layout, i, format->planes[i], blocked);
+
+    if (format_is_compressed(format)) {
+        bool has_twin = format->twin && info->flags & VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT;
+        VkFormat decoded[] = {format->decoded, format_info(format->twin)->decoded};
+        layout->decoded_count = has_twin ? 2 : 1;
+        for (uint32_t i = 0; i < layout->decoded_count; i++)
+            fits &= add_plane(layout, 1 + i, (struct format_plane){decoded[i], 1, 1}, true);
+    }
+    return fits;
+}
+
+static uint32_t aspect_plane(const struct image_layout *layout, VkImageAspectFlags aspect)
+{
+    return format_aspect_plane(format_info(layout->format), aspect);
+}
+
+uint64_t image_layout_memory_bytes(const struct image_layout *layout, VkImageAspectFlags aspect)
+{
+    if (layout->disjoint)
+        return layout->planes[aspect_plane(layout, aspect)].size_bytes;
+    return layout->size_bytes;
+}
+
+void image_layout_bind(struct image_layout *layout, VkImageAspectFlags aspect, uint8_t *memory)
+{
+    for (uint32_t i = 0; i < layout->plane_count + layout->decoded_count; i++) {
+        if (!layout->disjoint || i == aspect_plane(layout, aspect))
+            layout->planes[i].base = memory + layout->planes[i].offset;
+    }
+}
+
+VkExtent3D image_layout_level_extent(const struct image_layout *layout, uint32_t level)
+{
+    return (VkExtent3D){minify(layout->extent.width, level), minify(layout->extent.height, level),
+                        minify(layout->extent.depth, level)};
+}
+
+VkSubresourceLayout image_layout_subresource(const struct image_layout *layout,
+                                             const VkImageSubresource *subresource)
+{
+    const struct plane_layout *plane =
+        &layout->planes[aspect_plane(layout, subresource->aspectMask)];
+    struct surface shape = level_shape(layout, plane, subresource->mipLevel);
+    return (VkSubresourceLayout){
+        .offset = plane->offset + level_offset(layout, plane, subresource->mipLevel) +
+                  subresource->arrayLayer * shape.slice_pitch,
+        .size = shape.slice_pitch * (shape.slices / layout->layers),
+        .rowPitch = shape.row_pitch,
+        .arrayPitch = shape.slice_pitch,
+        .depthPitch = shape.slice_pitch,
+    };
+}
+
+static struct surface plane_surface(const struct image_layout *layout, uint32_t index,
+                                    uint32_t level, uint32_t first_slice)
+{
+    const struct plane_layout *plane = &layout->planes[index];
+    struct surface surface = level_shape(layout, plane, level);
+    if (plane->base) {
+        surface.base =
+            plane->base + level_offset(layout, plane, level) + first_slice * surface.slice_pitch;
+    }
+    surface.slices -= first_slice;
+    return surface;
+}
+
+struct surface image_layout_surface(const struct image_layout *layout, VkImageAspectFlags aspect,
+                                    uint32_t level, uint32_t first_slice)
+{
+    return plane_surface(layout, aspect_plane(layout, aspect), level, first_slice);
+}
+
+struct surface image_layout_decoded_surface(const struct image_layout *layout, VkFormat format,
+                                            uint32_t level, uint32_t first_slice)
+{
+    bool is_twin = layout->decoded_count == 2 && format != layout->format;
+    struct surface surface = plane_surface(layout, is_twin ? 2 : 1, level, first_slice);
+    surface.format = format_info(format)->decoded;
+    return surface;
+}

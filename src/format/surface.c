@@ -1,0 +1,234 @@
+/* Filling, copying and converting areas of surfaces, whole blocks at a time where they can be. */
+#include "scoria/image_layout.h"
+
+/* Rows are converted through a linear buffer of this many texels. */
+#define STAGING_TEXELS 64
+/* A whole number of texels of any size, and of cache lines. */
+#define PATTERN_BYTES 192
+
+typedef uint64_t pair_of_pairs __attribute__((vector_size(16)));
+
+struct texel_area {
+    uint32_t x, y, width, height;
+};
+
+static uint8_t *texel_address(const struct surface *surface, uint32_t x, uint32_t y)
+{
+    return surface->base + surface_offset(surface, x, y);
+}
+
+/* The whole blocks inside `area`. If there are none it is empty, and at the area's corner. */
+static struct texel_area whole_blocks(struct texel_area area)
+{
+    uint32_t x = (uint32_t)align_up(area.x, BLOCK_SIZE), y = (uint32_t)align_up(area.y, BLOCK_SIZE);
+    uint32_t right = (area.x + area.width) & -BLOCK_SIZE;
+    uint32_t bottom = (area.y + area.height) & -BLOCK_SIZE;
+    if (x >= right || y >= bottom)
+        return (struct texel_area){area.x, area.y, 0, 0};
+    return (struct texel_area){x, y, right - x, bottom - y};
+}
+
+/* The four strips of `outer` around `inner`. */
+static void rim_of(struct texel_area outer, struct texel_area inner, struct texel_area strips[4])
+{
+    uint32_t right = inner.x + inner.width, bottom = inner.y + inner.height;
+    strips[0] = (struct texel_area){outer.x, outer.y, outer.width, inner.y - outer.y};
+    strips[1] = (struct texel_area){outer.x, inner.y, inner.x - outer.x, inner.height};
+    strips[2] = (struct texel_area){right, inner.y, outer.x + outer.width - right, inner.height};
+    strips[3] = (struct texel_area){outer.x, bottom, outer.width, outer.y + outer.height - bottom};
+}
+
+static struct texel_area area_from_rect(VkRect2D rect)
+{
+    return (struct texel_area){rect.offset.x, rect.offset.y, rect.extent.width, rect.extent.height};
+}
+
+static void fill_run(uint8_t *run, size_t bytes, const uint8_t pattern[PATTERN_BYTES])
+{
+    for (; bytes >= PATTERN_BYTES; bytes -= PATTERN_BYTES, run += PATTERN_BYTES)
+        memcpy(run, pattern, PATTERN_BYTES);
+    memcpy(run, pattern, bytes);
+}
+
+void surface_fill(const struct surface *surface, VkRect2D area, const void *texel)
+{
+    size_t bytes = surface->texel_bytes;
+    alignas(CACHE_LINE_BYTES) uint8_t pattern[PATTERN_BYTES];
+    memcpy(pattern, texel, bytes);
+    for (size_t filled = bytes; filled < PATTERN_BYTES; filled *= 2)
+        memcpy(pattern + filled, pattern, MIN(filled, PATTERN_BYTES - filled));
+
+    struct texel_area outer = area_from_rect(area);
+    struct texel_area inner = surface->blocked ? whole_blocks(outer) : outer;
+    uint32_t rows = surface->blocked ? BLOCK_SIZE : 1;
+    for (uint32_t y = inner.y; y < inner.y + inner.height; y += rows)
+        fill_run(texel_address(surface, inner.x, y), bytes * inner.width * rows, pattern);
+
+    struct texel_area strips[4];
+    rim_of(outer, inner, strips);
+    for (const struct texel_area *strip = strips; strip < strips + 4; strip++) {
+        for (uint32_t y = strip->y; y < strip->y + strip->height; y++) {
+            for (uint32_t x = strip->x; x < strip->x + strip->width; x++)
+                memcpy(texel_address(surface, x, y), texel, bytes);
+        }
+    }
+}
+
+/* Calls `function` with the texel size as a constant for the usual sizes, so that copies inline. */
+#define WITH_TEXEL_BYTES(bytes, function, ...) \
+    switch (bytes) {                           \
+    case 1:                                    \
+        function(1, __VA_ARGS__);              \
+        break;                                 \
+    case 2:                                    \
+        function(2, __VA_ARGS__);              \
+        break;                                 \
+    case 4:                                    \
+        function(4, __VA_ARGS__);              \
+        break;                                 \
+    case 8:                                    \
+        function(8, __VA_ARGS__);              \
+        break;                                 \
+    case 16:                                   \
+        function(16, __VA_ARGS__);             \
+        break;                                 \
+    default:                                   \
+        function(bytes, __VA_ARGS__);          \
+    }
+
+/* Makes (a0, b0) and (a1, b1) of (a0, a1) and (b0, b1): two rows of two quads, and the reverse. */
+static ALWAYS_INLINE void exchange_pairs(size_t pair_bytes, uint8_t *first, uint8_t *second,
+                                         const uint8_t *a, const uint8_t *b)
+{
+    if (pair_bytes == sizeof(uint64_t)) {
+        pair_of_pairs x, y;
+        memcpy(&x, a, sizeof(x));
+        memcpy(&y, b, sizeof(y));
+        pair_of_pairs low = {x[0], y[0]}, high = {x[1], y[1]};
+        memcpy(first, &low, sizeof(low));
+        memcpy(second, &high, sizeof(high));
+        return;
+    }
+    memcpy(first, a, pair_bytes);
+    memcpy(first + pair_bytes, b, pair_bytes);
+    memcpy(second, a + pair_bytes, pair_bytes);
+    memcpy(second + pair_bytes, b + pair_bytes, pair_bytes);
+}
+
+static ALWAYS_INLINE void blocks_to_rows(size_t bytes, uint8_t *rows, size_t pitch,
+                                         const uint8_t *blocks, uint32_t count)
+{
+    size_t quad = 4 * bytes;
+    for (uint32_t i = 0; i < count; i++, rows += quad, blocks += 4 * quad) {
+        exchange_pairs(2 * bytes, rows, rows + pitch, blocks, blocks + quad);
+        exchange_pairs(2 * bytes, rows + 2 * pitch, rows + 3 * pitch, blocks + 2 * quad,
+                       blocks + 3 * quad);
+    }
+}
+
+static ALWAYS_INLINE void rows_to_blocks(size_t bytes, uint8_t *blocks, const uint8_t *rows,
+                                         size_t pitch, uint32_t count)
+{
+    size_t quad = 4 * bytes;
+    for (uint32_t i = 0; i < count; i++, rows += quad, blocks += 4 * quad) {
+        exchange_pairs(2 * bytes, blocks, blocks + quad, rows, rows + pitch);
+        exchange_pairs(2 * bytes, blocks + 2 * quad, blocks + 3 * quad, rows + 2 * pitch,
+                       rows + 3 * pitch);
+    }
+}
+
+/* Source texel (x, y) goes to (x + dx, y + dy); the sums wrap. */
+struct copy {
+    const struct surface *destination, *source;
+    uint32_t dx, dy;
+};
+
+static ALWAYS_INLINE void copy_texels(size_t bytes, struct copy copy, struct texel_area area)
+{
+    struct surface destination = *copy.destination, source = *copy.source;
+    destination.texel_bytes = source.texel_bytes = (uint32_t)bytes;
+    for (uint32_t y = area.y; y < area.y + area.height; y++) {
+        for (uint32_t x = area.x; x < area.x + area.width; x++) {
+            memcpy(texel_address(&destination, x + copy.dx, y + copy.dy),
+                   texel_address(&source, x, y), bytes);
+        }
+    }
+}
+
+/* `area` is whole blocks of each surface that has them. */
+static void copy_aligned(struct copy copy, struct texel_area area)
+{
+    const struct surface *destination = copy.destination, *source = copy.source;
+    size_t bytes = source->texel_bytes;
+    uint32_t rows = source->blocked || destination->blocked ? BLOCK_SIZE : 1;
+    uint32_t blocks = area.width / BLOCK_SIZE;
+    for (uint32_t y = area.y; y < area.y + area.height; y += rows) {
+        uint8_t *to = texel_address(destination, area.x + copy.dx, y + copy.dy);
+        const uint8_t *from = texel_address(source, area.x, y);
+        if (source->blocked == destination->blocked) {
+            memcpy(to, from, bytes * area.width * rows);
+        } else if (source->blocked) {
+            WITH_TEXEL_BYTES(bytes, blocks_to_rows, to, destination->row_pitch, from, blocks)
+        } else {
+            WITH_TEXEL_BYTES(bytes, rows_to_blocks, to, from, source->row_pitch, blocks)
+        }
+    }
+}
+
+/* The part of `area` that copy_aligned can take. */
+static struct texel_area aligned_part(struct copy copy, struct texel_area area)
+{
+    if (!copy.destination->blocked)
+        return copy.source->blocked ? whole_blocks(area) : area;
+    if (copy.source->blocked && (copy.dx | copy.dy) % BLOCK_SIZE)
+        return (struct texel_area){area.x, area.y, 0, 0};
+    area.x += copy.dx;
+    area.y += copy.dy;
+    area = whole_blocks(area);
+    area.x -= copy.dx;
+    area.y -= copy.dy;
+    return area;
+}
+
+void surface_copy(const struct surface *destination, VkOffset2D destination_offset,
+                  const struct surface *source, VkRect2D source_area)
+{
+    struct copy copy = {destination, source, destination_offset.x - source_area.offset.x,
+                        destination_offset.y - source_area.offset.y};
+    struct texel_area outer = area_from_rect(source_area);
+    struct texel_area inner = aligned_part(copy, outer);
+    copy_aligned(copy, inner);
+
+    struct texel_area strips[4];
+    rim_of(outer, inner, strips);
+    for (uint32_t i = 0; i < 4; i++) {
+        if (strips[i].width && strips[i].height)
+            WITH_TEXEL_BYTES(source->texel_bytes, copy_texels, copy, strips[i])
+    }
+}
+
+void surface_read_row(const struct surface *surface, uint32_t x, uint32_t y,
+                      VkClearColorValue *values, uint32_t count)
+{
+    uint8_t texels[STAGING_TEXELS * MAX_TEXEL_BYTES];
+    struct surface row = {.base = texels, .texel_bytes = surface->texel_bytes};
+    for (uint32_t done = 0; done < count; done += STAGING_TEXELS) {
+        uint32_t length = MIN(count - done, STAGING_TEXELS);
+        surface_copy(&row, (VkOffset2D){0, 0}, surface,
+                     (VkRect2D){{(int32_t)(x + done), (int32_t)y}, {length, 1}});
+        format_unpack_row(format_info(surface->format), texels, values + done, length);
+    }
+}
+
+void surface_write_row(const struct surface *surface, uint32_t x, uint32_t y,
+                       const VkClearColorValue *values, uint32_t count)
+{
+    uint8_t texels[STAGING_TEXELS * MAX_TEXEL_BYTES];
+    struct surface row = {.base = texels, .texel_bytes = surface->texel_bytes};
+    for (uint32_t done = 0; done < count; done += STAGING_TEXELS) {
+        uint32_t length = MIN(count - done, STAGING_TEXELS);
+        format_pack_row(format_info(surface->format), values + done, texels, length);
+        surface_copy(surface, (VkOffset2D){(int32_t)(x + done), (int32_t)y}, &row,
+                     (VkRect2D){{0, 0}, {length, 1}});
+    }
+}
