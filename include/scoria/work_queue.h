@@ -26,6 +26,8 @@ VkResult work_queue_wait(struct work_queue *queue, bool (*is_met)(const void *co
                          const void *context, uint64_t timeout_nanoseconds);
 /* Waits for the lists submitted so far. */
 VkResult work_queue_wait_idle(struct work_queue *queue);
+/* VK_SUCCESS or VK_ERROR_DEVICE_LOST. */
+VkResult work_queue_status(struct work_queue *queue);
 /* Call after changing something that the host or the queue may be waiting for. */
 void work_queue_notify(struct work_queue *queue);
 

@@ -209,19 +209,22 @@ static uint64_t deadline_after(uint64_t nanoseconds)
  * A loss is not reported while commands still run, since the application answers it by destroying
  * what they use.
  */
+VkResult work_queue_status(struct work_queue *queue)
+{
+    bool gone = queue->executor.lost && queue->completed_count == queue->submitted_count;
+    return gone ? VK_ERROR_DEVICE_LOST : VK_SUCCESS;
+}
+
 VkResult work_queue_wait(struct work_queue *queue, bool (*is_met)(const void *context),
                          const void *context, uint64_t timeout_nanoseconds)
 {
     uint64_t deadline = timeout_nanoseconds ? deadline_after(timeout_nanoseconds) : 0;
     for (;;) {
         uint32_t seen = wakeup_count(&queue->progress);
-        bool met = is_met(context);
-        if (queue->executor.lost) {
-            if (queue->completed_count == queue->submitted_count)
-                return VK_ERROR_DEVICE_LOST;
-        } else if (met) {
+        if (is_met(context) && !queue->executor.lost)
             return VK_SUCCESS;
-        }
+        if (work_queue_status(queue) != VK_SUCCESS)
+            return VK_ERROR_DEVICE_LOST;
         if (!deadline || !wakeup_wait_until(&queue->progress, seen, deadline))
             return VK_TIMEOUT;
     }

@@ -1,13 +1,17 @@
 /* Combining the samples of a multisampled surface. */
 #pragma once
 
+#include "scoria/format.h"
 #include "scoria/surface.h"
 
 /*
  * Resolves all samples of slice 0 of `source` into slice 0 of `destination`, on the calling thread.
- * The formats are the same; either layout will do. Integer colour formats take sample 0 for
+ * The formats are the same, and the source is blocked. Integer colour formats take sample 0 for
  * AVERAGE.
  */
 void surface_resolve(const struct surface *destination, VkOffset2D destination_offset,
                      const struct surface *source, VkRect2D source_area,
                      VkResolveModeFlagBits mode);
+
+/* Whether the average of texels is the average of each of their bytes. */
+bool format_averages_bytewise(const struct format_info *format);
