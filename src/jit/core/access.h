@@ -56,3 +56,9 @@ void jit_transpose_quads(struct builder *b, const jit_value in[4], jit_value out
 jit_value jit_constant_data(struct builder *b, const void *data, size_t bytes);
 /* The address of cache-line aligned stack memory that lasts until the function returns. */
 jit_value jit_stack_memory(struct builder *b, size_t bytes);
+/* The address of a copy of a vector on the stack, whose elements a loop can index cheaply. */
+jit_value jit_spill(struct builder *b, jit_value vector);
+/* `index` is an unsigned scalar. */
+jit_value jit_element_address(struct builder *b, jit_type element, jit_value array,
+                              jit_value index);
+jit_value jit_load_element(struct builder *b, jit_type element, jit_value array, jit_value index);

@@ -13,6 +13,12 @@
 #include "scoria/arena.h"
 #include "scoria/cpu.h"
 
+#if defined(__x86_64__)
+#define JIT_X86 true
+#else
+#define JIT_X86 false
+#endif
+
 typedef LLVMValueRef jit_value;
 typedef LLVMTypeRef jit_type;
 
@@ -20,6 +26,9 @@ typedef LLVMTypeRef jit_type;
 #define JIT_LIST(type, ...) (sizeof((type[]){__VA_ARGS__}) / sizeof(type)), ((type[]){__VA_ARGS__})
 #define JIT_VALUES(...) JIT_LIST(jit_value, __VA_ARGS__)
 #define JIT_TYPES(...) JIT_LIST(jit_type, __VA_ARGS__)
+
+/* Of a vector constant or a shuffle. */
+#define JIT_MAX_ELEMENTS 256
 
 struct jit_function;
 struct jit_import;
@@ -62,7 +71,7 @@ jit_value jit_float(struct builder *b, float value);
 /* Of any scalar or vector type: the given bits in each element, floats included. */
 jit_value jit_constant(jit_type type, uint64_t bits);
 jit_value jit_zero(jit_type type);
-/* Vectors of `count` elements, at most 64. */
+/* Vectors of `count` elements. */
 jit_value jit_int_vector(jit_type element, uint32_t count, const int32_t *values);
 jit_value jit_float_vector(struct builder *b, uint32_t count, const float *values);
 /* 0, step, 2 * step and so on, for LANES lanes. */
@@ -162,7 +171,7 @@ jit_value jit_splat(struct builder *b, jit_value scalar, uint32_t count);
 /* A scalar is returned as it is. */
 jit_value jit_extract(struct builder *b, jit_value x, jit_value index);
 jit_value jit_insert(struct builder *b, jit_value vector, jit_value index, jit_value element);
-/* `count` elements, at most 64, picked from `x` followed by `y`. `y` may be NULL. */
+/* `count` elements picked from `x` followed by `y`. `y` may be NULL. */
 jit_value jit_shuffle(struct builder *b, jit_value x, jit_value y, uint32_t count,
                       const int32_t *indices);
 jit_value jit_slice(struct builder *b, jit_value x, uint32_t first, uint32_t count);

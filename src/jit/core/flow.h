@@ -61,13 +61,15 @@ void jit_end_if(struct builder *b, struct jit_if *branch);
 /* A loop repeats until it is broken out of. */
 struct jit_loop {
     LLVMBasicBlockRef head, end;
-    jit_value index; /* of a jit_for */
-    jit_value step;
+    jit_value index;         /* of a jit_for or jit_for_each_lane */
+    jit_value counter, next; /* a phi, and what it becomes in the next iteration */
 };
 
 struct jit_loop jit_loop(struct builder *b);
 /* for (index = first; index < limit; index += step), on unsigned scalars. */
 struct jit_loop jit_for(struct builder *b, jit_value first, jit_value limit, jit_value step);
+/* Runs once for each lane of the mask, lowest first. */
+struct jit_loop jit_for_each_lane(struct builder *b, jit_value mask);
 void jit_break_if(struct builder *b, const struct jit_loop *loop, jit_value condition);
 void jit_end_loop(struct builder *b, const struct jit_loop *loop);
 
@@ -75,3 +77,5 @@ void jit_end_loop(struct builder *b, const struct jit_loop *loop);
 LLVMBasicBlockRef jit_new_block(struct builder *b);
 /* Goes on building at the end of `block`, which is laid out after all the code so far. */
 void jit_enter_block(struct builder *b, LLVMBasicBlockRef block);
+/* Marks successor 0 or 1 of a conditional branch as rarely taken. */
+void jit_mark_unlikely(struct builder *b, jit_value branch, uint32_t successor);

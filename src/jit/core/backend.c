@@ -1,0 +1,179 @@
+#include "core/backend.h"
+
+#include <llvm-c/Analysis.h>
+#include <llvm-c/Core.h>
+#include <llvm-c/Transforms/PassBuilder.h>
+#include <pthread.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "core/error.h"
+#include "scoria/settings.h"
+
+/* The shader IR has been optimised already, and every pass here delays the first frame. */
+#define PASSES                                           \
+    "always-inline,function(sroa,early-cse,simplifycfg," \
+    "instcombine<no-verify-fixpoint>,loop-mssa(licm),early-cse<memssa>,adce)"
+
+struct target {
+    const char *cpu, *features;
+};
+
+/* Levels rather than the host's own model, so that object code depends on the level alone. */
+static const struct target targets[CPU_ISA_COUNT] = {
+#if defined(__x86_64__)
+    [CPU_ISA_BASELINE] = {"x86-64-v2", ""},
+    [CPU_ISA_AVX2] = {"x86-64-v3", "+fast-gather"},
+    [CPU_ISA_AVX512] = {"x86-64-v4", ""},
+#else
+    [CPU_ISA_BASELINE] = {"generic", ""},
+#endif
+};
+
+static void register_target(void)
+{
+    LLVMInitializeNativeTarget();
+    LLVMInitializeNativeAsmPrinter();
+}
+
+struct backend *backend_create(enum cpu_isa isa, struct failure *failure)
+{
+    static pthread_once_t registered = PTHREAD_ONCE_INIT;
+    pthread_once(&registered, register_target);
+
+    struct backend *backend = calloc(1, sizeof(*backend));
+    if (!backend) {
+        note_out_of_memory(failure);
+        return NULL;
+    }
+    backend->triple = LLVMGetDefaultTargetTriple();
+    LLVMTargetRef target;
+    char *message = NULL;
+    if (LLVMGetTargetFromTriple(backend->triple, &target, &message)) {
+        note_failure(failure, VK_ERROR_INITIALIZATION_FAILED, "LLVM has no target: %s", message);
+        LLVMDisposeMessage(message);
+        backend_destroy(backend);
+        return NULL;
+    }
+    backend->machine =
+        LLVMCreateTargetMachine(target, backend->triple, targets[isa].cpu, targets[isa].features,
+                                LLVMCodeGenLevelLess, LLVMRelocPIC, LLVMCodeModelSmall);
+    backend->layout = LLVMCreateTargetDataLayout(backend->machine);
+    return backend;
+}
+
+void backend_destroy(struct backend *backend)
+{
+    if (backend->machine) {
+        LLVMDisposeTargetData(backend->layout);
+        LLVMDisposeTargetMachine(backend->machine);
+    }
+    LLVMDisposeMessage(backend->triple);
+    free(backend);
+}
+
+LLVMModuleRef backend_new_module(const struct backend *backend, LLVMContextRef context,
+                                 const char *name)
+{
+    LLVMModuleRef module = LLVMModuleCreateWithNameInContext(name, context);
+    /* A file name would become a symbol of the object. */
+    LLVMSetSourceFileName(module, "", 0);
+    LLVMSetTarget(module, backend->triple);
+    LLVMSetModuleDataLayout(module, backend->layout);
+    return module;
+}
+
+static void print_module(LLVMModuleRef module)
+{
+    char *text = LLVMPrintModuleToString(module);
+    fputs(text, stderr);
+    LLVMDisposeMessage(text);
+}
+
+/* LLVM's passes crash on a malformed module, so none may reach them. */
+static bool verify(LLVMModuleRef module, struct failure *failure)
+{
+    char *message = NULL;
+    bool is_broken = LLVMVerifyModule(module, LLVMReturnStatusAction, &message);
+    if (is_broken) {
+        note_failure(failure, VK_ERROR_UNKNOWN, "invalid LLVM IR was built: %s", message);
+        if (debug_is_on(DEBUG_IR))
+            print_module(module);
+    }
+    LLVMDisposeMessage(message);
+    return !is_broken;
+}
+
+/* All functions are looked up after linking, for profiles, so those left need global symbols. */
+static void expose_functions(LLVMModuleRef module)
+{
+    for (LLVMValueRef f = LLVMGetFirstFunction(module); f; f = LLVMGetNextFunction(f)) {
+        if (!LLVMIsDeclaration(f)) {
+            LLVMSetLinkage(f, LLVMExternalLinkage);
+            LLVMSetVisibility(f, LLVMHiddenVisibility);
+        }
+    }
+}
+
+static bool optimize(struct backend *backend, LLVMModuleRef module, struct failure *failure)
+{
+    LLVMPassBuilderOptionsRef options = LLVMCreatePassBuilderOptions();
+    LLVMErrorRef error = LLVMRunPasses(module, PASSES, backend->machine, options);
+    LLVMDisposePassBuilderOptions(options);
+    expose_functions(module);
+    return llvm_succeeded(error, "optimise", failure);
+}
+
+static LLVMMemoryBufferRef generate(struct backend *backend, LLVMModuleRef module,
+                                    LLVMCodeGenFileType type, struct failure *failure)
+{
+    LLVMMemoryBufferRef output = NULL;
+    char *message = NULL;
+    if (!LLVMTargetMachineEmitToMemoryBuffer(backend->machine, module, type, &message, &output))
+        return output;
+    note_failure(failure, VK_ERROR_UNKNOWN, "LLVM could not generate code: %s", message);
+    LLVMDisposeMessage(message);
+    LLVMDisposeMemoryBuffer(output);
+    return NULL;
+}
+
+static void print_module_and_assembly(struct backend *backend, LLVMModuleRef module)
+{
+    /* Generating code changes the module. */
+    LLVMModuleRef copy = LLVMCloneModule(module);
+    struct failure ignored;
+    LLVMMemoryBufferRef assembly = generate(backend, copy, LLVMAssemblyFile, &ignored);
+    flockfile(stderr);
+    print_module(module);
+    if (assembly)
+        fwrite(LLVMGetBufferStart(assembly), 1, LLVMGetBufferSize(assembly), stderr);
+    funlockfile(stderr);
+    LLVMDisposeMemoryBuffer(assembly);
+    LLVMDisposeModule(copy);
+}
+
+/* Without a handler, LLVM prints an error and ends the process. */
+static void keep_diagnostic(LLVMDiagnosticInfoRef diagnostic, void *context)
+{
+    if (LLVMGetDiagInfoSeverity(diagnostic) != LLVMDSError)
+        return;
+    char *message = LLVMGetDiagInfoDescription(diagnostic);
+    note_failure(context, VK_ERROR_UNKNOWN, "LLVM reports: %s", message);
+    LLVMDisposeMessage(message);
+}
+
+LLVMMemoryBufferRef backend_compile(struct backend *backend, LLVMModuleRef module,
+                                    struct failure *failure)
+{
+    failure->result = VK_SUCCESS;
+    LLVMContextSetDiagnosticHandler(LLVMGetModuleContext(module), keep_diagnostic, failure);
+    if (!verify(module, failure) || !optimize(backend, module, failure))
+        return NULL;
+    if (debug_is_on(DEBUG_IR))
+        print_module_and_assembly(backend, module);
+    LLVMMemoryBufferRef object = generate(backend, module, LLVMObjectFile, failure);
+    if (failure->result == VK_SUCCESS)
+        return object;
+    LLVMDisposeMemoryBuffer(object);
+    return NULL;
+}

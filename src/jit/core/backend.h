@@ -1,0 +1,25 @@
+/* LLVM's optimiser and code generator. One thread at a time uses a backend. */
+#pragma once
+
+#include <llvm-c/TargetMachine.h>
+
+#include "scoria/cpu.h"
+#include "scoria/failure.h"
+
+struct backend {
+    struct backend *next; /* for whoever keeps idle ones */
+    LLVMTargetMachineRef machine;
+    LLVMTargetDataRef layout;
+    char *triple;
+};
+
+/* Functions that return NULL leave the cause in `failure`; they do not jump. */
+struct backend *backend_create(enum cpu_isa isa, struct failure *failure);
+void backend_destroy(struct backend *backend);
+
+/* An empty module for this target. */
+LLVMModuleRef backend_new_module(const struct backend *backend, LLVMContextRef context,
+                                 const char *name);
+/* Checks and optimises the module, and returns its object file. */
+LLVMMemoryBufferRef backend_compile(struct backend *backend, LLVMModuleRef module,
+                                    struct failure *failure);

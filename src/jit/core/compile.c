@@ -1,0 +1,203 @@
+#include "core/compile.h"
+
+#include <pthread.h>
+#include <stdlib.h>
+
+#include "core/backend.h"
+#include "core/error.h"
+#include "core/loader.h"
+#include "scoria/settings.h"
+#include "scoria/trace.h"
+
+struct jit {
+    enum cpu_isa isa;
+    pthread_mutex_t lock;
+    struct loader *loader;
+    struct backend *idle_backends; /* slow to make, so they are kept */
+
+    pthread_mutex_t attachment_lock;
+    void *attachment;
+    void (*destroy_attachment)(void *attachment);
+};
+
+struct jit_code {
+    struct jit *jit;
+    struct loaded_object *object;
+};
+
+struct jit *jit_create_for_isa(enum cpu_isa isa)
+{
+    struct jit *jit = calloc(1, sizeof(*jit));
+    if (!jit)
+        return NULL;
+    jit->isa = isa;
+    pthread_mutex_init(&jit->lock, NULL);
+    pthread_mutex_init(&jit->attachment_lock, NULL);
+    return jit;
+}
+
+struct jit *jit_create(void)
+{
+    return jit_create_for_isa(settings_get()->isa);
+}
+
+void jit_destroy(struct jit *jit)
+{
+    if (!jit)
+        return;
+    if (jit->attachment)
+        jit->destroy_attachment(jit->attachment);
+    while (jit->idle_backends) {
+        struct backend *backend = jit->idle_backends;
+        jit->idle_backends = backend->next;
+        backend_destroy(backend);
+    }
+    loader_destroy(jit->loader);
+    pthread_mutex_destroy(&jit->attachment_lock);
+    pthread_mutex_destroy(&jit->lock);
+    free(jit);
+}
+
+void *jit_attachment(struct jit *jit, void *(*create)(struct jit *jit),
+                     void (*destroy)(void *attachment))
+{
+    pthread_mutex_lock(&jit->attachment_lock);
+    if (!jit->attachment) {
+        jit->attachment = create(jit);
+        jit->destroy_attachment = destroy;
+    }
+    void *attachment = jit->attachment;
+    pthread_mutex_unlock(&jit->attachment_lock);
+    return attachment;
+}
+
+static struct backend *take_backend(struct jit *jit, struct failure *failure)
+{
+    pthread_mutex_lock(&jit->lock);
+    struct backend *backend = jit->idle_backends;
+    if (backend)
+        jit->idle_backends = backend->next;
+    pthread_mutex_unlock(&jit->lock);
+    return backend ? backend : backend_create(jit->isa, failure);
+}
+
+static void return_backend(struct jit *jit, struct backend *backend)
+{
+    pthread_mutex_lock(&jit->lock);
+    backend->next = jit->idle_backends;
+    jit->idle_backends = backend;
+    pthread_mutex_unlock(&jit->lock);
+}
+
+static struct loader *get_loader(struct jit *jit, struct failure *failure)
+{
+    pthread_mutex_lock(&jit->lock);
+    if (!jit->loader)
+        jit->loader = loader_create(failure);
+    struct loader *loader = jit->loader;
+    pthread_mutex_unlock(&jit->lock);
+    return loader;
+}
+
+static struct builder start_builder(const struct backend *backend, enum cpu_isa isa,
+                                    const char *name)
+{
+    LLVMContextRef context = LLVMContextCreate();
+    LLVMContextSetDiscardValueNames(context, true);
+    return (struct builder){
+        .context = context,
+        .module = backend_new_module(backend, context, name),
+        .llvm = LLVMCreateBuilderInContext(context),
+        .isa = isa,
+        .none = LLVMVoidTypeInContext(context),
+        .i1 = LLVMInt1TypeInContext(context),
+        .i8 = LLVMInt8TypeInContext(context),
+        .i16 = LLVMInt16TypeInContext(context),
+        .i32 = LLVMInt32TypeInContext(context),
+        .i64 = LLVMInt64TypeInContext(context),
+        .f16 = LLVMHalfTypeInContext(context),
+        .f32 = LLVMFloatTypeInContext(context),
+        .f64 = LLVMDoubleTypeInContext(context),
+        .pointer = LLVMPointerTypeInContext(context, 0),
+    };
+}
+
+static void finish_builder(struct builder *b)
+{
+    LLVMDisposeBuilder(b->llvm);
+    LLVMDisposeModule(b->module);
+    LLVMContextDispose(b->context);
+    arena_finish(&b->arena);
+}
+
+/* The caller's `failure->exit` may be in use, so the emitter exits through one of its own. */
+static bool run_emitter(struct builder *b, void (*emit)(struct builder *b, void *context),
+                        void *context, struct failure *failure)
+{
+    struct failure own;
+    b->arena.on_failure = &own;
+    if (setjmp(own.exit)) {
+        b->arena.on_failure = NULL;
+        note_failure(failure, own.result, "%s", own.message);
+        return false;
+    }
+    emit(b, context);
+    b->arena.on_failure = NULL;
+    return true;
+}
+
+static struct loaded_object *compile_and_load(struct jit *jit, struct backend *backend,
+                                              struct builder *b, const char *name,
+                                              struct failure *failure)
+{
+    struct loader *loader = get_loader(jit, failure);
+    LLVMMemoryBufferRef file = loader ? backend_compile(backend, b->module, failure) : NULL;
+    if (!file)
+        return NULL;
+    struct object_code code = {name, LLVMGetBufferStart(file), LLVMGetBufferSize(file), b->imports};
+    struct loaded_object *object = loader_load(loader, &code, failure);
+    LLVMDisposeMemoryBuffer(file);
+    return object;
+}
+
+struct jit_code *jit_compile(struct jit *jit, const char *name,
+                             void (*emit)(struct builder *b, void *context), void *context,
+                             struct failure *failure)
+{
+    struct jit_code *code = calloc(1, sizeof(*code));
+    if (!code) {
+        note_out_of_memory(failure);
+        return NULL;
+    }
+    code->jit = jit;
+    uint64_t start = trace_begin();
+    /* LLVM folds constants with the host's arithmetic. */
+    uint64_t float_mode = cpu_enter_float_mode();
+    struct backend *backend = take_backend(jit, failure);
+    if (backend) {
+        struct builder b = start_builder(backend, jit->isa, name);
+        if (run_emitter(&b, emit, context, failure))
+            code->object = compile_and_load(jit, backend, &b, name, failure);
+        finish_builder(&b);
+        return_backend(jit, backend);
+    }
+    cpu_restore_float_mode(float_mode);
+    trace_end(start, "compile");
+    if (code->object)
+        return code;
+    free(code);
+    return NULL;
+}
+
+void *jit_code_function(const struct jit_code *code, const char *name)
+{
+    return loaded_object_function(code->object, name);
+}
+
+void jit_code_destroy(struct jit_code *code)
+{
+    if (!code)
+        return;
+    loader_unload(code->jit->loader, code->object);
+    free(code);
+}
