@@ -11,6 +11,8 @@
 /* Shaders reach a plane's texels with 32-bit signed offsets. */
 #define MAX_PLANE_BYTES (UINT64_C(1) << 31)
 #define IMAGE_ALIGNMENT CACHE_LINE_BYTES
+/* Samplers may load, and ignore, this much beyond any texel. */
+#define PLANE_SLACK_BYTES IMAGE_ALIGNMENT
 
 /* Levels follow one another. A level is its samples, and a sample is its slices. */
 struct plane_layout {
@@ -39,7 +41,7 @@ struct image_layout {
     uint64_t size_bytes; /* of all planes together */
 };
 
-/* Any tiling but LINEAR is blocked. False if a plane would exceed MAX_PLANE_BYTES. */
+/* Optimal-tiling attachments are blocked. False if a plane would exceed MAX_PLANE_BYTES. */
 bool image_layout_init(struct image_layout *layout, const VkImageCreateInfo *info);
 
 /* In these two, `aspect` names the plane of a disjoint image, and is otherwise ignored. */

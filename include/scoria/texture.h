@@ -28,8 +28,7 @@ union texture_key {
         uint64_t format : 8;   /* row of the format table; 0 for a null descriptor */
         uint64_t swizzle : 12; /* four of enum swizzle, R lowest */
         uint64_t blocked : 1;
-        uint64_t mipmapped : 1;    /* has more than one level */
-        uint64_t power_of_two : 1; /* in every dimension */
+        uint64_t mipmapped : 1; /* has more than one level */
         uint64_t has_min_lod : 1;
         uint64_t opaque : 1;       /* decoded from a format without alpha, which borders lack too */
         uint64_t holds_blocks : 1; /* an uncompressed view of a compressed image */
@@ -42,6 +41,7 @@ union texture_key {
     };
     uint64_t bits;
 };
+#define TEXTURE_KEY_BITS 40
 
 /* One value for each level of the view, so that a lane's level picks from one vector. */
 #define LEVEL_TABLE_LENGTH 16

@@ -5,6 +5,9 @@
 /* The blocks across one tile of the rasterizer. */
 #define TILE_BLOCKS 16
 #define PADDED_PITCH_MIN_BLOCKS 128
+#define PADDED_PITCH_MIN_BYTES 1024
+#define ATTACHMENT_USAGE \
+    (VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT | VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT)
 
 static uint32_t minify(uint32_t size, uint32_t level)
 {
@@ -21,6 +24,15 @@ static size_t blocked_row_pitch(uint32_t width, uint32_t texel_bytes)
     if (blocks >= PADDED_PITCH_MIN_BLOCKS)
         blocks = (divide_up(blocks, TILE_BLOCKS) | 1) * TILE_BLOCKS;
     return blocks * BLOCK_TEXELS * texel_bytes;
+}
+
+/* Likewise an odd number of cache lines. */
+static size_t linear_row_pitch(uint32_t width, uint32_t texel_bytes)
+{
+    uint64_t bytes = (uint64_t)width * texel_bytes;
+    if (bytes >= PADDED_PITCH_MIN_BYTES)
+        return (divide_up(bytes, CACHE_LINE_BYTES) | 1) * CACHE_LINE_BYTES;
+    return align_up(bytes, LINEAR_PITCH_ALIGNMENT);
 }
 
 /* Everything but the base. */
@@ -41,7 +53,7 @@ static struct surface level_shape(const struct image_layout *layout,
         surface.row_pitch = blocked_row_pitch(surface.width, surface.texel_bytes);
         surface.slice_pitch = surface.row_pitch * divide_up(surface.height, BLOCK_SIZE);
     } else {
-        surface.row_pitch = align_up(surface.width * surface.texel_bytes, LINEAR_PITCH_ALIGNMENT);
+        surface.row_pitch = linear_row_pitch(surface.width, surface.texel_bytes);
         surface.slice_pitch = surface.row_pitch * surface.height;
     }
     surface.sample_pitch = surface.slice_pitch * surface.slices;
@@ -70,9 +82,19 @@ static bool add_plane(struct image_layout *layout, uint32_t index, struct format
         .blocked = blocked,
         .offset = layout->disjoint ? 0 : layout->size_bytes,
     };
-    plane->size_bytes = level_offset(layout, plane, layout->levels);
+    plane->size_bytes = level_offset(layout, plane, layout->levels) + PLANE_SLACK_BYTES;
     layout->size_bytes += plane->size_bytes;
-    return plane->size_bytes <= MAX_PLANE_BYTES;
+    return plane->size_bytes - PLANE_SLACK_BYTES <= MAX_PLANE_BYTES;
+}
+
+/* Blocks suit the rasterizer. Rows suit samplers, which load two neighbours at once. */
+static bool prefers_blocks(const VkImageCreateInfo *info)
+{
+    const struct format_info *format = format_info(info->format);
+    if (info->tiling == VK_IMAGE_TILING_LINEAR || format->layout == FORMAT_SUBSAMPLED)
+        return false;
+    return info->usage & ATTACHMENT_USAGE || format->aspects != VK_IMAGE_ASPECT_COLOR_BIT ||
+           info->samples > 1;
 }
 
 bool image_layout_init(struct image_layout *layout, const VkImageCreateInfo *info)
@@ -88,8 +110,7 @@ bool image_layout_init(struct image_layout *layout, const VkImageCreateInfo *inf
         .disjoint = info->flags & VK_IMAGE_CREATE_DISJOINT_BIT && format->plane_count > 1,
         .plane_count = format->plane_count,
     };
-    /* A sampler reads subsampled texels at two sizes, which only rows allow. */
-    bool blocked = info->tiling != VK_IMAGE_TILING_LINEAR && format->layout != FORMAT_SUBSAMPLED;
+    bool blocked = prefers_blocks(info);
     bool fits = true;
     for (uint32_t i = 0; i < format->plane_count; i++)
         fits &= add_plane(layout, i, format->planes[i], blocked);
@@ -99,7 +120,7 @@ bool image_layout_init(struct image_layout *layout, const VkImageCreateInfo *inf
         VkFormat decoded[] = {format->decoded, format_info(format->twin)->decoded};
         layout->decoded_count = has_twin ? 2 : 1;
         for (uint32_t i = 0; i < layout->decoded_count; i++)
-            fits &= add_plane(layout, 1 + i, (struct format_plane){decoded[i], 1, 1}, true);
+            fits &= add_plane(layout, 1 + i, (struct format_plane){decoded[i], 1, 1}, false);
     }
     return fits;
 }

@@ -1,6 +1,7 @@
 /* Conversion between texels and values. Rows go a channel at a time, so that loops stay simple. */
 #include <math.h>
 
+#include "scoria/cpu.h"
 #include "scoria/format.h"
 
 #define FLOAT_MANTISSA_BITS 23
@@ -21,7 +22,7 @@ static float small_float_to_float(uint32_t code, uint32_t mantissa_bits)
     return float_from_bits(bits + SMALL_REBIAS);
 }
 
-/* Rounds the magnitude of `value` to nearest even, whatever the thread's rounding mode. */
+/* Rounds the magnitude of `value` to nearest even. */
 static uint32_t float_to_small_float(float value, uint32_t mantissa_bits)
 {
     uint32_t bits = float_to_bits(fabsf(value));
@@ -60,15 +61,10 @@ static float clamp_float(float value, float low, float high)
     return value == value ? CLAMP(value, low, high) : 0;
 }
 
-/* The product is exact in a double, so the thread's rounding mode has no say. */
+/* In single precision like compiled code, so that a cleared depth equals the same depth drawn. */
 static uint32_t scale_and_round(float value, uint32_t scale)
 {
-    double product = (double)value * scale;
-    uint32_t halves = (uint32_t)(fabs(product) * 2);
-    uint32_t rounded = (halves + 1) / 2;
-    if (halves == fabs(product) * 2 && halves & 1)
-        rounded &= ~1U;
-    return product < 0 ? -rounded : rounded;
+    return (uint32_t)lrintf(value * (float)scale);
 }
 
 static float linear_to_srgb(float linear)
@@ -262,5 +258,7 @@ void format_pack_clear(VkFormat format, VkClearValue value, void *texel)
      */
     if (info->aspects == VK_IMAGE_ASPECT_STENCIL_BIT)
         color.uint32[0] = value.depthStencil.stencil & UINT8_MAX;
+    uint64_t float_mode = cpu_enter_float_mode();
     format_pack_row(info, &color, texel, 1);
+    cpu_restore_float_mode(float_mode);
 }

@@ -120,9 +120,6 @@ void texture_init_image(struct texture *texture, const struct image_layout *imag
     }
     key->mipmapped = texture->levels > 1;
     key->holds_blocks = image->decoded_count && !format_is_compressed(format_info(info->format));
-    key->power_of_two = true;
-    for (uint32_t i = 0; i < 3; i++)
-        key->power_of_two &= __builtin_popcount(texture->extent[i]) == 1;
 }
 
 void texture_init_buffer(struct texture *texture, VkFormat format, uint8_t *address,

@@ -1,0 +1,1 @@
+jit_sources += files('texel_access.c', 'texel_convert.c')

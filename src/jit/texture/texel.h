@@ -23,8 +23,9 @@ static inline uint32_t texel_word_count(uint32_t texel_bytes)
 void emit_unpack(struct builder *b, const struct format_info *format, const jit_value *words,
                  jit_value values[4]);
 /*
- * Values may be scalars, and are reinterpreted if they are of the other 32-bit type. NULL leaves a
- * channel zero. Floats are clamped to a normalised format's range, and integers to theirs.
+ * For plain formats. Values may be scalars, and are reinterpreted if they are of the other 32-bit
+ * type. NULL leaves a channel zero. Floats are clamped to a normalised format's range, and integers
+ * to theirs.
  */
 void emit_pack(struct builder *b, const struct format_info *format, const jit_value values[4],
                jit_value *words);
@@ -48,6 +49,3 @@ void emit_store_texels(struct builder *b, uint32_t texel_bytes, jit_value base, 
 jit_type texel_run_type(struct builder *b, uint32_t texel_bytes, uint32_t texel_count);
 void emit_split_texels(struct builder *b, uint32_t texel_bytes, jit_value run, jit_value *words);
 jit_value emit_join_texels(struct builder *b, uint32_t texel_bytes, const jit_value *words);
-
-/* The sRGB transfer function, for floats from 0 to 1. */
-jit_value emit_srgb_to_linear(struct builder *b, jit_value encoded);
