@@ -90,7 +90,7 @@ struct fragment_constants {
     uint32_t stencil_compare_mask[2], stencil_write_mask[2], stencil_reference[2]; /* front, back */
     uint32_t sample_mask;
     uint32_t stipple_factor, stipple_pattern;
-    float depth_range[MAX_VIEWPORTS][2]; /* smaller, larger */
+    float depth_range[MAX_VIEWPORTS][2]; /* what depth is clamped to: smaller, larger */
 };
 
 struct fragment_args {

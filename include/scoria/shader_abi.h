@@ -61,35 +61,39 @@ struct vertex_args {
     uint8_t *output;
 };
 
-/* A patch is a record too: this header, per-patch outputs, then its output vertices. */
+/* One patch's levels, as the tessellator takes them. */
 struct patch_header {
     float outer_levels[4], inner_levels[2];
-    uint32_t primitive_id; /* written by the caller */
-    uint32_t unused;
 };
 
-/* One call runs one invocation of up to 16 patches. Idle lanes repeat a live lane's offsets. */
+/* Up to 16 patches, a lane each: control stores are plain vectors, and evaluation loads permute. */
+struct patch_group {
+    alignas(CACHE_LINE_BYTES) float outer_levels[4][LANES];
+    float inner_levels[2][LANES];
+    uint32_t primitive_ids[LANES]; /* written by the caller */
+    uint32_t words[][LANES];
+};
+
+/* One call runs every invocation of the group. Idle lanes have valid offsets too. */
 struct tess_control_args {
     struct shader_context context;
     alignas(CACHE_LINE_BYTES) uint32_t input_offsets[MAX_PATCH_VERTICES][LANES]; /* in bytes */
-    alignas(CACHE_LINE_BYTES) uint32_t primitive_ids[LANES];
     const uint8_t *input;
     uint32_t lane_mask;
     uint32_t patch_vertices;
-    uint32_t invocation;
-    uint8_t *patches; /* room for 16 */
+    struct patch_group *patches;
 };
 
 struct tess_evaluation_args {
     struct shader_context context;
-    const uint8_t *patches;
-    const uint32_t *patch_offsets; /* in bytes, for each vertex */
-    const float *u, *v;            /* in a triangle, w is 1 - u - v exactly */
+    const struct patch_group *patches;
+    const uint32_t *patch_lanes; /* for each vertex */
+    const float *u, *v;          /* in a triangle, w is 1 - u - v exactly */
     uint32_t count;
     uint8_t *output;
 };
 
-/* A lane is one invocation of one primitive. Idle lanes repeat a live lane's offsets. */
+/* A lane is one invocation of one primitive. Idle lanes have valid offsets too. */
 struct geometry_args {
     struct shader_context context;
     alignas(CACHE_LINE_BYTES) uint32_t input_offsets[MAX_GEOMETRY_INPUT_VERTICES][LANES];
@@ -115,12 +119,11 @@ struct vertex_code {
 };
 
 struct tessellation_code {
-    uint32_t (*run_control)(const struct tess_control_args *args, uint32_t resume_point);
+    void (*run_control)(const struct tess_control_args *args);
     void (*run_evaluation)(const struct tess_evaluation_args *args);
     uint32_t control_frame_bytes, evaluation_frame_bytes;
     struct tessellation_modes modes; /* of both stages together */
-    uint32_t output_vertices;
-    uint32_t patch_stride_bytes;
+    uint32_t patch_group_bytes;
     const struct vertex_layout *output;
 };
 

@@ -1,1 +1,11 @@
-raster_dep = declare_dependency(dependencies: util_dep)
+raster_hot_sources = files(
+  'cover.c', 'lines.c', 'points.c', 'quads.c', 'shape_cull.c', 'shape_store.c', 'tile.c',
+  'triangles.c',
+)
+raster_libs = [static_library('raster', files('bins.c', 'setup.c', 'shape.c'), dependencies: format_dep)]
+foreach isa, flags : isa_variants
+  raster_libs += static_library(
+    'raster_' + isa, raster_hot_sources, c_args: flags, dependencies: format_dep,
+  )
+endforeach
+raster_dep = declare_dependency(link_with: raster_libs, dependencies: format_dep)

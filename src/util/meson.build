@@ -6,7 +6,10 @@ util_needs = [
 ]
 util_lib = static_library(
   'util',
-  files('arena.c', 'cpu.c', 'failure.c', 'hash_map.c', 'log.c', 'pool.c', 'settings.c', 'trace.c'),
+  files(
+    'arena.c', 'cpu.c', 'failure.c', 'hash_map.c', 'log.c', 'pool.c', 'scratch.c', 'settings.c',
+    'simd.c', 'trace.c',
+  ),
   include_directories: public_headers,
   dependencies: util_needs,
 )
@@ -15,3 +18,15 @@ util_dep = declare_dependency(
   include_directories: public_headers,
   dependencies: util_needs,
 )
+
+# The compiler flags of each build of the hot loops; see isa.h. Idle lanes compute on leftovers, so
+# their integers must be allowed to wrap.
+isa_variants = {'baseline': ['-fwrapv']}
+if host_machine.cpu_family() == 'x86_64'
+  avx2_flags = ['-fwrapv', '-mavx2', '-mfma', '-mf16c', '-mbmi', '-mbmi2', '-mpopcnt']
+  isa_variants = {
+    'baseline': ['-fwrapv', '-msse4.2', '-mpopcnt'],
+    'avx2': avx2_flags + ['-DISA_AVX2'],
+    'avx512': avx2_flags + ['-DISA_AVX512', '-mavx512f', '-mavx512bw', '-mavx512dq', '-mavx512vl'],
+  }
+endif

@@ -1,0 +1,127 @@
+/*
+ * Bins: which primitives touch each tile, in order. A bin is one tile of one layer.
+ *
+ * A worker writes primitives into a segment, one fixed-size block of the bin heap, and notes an
+ * entry for each bin that they touch. Closing the segment sorts the entries into one span for each
+ * bin. Segments are then added to the bin lists in primitive order.
+ */
+#pragma once
+
+#include "scoria/fragment_abi.h"
+
+#define SEGMENT_BYTES (512U << 10)
+
+struct capture;
+
+struct bin_grid {
+    uint32_t columns, rows, layers;
+    uint32_t samples;
+};
+
+static inline size_t bin_grid_size(const struct bin_grid *grid)
+{
+    return (size_t)grid->columns * grid->rows * grid->layers;
+}
+
+/* In `bin_entry.position`: the entry has a shape's heap offset in place of stamps. */
+#define ENTRY_IS_SHAPE INT16_MAX
+
+struct bin_entry {
+    uint32_t primitive; /* heap offset */
+    uint16_t draw;
+    int16_t position;  /* of the stamps, as in a quad list; may be left of or above the tile */
+    uint64_t stamps[]; /* coverage of 8x8 pixels, for each sample */
+};
+
+/* A span's entries follow it. */
+struct bin_span {
+    uint32_t link; /* its bin; once it is in a list, the heap offset of the next span, or 0 */
+    uint32_t entry_count;
+};
+
+/* The head of a block. */
+struct segment {
+    struct segment *next;
+    uint32_t spans, span_count; /* a heap offset */
+    uint32_t used_bytes;
+    struct capture *first_capture, *last_capture; /* transform feedback, in order */
+};
+
+#define MAX_SEGMENT_ENTRIES \
+    (SEGMENT_BYTES / (sizeof(struct bin_entry) + sizeof(uint64_t) + sizeof(struct bin_span)))
+
+/* One worker's writing end. */
+struct binner {
+    uint8_t *heap;
+    /* Takes a closed segment, or NULL, and gives an empty block. It may wait, or rasterize. */
+    struct segment *(*exchange)(struct binner *binner, struct segment *full);
+    struct bin_grid grid;
+    uint32_t entry_bytes;
+    uint32_t *bin_sizes; /* all zero, except while a segment is being closed */
+    size_t bin_capacity;
+
+    struct segment *segment; /* NULL until something is written */
+    uint32_t cursor, limit;  /* heap offsets */
+    uint32_t entry_count;
+    float stipple_distance; /* along the line strip so far */
+
+    uint32_t entry_bins[MAX_SEGMENT_ENTRIES], touched_bins[MAX_SEGMENT_ENTRIES + 1];
+    uint64_t entries[SEGMENT_BYTES / sizeof(uint64_t)];
+};
+
+/* False if memory runs out. */
+bool binner_set_grid(struct binner *binner, const struct bin_grid *grid);
+void binner_finish(struct binner *binner);
+/* The segment written so far, or NULL if there is none. */
+struct segment *binner_close(struct binner *binner);
+void binner_next_segment(struct binner *binner);
+
+static inline bool binner_has_room(const struct binner *binner, uint32_t bytes,
+                                   uint32_t entry_count)
+{
+    uint32_t worst_entry_bytes = binner->entry_bytes + sizeof(struct bin_span);
+    bytes += (binner->entry_count + entry_count) * worst_entry_bytes;
+    return binner->cursor + bytes <= binner->limit;
+}
+
+/* Makes room, in a new segment if need be. At most half a segment may be asked for. */
+static inline void binner_reserve(struct binner *binner, uint32_t bytes, uint32_t entry_count)
+{
+    if (UNLIKELY(!binner_has_room(binner, bytes, entry_count)))
+        binner_next_segment(binner);
+}
+
+/* The heap offset of reserved memory. `bytes` is a multiple of 16. */
+static inline uint32_t binner_allocate(struct binner *binner, uint32_t bytes)
+{
+    binner->cursor += bytes;
+    return binner->cursor - bytes;
+}
+
+static inline struct bin_entry *binner_add_entry(struct binner *binner, uint32_t bin)
+{
+    uint32_t index = binner->entry_count++;
+    binner->entry_bins[index] = bin;
+    return (struct bin_entry *)((uint8_t *)binner->entries + (size_t)index * binner->entry_bytes);
+}
+
+struct bin_list {
+    uint32_t bin;
+    uint32_t newest_span; /* heap offset; spans link to older ones */
+};
+
+/* The spans that wait to be rasterized. A zeroed one is empty. */
+struct bin_lists {
+    uint32_t *newest_spans; /* by bin */
+    uint32_t *waiting_bins;
+    uint32_t waiting_count;
+    uint32_t entry_bytes;
+    size_t bin_capacity;
+};
+
+/* The lists are empty. False if memory runs out. */
+bool bin_lists_set_grid(struct bin_lists *lists, const struct bin_grid *grid);
+void bin_lists_finish(struct bin_lists *lists);
+void bin_lists_add(struct bin_lists *lists, uint8_t *heap, const struct segment *segment);
+/* Moves every list that is not empty to `taken`, and returns their number. */
+uint32_t bin_lists_take(struct bin_lists *lists, struct bin_list *taken);

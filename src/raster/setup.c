@@ -1,0 +1,134 @@
+/* Derives a struct raster_setup from Vulkan's state. */
+#include <math.h>
+
+#include "scoria/raster.h"
+
+static uint32_t rasterized_corner_count(VkPolygonMode polygon_mode, uint32_t corner_count)
+{
+    if (corner_count < 3 || polygon_mode == VK_POLYGON_MODE_FILL)
+        return corner_count;
+    return polygon_mode == VK_POLYGON_MODE_LINE ? 2 : 1;
+}
+
+static float depth_unit(VkFormat format)
+{
+    switch (format) {
+    case VK_FORMAT_D16_UNORM:
+        return 1.0f / 0xffff;
+    case VK_FORMAT_X8_D24_UNORM_PACK32:
+        /* Twice the format's step, the most allowed: float depth near 1 is no finer than one. */
+        return 0x1p-23f;
+    default:
+        return 0;
+    }
+}
+
+static void place_samples(struct raster_setup *setup)
+{
+    /* "Bresenham lines cover the same pixels regardless of the number of rasterization samples." */
+    bool whole_pixels = setup->corner_count == 2 &&
+                        setup->state->line.mode == VK_LINE_RASTERIZATION_MODE_BRESENHAM_EXT;
+    setup->least_sample_offset = SUBPIXELS;
+    for (uint32_t i = 0; i < setup->samples; i++) {
+        struct sample_location location =
+            whole_pixels ? sample_location(1, 0) : sample_location(setup->samples, i);
+        int32_t x = location.x * SUBPIXELS / 16, y = location.y * SUBPIXELS / 16;
+        setup->sample_x[i] = x;
+        setup->sample_y[i] = y;
+        setup->least_sample_offset = MIN(setup->least_sample_offset, MIN(x, y));
+        setup->greatest_sample_offset = MAX(setup->greatest_sample_offset, MAX(x, y));
+    }
+}
+
+/* One axis of the viewport, the scissor and the render area, in pixels. */
+struct axis {
+    float viewport_start, viewport_size;
+    int64_t scissor_start, scissor_size;
+    int64_t area_start, area_size;
+};
+
+/* The first pixel whose centre is at or after `position`. */
+static int64_t first_pixel_from(float position)
+{
+    return (int64_t)ceilf(fminf(fmaxf(position, GUARD_BAND_MIN), GUARD_BAND_MAX) - 0.5f);
+}
+
+/*
+ * Points and lines are clipped to the viewport, and their width may reach beyond it. A triangle is
+ * clipped to the guard band, and the scissor cuts it to the viewport.
+ */
+static void transform_axis(struct viewport_transform *transform, uint32_t index, struct axis axis,
+                           bool is_filled)
+{
+    float scale = axis.viewport_size / 2, offset = axis.viewport_start + scale;
+    float low = -1, high = 1;
+    int64_t start = MAX(axis.scissor_start, axis.area_start);
+    int64_t end = MIN(axis.scissor_start + axis.scissor_size, axis.area_start + axis.area_size);
+    if (is_filled) {
+        start = MAX(start, first_pixel_from(offset - fabsf(scale)));
+        end = MIN(end, first_pixel_from(offset + fabsf(scale)));
+    }
+    if (is_filled && start < end) {
+        low = (GUARD_BAND_MIN - offset) / scale;
+        high = (GUARD_BAND_MAX - offset) / scale;
+    }
+    transform->scale[index] = scale * SUBPIXELS;
+    transform->offset[index] = offset * SUBPIXELS;
+    transform->clip_bounds[index] = fminf(low, high);
+    transform->clip_bounds[2 + index] = fmaxf(low, high);
+    transform->scissor[index] = (int32_t)MIN(start, MAX_FRAMEBUFFER_SIZE);
+    transform->scissor[2 + index] = (int32_t)MAX(end, 0) - 1;
+}
+
+static struct viewport_transform transform_viewport(const struct raster_setup *setup,
+                                                    VkViewport viewport, VkRect2D scissor,
+                                                    VkRect2D area)
+{
+    struct viewport_transform transform = {0};
+    struct axis x = {viewport.x,           viewport.width, scissor.offset.x,
+                     scissor.extent.width, area.offset.x,  area.extent.width};
+    struct axis y = {viewport.y,    viewport.height,   scissor.offset.y, scissor.extent.height,
+                     area.offset.y, area.extent.height};
+    transform_axis(&transform, 0, x, setup->corner_count == 3);
+    transform_axis(&transform, 1, y, setup->corner_count == 3);
+    transform.scale[2] = viewport.maxDepth - viewport.minDepth;
+    transform.offset[2] = viewport.minDepth;
+    if (setup->state->depth_negative_one_to_one) {
+        transform.scale[2] /= 2;
+        transform.offset[2] = (viewport.maxDepth + viewport.minDepth) / 2;
+    }
+    return transform;
+}
+
+static uint32_t primitive_bytes(const struct vertex_layout *layout, bool reads_inputs)
+{
+    if (!reads_inputs)
+        return offsetof(struct primitive, inverse_w);
+    return sizeof(struct primitive) + (3 * layout->smooth_vec4s + layout->flat_vec4s) * VEC4_BYTES;
+}
+
+void raster_setup_init(struct raster_setup *setup, const struct draw_state *state,
+                       uint32_t corner_count, VkRect2D render_area, VkFormat depth_format)
+{
+    const struct raster_state *raster = state->raster;
+    *setup = (struct raster_setup){
+        .state = raster,
+        .layout = state->geometry->output,
+        .corner_count = rasterized_corner_count(raster->polygon_mode, corner_count),
+        .clips_depth = raster->depth_clip == DEPTH_CLIP_UNLESS_CLAMPED
+                           ? !raster->depth_clamp
+                           : raster->depth_clip == DEPTH_CLIP_ON,
+        .biases_depth = raster->depth_bias.enable && corner_count == 3,
+        .reads_inputs = state->fragment->reads_inputs,
+        .near_plane = raster->depth_negative_one_to_one ? -1.0f : 0.0f,
+        .depth_unit = depth_unit(depth_format),
+        .primitive_bytes = primitive_bytes(state->geometry->output, state->fragment->reads_inputs),
+        .samples = MAX(raster->samples, 1),
+        .viewport_count = state->viewport->count,
+    };
+    setup->stipples = raster->line.stipple && setup->corner_count == 2;
+    place_samples(setup);
+    for (uint32_t i = 0; i < setup->viewport_count; i++)
+        setup->viewports[i] = transform_viewport(setup, state->viewport->viewports[i],
+                                                 state->viewport->scissors[i], render_area);
+}

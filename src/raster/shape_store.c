@@ -1,0 +1,211 @@
+/* Writes the shapes that survive culling into the bins: a struct primitive each, and its entries.
+ */
+#include "shape_group.h"
+#include "stamp.h"
+
+#define HEADER_VEC4S (sizeof(struct primitive) / VEC4_BYTES)
+/* A stamp can lie across the corner of four tiles. */
+#define MAX_STAMP_ENTRIES 4
+
+enum crossing {
+    CROSSES_RIGHT = 1,
+    CROSSES_DOWN = 2,
+};
+
+/* What each lane stores, worked out for all of them at once. */
+struct lane_data {
+    vfloat header[HEADER_VEC4S][4]; /* transposed */
+    vint layers, bins, positions, crossings;
+};
+
+static ALWAYS_INLINE void pack_plane(vfloat rows[4], const struct plane_group *plane,
+                                     const vfloat to_origin[2], vfloat fourth_word)
+{
+    vfloat packed[4] = {
+        plane->at_anchor + (plane->dx * to_origin[0] + plane->dy * to_origin[1]),
+        plane->dx,
+        plane->dy,
+        fourth_word,
+    };
+    simd_transpose_fours(packed);
+    memcpy(rows, packed, sizeof(packed));
+}
+
+static void pack_headers(struct lane_data *data, const struct shape_group *shapes,
+                         const struct primitive_group *group, vint x, vint y)
+{
+    const vfloat to_origin[2] = {
+        simd_to_float(x * SUBPIXELS - shapes->anchor_x) * (1.0f / SUBPIXELS),
+        simd_to_float(y * SUBPIXELS - shapes->anchor_y) * (1.0f / SUBPIXELS),
+    };
+    vuint viewport =
+        (vuint)group_load(group, group->list->viewport_offsets) / sizeof(struct viewport_transform);
+    vint placement = x << PLACEMENT_X_SHIFT | y << PLACEMENT_Y_SHIFT | shapes->back_facing |
+                     (vint)(viewport << PLACEMENT_VIEWPORT_SHIFT);
+    pack_plane(data->header[0], &shapes->depth, to_origin, (vfloat)placement);
+    if (!group->draw->setup->reads_inputs)
+        return;
+    vfloat id = (vfloat)group_load(group, group->list->ids);
+    pack_plane(data->header[1], &shapes->inverse_w, to_origin, id);
+    pack_plane(data->header[2], &shapes->weight1, to_origin, group->w1);
+    pack_plane(data->header[3], &shapes->weight2, to_origin, group->w2);
+}
+
+static void prepare_lanes(struct lane_data *data, const struct bin_grid *grid,
+                          const struct shape_group *shapes, const struct primitive_group *group)
+{
+    /* The origin ignores the scissor, so that a scissor never changes a pixel's value. */
+    vint x = simd_max(shapes->box[0], simd_int(0)) & ~1;
+    vint y = simd_max(shapes->box[1], simd_int(0)) & ~1;
+    pack_headers(data, shapes, group, x, y);
+
+    vint column = x >> TILE_SIZE_LOG2, row = y >> TILE_SIZE_LOG2;
+    data->layers = group_load(group, group->list->layers) + (int32_t)group->draw->view_index;
+    data->bins = (data->layers * (int32_t)grid->rows + row) * (int32_t)grid->columns + column;
+    data->positions = (x & (TILE_SIZE - 1)) | (y & (TILE_SIZE - 1)) << POSITION_Y_SHIFT;
+    data->crossings = ((shapes->box[2] >> TILE_SIZE_LOG2 != column) & CROSSES_RIGHT) |
+                      ((shapes->box[3] >> TILE_SIZE_LOG2 != row) & CROSSES_DOWN);
+}
+
+static ALWAYS_INLINE void write_varyings(vec4 *out, const struct primitive_list *list,
+                                         const struct vertex_layout *layout, uint32_t index)
+{
+    /* The position comes first. */
+    const vec4 *v0 = (const vec4 *)(list->vertices + list->corners[0][index]) + 1;
+    const vec4 *v1 = (const vec4 *)(list->vertices + list->corners[1][index]) + 1;
+    const vec4 *v2 = (const vec4 *)(list->vertices + list->corners[2][index]) + 1;
+    size_t smooth = layout->smooth_vec4s, flat = layout->flat_vec4s;
+    for (size_t i = 0; i < smooth; i++) {
+        vec4 first = v0[i];
+        out[i] = first;
+        out[smooth + i] = v1[i] - first;
+        out[2 * smooth + i] = v2[i] - first;
+    }
+    if (!flat)
+        return;
+    const vec4 *provoking = (const vec4 *)(list->flat_records + list->flat_offsets[index]) + 1;
+    for (size_t i = 0; i < flat; i++)
+        out[3 * smooth + i] = provoking[smooth + i];
+}
+
+static ALWAYS_INLINE uint32_t write_primitive(struct binner *binner, const struct lane_data *data,
+                                              const struct primitive_group *group, uint32_t lane)
+{
+    const struct raster_setup *setup = group->draw->setup;
+    uint32_t primitive = binner_allocate(binner, setup->primitive_bytes);
+    vec4 *out = (vec4 *)(binner->heap + primitive);
+    out[0] = simd_transposed_lane(data->header[0], lane);
+    if (setup->reads_inputs) {
+        out[1] = simd_transposed_lane(data->header[1], lane);
+        out[2] = simd_transposed_lane(data->header[2], lane);
+        out[3] = simd_transposed_lane(data->header[3], lane);
+        write_varyings(out + HEADER_VEC4S, group->list, setup->layout,
+                       group->first + lane * group->step);
+    }
+    return primitive;
+}
+
+/* Enters a stamp in a neighbouring bin as well. */
+static void repeat_entry(struct binner *binner, const struct bin_entry *entry, uint32_t bin,
+                         int32_t position_step)
+{
+    struct bin_entry *copy = binner_add_entry(binner, bin);
+    memcpy(copy, entry, binner->entry_bytes);
+    copy->position = (int16_t)(entry->position - position_step);
+}
+
+static void repeat_across_tiles(struct binner *binner, const struct bin_entry *entry, uint32_t bin,
+                                uint32_t crossings)
+{
+    const int32_t right = TILE_SIZE, down = TILE_SIZE << POSITION_Y_SHIFT;
+    if (crossings & CROSSES_RIGHT)
+        repeat_entry(binner, entry, bin + 1, right);
+    if (crossings & CROSSES_DOWN)
+        repeat_entry(binner, entry, bin + binner->grid.columns, down);
+    if (crossings == (CROSSES_RIGHT | CROSSES_DOWN))
+        repeat_entry(binner, entry, bin + binner->grid.columns + 1, right + down);
+}
+
+static void bin_stamps(struct binner *binner, const struct shape_group *shapes,
+                       const struct primitive_group *group, const struct lane_data *data,
+                       uint32_t lanes)
+{
+    const struct draw *draw = group->draw;
+    uint32_t samples = draw->setup->samples;
+    binner_reserve(binner, SIMD_LANES * draw->setup->primitive_bytes,
+                   SIMD_LANES * MAX_STAMP_ENTRIES);
+    for_each_bit(lane, lanes) {
+        uint32_t primitive = write_primitive(binner, data, group, lane);
+        struct bin_entry *entry = binner_add_entry(binner, data->bins[lane]);
+        *entry = (struct bin_entry){primitive, draw->index, (int16_t)data->positions[lane]};
+        for (uint32_t i = 0; i < samples; i++) {
+            const vint *words = shapes->stamp_words[i];
+            entry->stamps[i] = (uint32_t)words[0][lane] | (uint64_t)words[1][lane] << 32;
+        }
+        if (UNLIKELY(data->crossings[lane]))
+            repeat_across_tiles(binner, entry, data->bins[lane], data->crossings[lane]);
+    }
+}
+
+/* Cuts one side of the box, 0 to 3, to the scissor. An edge there keeps the cut exact. */
+static ALWAYS_INLINE int16_t cut_side(struct shape *shape, const struct shape_group *shapes,
+                                      uint32_t lane, uint32_t side)
+{
+    int32_t own = shapes->box[side][lane], limit = shapes->scissor[side][lane];
+    int32_t inward = side < 2 ? 1 : -1;
+    if (LIKELY((own - limit) * inward >= 0))
+        return (int16_t)own;
+    shape->edges[shape->edge_count++] = (struct edge){
+        .a = side % 2 ? 0 : inward,
+        .b = side % 2 ? inward : 0,
+        .c = side < 2 ? -limit * SUBPIXELS : (limit + 1) * SUBPIXELS - 1,
+    };
+    return (int16_t)limit;
+}
+
+static void bin_large(struct binner *binner, const struct shape_group *shapes,
+                      const struct primitive_group *group, const struct lane_data *data,
+                      uint32_t lanes)
+{
+    const struct raster_setup *setup = group->draw->setup;
+    uint32_t edge_count = shape_edge_count(setup);
+    vint biases[MAX_OWN_EDGES];
+    for (uint32_t i = 0; i < edge_count; i++)
+        biases[i] = fill_rule_bias(&shapes->edges[i]);
+
+    for_each_bit(lane, lanes) {
+        struct shape shape;
+        for (uint32_t i = 0; i < edge_count; i++) {
+            const struct edge_group *edge = &shapes->edges[i];
+            int32_t a = edge->a[lane], b = edge->b[lane];
+            int64_t c = biases[i][lane] - (int64_t)a * edge->x[lane] - (int64_t)b * edge->y[lane];
+            shape.edges[i] = (struct edge){a, b, c};
+        }
+        shape.edge_count = edge_count;
+        shape.box.min_x = cut_side(&shape, shapes, lane, 0);
+        shape.box.min_y = cut_side(&shape, shapes, lane, 1);
+        shape.box.max_x = cut_side(&shape, shapes, lane, 2);
+        shape.box.max_y = cut_side(&shape, shapes, lane, 3);
+
+        binner_reserve(binner, setup->primitive_bytes, 0);
+        uint32_t primitive = write_primitive(binner, data, group, lane);
+        bin_shape(binner, group->draw, primitive, data->layers[lane], &shape);
+    }
+}
+
+void shapes_bin(struct binner *binner, const struct shape_group *shapes,
+                const struct primitive_group *group, uint32_t lanes)
+{
+    struct lane_data data;
+    prepare_lanes(&data, &binner->grid, shapes, group);
+    /* Runs of each kind take turns, to keep primitive order. */
+    while (lanes) {
+        uint32_t stamps = lanes_before_first(lanes, ~shapes->stamp_lanes);
+        if (stamps)
+            bin_stamps(binner, shapes, group, &data, stamps);
+        uint32_t large = lanes_before_first(lanes & ~stamps, shapes->stamp_lanes);
+        if (large)
+            bin_large(binner, shapes, group, &data, large);
+        lanes &= ~(stamps | large);
+    }
+}

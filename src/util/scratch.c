@@ -1,0 +1,32 @@
+#include "scoria/scratch.h"
+
+#include <stdlib.h>
+#include <sys/mman.h>
+
+bool scratch_grow(struct scratch *scratch, size_t bytes)
+{
+    scratch_finish(scratch);
+    bytes = align_up(bytes, CACHE_LINE_BYTES);
+    scratch->data = aligned_alloc(CACHE_LINE_BYTES, bytes);
+    scratch->capacity_bytes = scratch->data ? bytes : 0;
+    return scratch->data != NULL;
+}
+
+void scratch_finish(struct scratch *scratch)
+{
+    free(scratch->data);
+    *scratch = (struct scratch){0};
+}
+
+void *pages_map(size_t bytes)
+{
+    int flags = MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE;
+    void *pages = mmap(NULL, bytes, PROT_READ | PROT_WRITE, flags, -1, 0);
+    return pages == MAP_FAILED ? NULL : pages;
+}
+
+void pages_unmap(void *pages, size_t bytes)
+{
+    if (pages)
+        munmap(pages, bytes);
+}
