@@ -114,3 +114,8 @@ void format_pack_clear(VkFormat format, VkClearValue value, void *texel);
 
 /* The linear value of each 8-bit sRGB code. */
 extern const float srgb_to_linear_table[256];
+/* The way back: the code at each of SRGB_STEPS equal steps, and the linear value where each ends.
+ */
+#define SRGB_STEPS 4096
+extern const uint8_t srgb_step_codes[SRGB_STEPS + 1];
+extern const float srgb_code_ends[256];

@@ -4,6 +4,7 @@
 Channels come from a format's name, because the registry's <component> entries have mistakes.
 """
 
+import bisect
 import re
 import sys
 import xml.etree.ElementTree as ElementTree
@@ -180,9 +181,16 @@ def initializer(row: Format) -> str:
     return "    {\n" + "".join(f"        .{k} = {v},\n" for k, v in members.items()) + "    },\n"
 
 
-def srgb_to_linear(code: int) -> float:
+def srgb_to_linear(code: float) -> float:
     encoded = code / 255
     return encoded / 12.92 if encoded <= 0.04045 else float(((encoded + 0.055) / 1.055) ** 2.4)
+
+
+def srgb_encoding_tables(steps: int = 4096) -> str:
+    ends = [srgb_to_linear(code + 0.5) for code in range(256)]
+    codes = [bisect.bisect(ends, step / steps) for step in range(steps + 1)]
+    return (f"const uint8_t srgb_step_codes[{steps + 1}] = {{{', '.join(map(str, codes))}}};\n"
+            f"const float srgb_code_ends[256] = {{{', '.join(f'{end:.9e}f' for end in ends)}}};")
 
 
 def source(rows: list[Format]) -> str:
@@ -207,6 +215,8 @@ uint32_t format_index(VkFormat format)
 const float srgb_to_linear_table[256] = {{
 {", ".join(f"{srgb_to_linear(code):.9e}f" for code in range(256))}
 }};
+
+{srgb_encoding_tables()}
 """
 
 

@@ -12,18 +12,18 @@
 #define SHARED_MANTISSA_BITS 9
 
 /* An unsigned float with five exponent bits. */
-static float small_float_to_float(uint32_t code, uint32_t mantissa_bits)
+static inline float small_float_to_float(uint32_t code, uint32_t mantissa_bits)
 {
     uint32_t bits = code << (FLOAT_MANTISSA_BITS - mantissa_bits);
     if (code >> mantissa_bits == low_bits(SMALL_EXPONENT_BITS))
         return float_from_bits(bits | FLOAT_INFINITY_BITS);
     if (code >> mantissa_bits == 0)
-        return ldexpf((float)code, 1 - SMALL_EXPONENT_BIAS - (int)mantissa_bits);
+        return (float)code / (float)(1U << (SMALL_EXPONENT_BIAS - 1 + mantissa_bits));
     return float_from_bits(bits + SMALL_REBIAS);
 }
 
 /* Rounds the magnitude of `value` to nearest even. */
-static uint32_t float_to_small_float(float value, uint32_t mantissa_bits)
+static inline uint32_t float_to_small_float(float value, uint32_t mantissa_bits)
 {
     uint32_t bits = float_to_bits(fabsf(value));
     uint32_t infinity = low_bits(SMALL_EXPONENT_BITS) << mantissa_bits;
@@ -62,14 +62,16 @@ static float clamp_float(float value, float low, float high)
 }
 
 /* In single precision like compiled code, so that a cleared depth equals the same depth drawn. */
-static uint32_t scale_and_round(float value, uint32_t scale)
+static inline uint32_t scale_and_round(float value, uint32_t scale)
 {
     return (uint32_t)lrintf(value * (float)scale);
 }
 
-static float linear_to_srgb(float linear)
+/* `linear` is from 0 to 1. A step is narrower than any code, so it spans at most two. */
+static uint32_t linear_to_srgb_code(float linear)
 {
-    return linear <= 0.0031308f ? linear * 12.92f : 1.055f * powf(linear, 1 / 2.4f) - 0.055f;
+    uint32_t code = srgb_step_codes[(uint32_t)(linear * SRGB_STEPS)];
+    return code + (linear >= srgb_code_ends[code]);
 }
 
 static ALWAYS_INLINE uint32_t decode_channel(enum numeric_format numeric, uint32_t bits,
@@ -124,7 +126,7 @@ static ALWAYS_INLINE uint32_t encode_channel(enum numeric_format numeric, uint32
     case NUMERIC_SFLOAT:
         return bits == 32 ? word : float_to_small_float(value, 10) | (word >> 16 & 0x8000);
     case NUMERIC_SRGB:
-        return scale_and_round(linear_to_srgb(clamp_float(value, 0, 1)), low_bits(bits));
+        return linear_to_srgb_code(clamp_float(value, 0, 1));
     }
     return 0;
 }
@@ -209,6 +211,51 @@ static uint32_t pack_shared_exponent(const VkClearColorValue *value)
     return word;
 }
 
+/* `run` as a word of its own, with constants for the compiler to specialise a loop by. */
+static ALWAYS_INLINE struct channel_run whole_word(struct channel_run run,
+                                                   enum numeric_format numeric, uint32_t bits)
+{
+    return (struct channel_run){
+        numeric, bits, 0, run.offset_bytes + run.shift / 8, bits / 8, run.stride_bytes};
+}
+
+/* Calls `function`, specialised for the channels that blits and resolves mostly meet. */
+#define WITH_CHANNEL(run, function, ...)                                           \
+    if ((run).numeric == NUMERIC_UNORM && (run).bits == 8 && (run).shift % 8 == 0) \
+        function(whole_word(run, NUMERIC_UNORM, 8), __VA_ARGS__);                  \
+    else if ((run).numeric == NUMERIC_SRGB)                                        \
+        function(whole_word(run, NUMERIC_SRGB, 8), __VA_ARGS__);                   \
+    else if ((run).numeric == NUMERIC_SFLOAT && (run).bits == 16)                  \
+        function(whole_word(run, NUMERIC_SFLOAT, 16), __VA_ARGS__);                \
+    else if ((run).numeric == NUMERIC_SFLOAT && (run).bits == 32)                  \
+        function(whole_word(run, NUMERIC_SFLOAT, 32), __VA_ARGS__);                \
+    else                                                                           \
+        function(run, __VA_ARGS__)
+
+static ALWAYS_INLINE void unpack_channel(struct channel_run run, const uint8_t *texels,
+                                         VkClearColorValue *values, uint32_t component,
+                                         uint32_t count)
+{
+    const uint8_t *word = texels + run.offset_bytes;
+    for (size_t i = 0; i < count; i++, word += run.stride_bytes) {
+        uint32_t code = load_word(word, run.word_bytes) >> run.shift & low_bits(run.bits);
+        values[i].uint32[component] = decode_channel(run.numeric, run.bits, code);
+    }
+}
+
+/* The texels' bits for this channel are zero so far. */
+static ALWAYS_INLINE void pack_channel(struct channel_run run, uint8_t *texels,
+                                       const VkClearColorValue *values, uint32_t component,
+                                       uint32_t count)
+{
+    uint8_t *word = texels + run.offset_bytes;
+    for (size_t i = 0; i < count; i++, word += run.stride_bytes) {
+        uint32_t code = encode_channel(run.numeric, run.bits, values[i].uint32[component]);
+        uint32_t others = run.bits == 8 * run.word_bytes ? 0 : load_word(word, run.word_bytes);
+        store_word(word, run.word_bytes, others | (code & low_bits(run.bits)) << run.shift);
+    }
+}
+
 void format_unpack_row(const struct format_info *format, const void *texels,
                        VkClearColorValue *values, uint32_t count)
 {
@@ -222,10 +269,8 @@ void format_unpack_row(const struct format_info *format, const void *texels,
         struct channel_run run = find_channel(format, c);
         for (size_t i = 0; !run.bits && i < count; i++)
             values[i].uint32[c] = c == 3 ? one : 0;
-        for (size_t i = 0; run.bits && i < count; i++) {
-            const uint8_t *word = (const uint8_t *)texels + i * run.stride_bytes + run.offset_bytes;
-            uint32_t code = load_word(word, run.word_bytes) >> run.shift & low_bits(run.bits);
-            values[i].uint32[c] = decode_channel(run.numeric, run.bits, code);
+        if (run.bits) {
+            WITH_CHANNEL(run, unpack_channel, texels, values, c, count);
         }
     }
 }
@@ -241,11 +286,8 @@ void format_pack_row(const struct format_info *format, const VkClearColorValue *
     memset(texels, 0, (size_t)count * format->texel_bytes);
     for (uint32_t c = 0; c < 4; c++) {
         struct channel_run run = find_channel(format, c);
-        uint8_t *word = (uint8_t *)texels + run.offset_bytes;
-        for (uint32_t i = 0; run.bits && i < count; i++, word += run.stride_bytes) {
-            uint32_t code = encode_channel(run.numeric, run.bits, values[i].uint32[c]);
-            code = (code & low_bits(run.bits)) << run.shift;
-            store_word(word, run.word_bytes, load_word(word, run.word_bytes) | code);
+        if (run.bits) {
+            WITH_CHANNEL(run, pack_channel, texels, values, c, count);
         }
     }
 }

@@ -5,8 +5,8 @@
 #include <stdlib.h>
 
 #include "bands.h"
+#include "byte_filter.h"
 #include "executor.h"
-#include "halve.h"
 
 #define STRIP_WIDTH 64
 /* See banded_work.texel_cost_bytes. */
@@ -26,10 +26,11 @@ struct tap {
     float weight; /* of the second */
 };
 
-enum conversion {
-    CONVERSION_NONE,
-    CONVERSION_SWAP_RED_BLUE,
-    CONVERSION_THROUGH_VALUES,
+enum blit_method {
+    BLIT_VALUES, /* any filter and formats */
+    BLIT_MOVE,   /* texels are only picked */
+    BLIT_BYTES,  /* see byte_filter.h */
+    BLIT_HALVE,
 };
 
 struct blit_plan {
@@ -38,8 +39,8 @@ struct blit_plan {
     struct axis x, y, z;
     VkRect2D area;
     uint32_t first_slice, slices;
-    enum conversion conversion;
-    bool halves;
+    enum blit_method method;
+    bool swaps_red_and_blue; /* for the methods that unpack nothing */
 };
 
 /* Up to STRIP_WIDTH columns of the destination. */
@@ -67,7 +68,7 @@ static void strip_init(struct strip *strip, const struct blit_plan *plan, int32_
 {
     strip->plan = plan;
     strip->width = width;
-    for (uint32_t i = 0; i < width; i++) {
+    for (uint32_t i = 0; i < align_up(width, BYTE_FILTER_TEXELS); i++) {
         struct tap tap = find_tap(&plan->x, left + (int32_t)i);
         strip->offsets[0][i] = surface_offset(&plan->source, tap.texels[0], 0);
         strip->offsets[1][i] = surface_offset(&plan->source, tap.texels[1], 0);
@@ -84,6 +85,7 @@ static const uint8_t *source_row(const struct blit_plan *plan, uint32_t y, uint3
 static ALWAYS_INLINE void gather_sized(uint8_t *texels, const uint8_t *row, const uint32_t *offsets,
                                        uint32_t count, size_t texel_bytes)
 {
+#pragma GCC unroll 4
     for (uint32_t i = 0; i < count; i++)
         memcpy(texels + i * texel_bytes, row + offsets[i], texel_bytes);
 }
@@ -94,7 +96,7 @@ static void gather(const struct strip *strip, const uint8_t *row, uint32_t side,
     const uint32_t *offsets = strip->offsets[side];
     uint32_t texel_bytes = strip->plan->source.texel_bytes;
     if (texel_bytes == 4)
-        gather_sized(texels, row, offsets, strip->width, 4);
+        gather_sized(texels, row, offsets, align_up(strip->width, BYTE_FILTER_TEXELS), 4);
     else if (texel_bytes == 8)
         gather_sized(texels, row, offsets, strip->width, 8);
     else if (texel_bytes == 1)
@@ -165,18 +167,30 @@ static void swap_red_and_blue(uint8_t *texels, uint32_t count)
     }
 }
 
+static void filter_bytes(const struct strip *strip, struct tap y, uint32_t slice, uint8_t *texels)
+{
+    alignas(CACHE_LINE_BYTES) uint8_t corners[4][STRIP_WIDTH * sizeof(uint32_t)];
+    for (uint32_t i = 0; i < 4; i++)
+        gather(strip, source_row(strip->plan, y.texels[i / 2], slice), i % 2, corners[i]);
+    const uint8_t *rows[4] = {corners[0], corners[1], corners[2], corners[3]};
+    filter_byte_texels(texels, rows, strip->weights, y.weight, strip->width);
+}
+
 /* One row of the strip, in the destination's format. */
 static void make_row(const struct strip *strip, struct tap y, struct tap z, uint8_t *texels)
 {
     const struct blit_plan *plan = strip->plan;
-    if (plan->conversion == CONVERSION_THROUGH_VALUES) {
+    if (plan->method == BLIT_VALUES) {
         VkClearColorValue values[STRIP_WIDTH];
         filter_in_xyz(strip, y, z, values);
         format_pack_row(plan->destination_format, values, texels, strip->width);
         return;
     }
-    gather(strip, source_row(plan, y.texels[0], z.texels[0]), 0, texels);
-    if (plan->conversion == CONVERSION_SWAP_RED_BLUE)
+    if (plan->method == BLIT_BYTES)
+        filter_bytes(strip, y, z.texels[0], texels);
+    else
+        gather(strip, source_row(plan, y.texels[0], z.texels[0]), 0, texels);
+    if (plan->swaps_red_and_blue)
         swap_red_and_blue(texels, strip->width);
 }
 
@@ -208,7 +222,7 @@ static void blit_band(const void *context, uint32_t slice, VkRect2D band)
     const struct blit_plan *plan = context;
     struct surface destination = surface_slice(&plan->destination, plan->first_slice + slice, 0);
     struct tap z = find_tap(&plan->z, (int32_t)(plan->first_slice + slice));
-    if (plan->halves) {
+    if (plan->method == BLIT_HALVE) {
         struct surface source = surface_slice(&plan->source, z.texels[0], 0);
         halve_band(&destination, &source, band);
         return;
@@ -227,9 +241,8 @@ static void run_blit(struct executor *executor, const void *arguments)
         .name = "blit image",
         .area = plan->area,
         .slices = plan->slices,
-        .texel_cost_bytes = plan->conversion == CONVERSION_THROUGH_VALUES
-                                ? FILTER_COST_BYTES
-                                : plan->source.texel_bytes,
+        .texel_cost_bytes =
+            plan->method == BLIT_VALUES ? FILTER_COST_BYTES : plan->source.texel_bytes,
         .run = blit_band,
         .context = plan,
     };
@@ -270,19 +283,17 @@ static bool has_four_byte_channels(const struct format_info *format)
            format->channels[1].shift == 8 && format->channels[3].shift == 24;
 }
 
-static enum conversion choose_conversion(const struct blit_plan *plan)
+static enum blit_method choose_method(const struct blit_plan *plan, const struct blit *blit)
 {
     const struct format_info *to = plan->destination_format;
     const struct format_info *from = plan->source_format;
-    if (plan->x.interpolates || plan->y.interpolates || plan->z.interpolates)
-        return CONVERSION_THROUGH_VALUES;
-    if (to == from)
-        return CONVERSION_NONE;
-    if (to->numeric != from->numeric || !has_four_byte_channels(to) ||
-        !has_four_byte_channels(from))
-        return CONVERSION_THROUGH_VALUES;
-    return to->channels[0].shift == from->channels[0].shift ? CONVERSION_NONE
-                                                            : CONVERSION_SWAP_RED_BLUE;
+    bool same_bytes =
+        to->numeric == from->numeric && has_four_byte_channels(to) && has_four_byte_channels(from);
+    if (!plan->x.interpolates && !plan->y.interpolates && !plan->z.interpolates)
+        return to == from || same_bytes ? BLIT_MOVE : BLIT_VALUES;
+    if (!same_bytes || from->numeric != NUMERIC_UNORM || plan->z.interpolates)
+        return BLIT_VALUES;
+    return blit_is_halving(blit) ? BLIT_HALVE : BLIT_BYTES;
 }
 
 static struct blit_plan make_plan(const struct blit *blit)
@@ -304,8 +315,9 @@ static struct blit_plan make_plan(const struct blit *blit)
     plan.area.extent.height = covered_texels(&plan.y, plan.destination.height, &plan.area.offset.y);
     plan.slices = covered_texels(&plan.z, plan.destination.slices, &first_slice);
     plan.first_slice = (uint32_t)first_slice;
-    plan.conversion = choose_conversion(&plan);
-    plan.halves = blit->filter == VK_FILTER_LINEAR && !plan.z.interpolates && blit_is_halving(blit);
+    plan.method = choose_method(&plan, blit);
+    plan.swaps_red_and_blue =
+        plan.destination_format->channels[0].shift != plan.source_format->channels[0].shift;
     return plan;
 }
 
@@ -337,8 +349,8 @@ void record_blit(struct command_list *list, const struct blit *blit)
     struct blit_plan plan = make_plan(blit);
     if (!plan.area.extent.width || !plan.area.extent.height || !plan.slices)
         return;
-    if (plan.conversion == CONVERSION_NONE && only_moves(&plan.x) && only_moves(&plan.y) &&
-        only_moves(&plan.z))
+    if (plan.method == BLIT_MOVE && !plan.swaps_red_and_blue && only_moves(&plan.x) &&
+        only_moves(&plan.y) && only_moves(&plan.z))
         record_as_copy(list, &plan);
     else
         command_list_add(list, run_blit, &plan, sizeof(plan));

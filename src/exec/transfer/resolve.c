@@ -162,7 +162,7 @@ static void resolve_values(const struct block_run *run)
     }
 }
 
-bool format_averages_bytewise(const struct format_info *format)
+static bool format_averages_bytewise(const struct format_info *format)
 {
     for (uint32_t channel = 0; channel < 4; channel++) {
         if (format->channels[channel].bits != 0 && format->channels[channel].bits != 8)

@@ -1,7 +1,6 @@
 /* Combining the samples of a multisampled surface. */
 #pragma once
 
-#include "scoria/format.h"
 #include "scoria/surface.h"
 
 /*
@@ -12,6 +11,3 @@
 void surface_resolve(const struct surface *destination, VkOffset2D destination_offset,
                      const struct surface *source, VkRect2D source_area,
                      VkResolveModeFlagBits mode);
-
-/* Whether the average of texels is the average of each of their bytes. */
-bool format_averages_bytewise(const struct format_info *format);

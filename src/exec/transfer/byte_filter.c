@@ -1,11 +1,39 @@
-/* A quad of the source becomes one texel, so each of its blocks becomes one quad. */
-#include "halve.h"
-
-#include "resolve.h"
+/* Linear filtering of texels of four UNORM bytes. */
+#include "byte_filter.h"
 
 #define TEXEL_BYTES 4
 
 typedef uint32_t quad __attribute__((vector_size(4 * TEXEL_BYTES)));
+typedef int32_t four_codes __attribute__((vector_size(sizeof(quad))));
+typedef float four_floats __attribute__((vector_size(sizeof(quad))));
+
+static inline four_floats channel_of(const uint8_t *texels, uint32_t shift)
+{
+    quad words;
+    memcpy(&words, texels, sizeof(words));
+    return __builtin_convertvector((four_codes)(words >> shift & 0xff), four_floats);
+}
+
+void filter_byte_texels(uint8_t *output, const uint8_t *const corners[4], const float *x_weights,
+                        float y_weight, uint32_t count)
+{
+    for (size_t i = 0; i < count; i += BYTE_FILTER_TEXELS) {
+        size_t at = i * TEXEL_BYTES;
+        four_floats x_weight;
+        memcpy(&x_weight, x_weights + i, sizeof(x_weight));
+        quad texels = {0};
+#pragma GCC unroll 4
+        for (uint32_t shift = 0; shift < 32; shift += 8) {
+            four_floats top = channel_of(corners[0] + at, shift);
+            four_floats bottom = channel_of(corners[2] + at, shift);
+            top += (channel_of(corners[1] + at, shift) - top) * x_weight;
+            bottom += (channel_of(corners[3] + at, shift) - bottom) * x_weight;
+            four_floats code = top + (bottom - top) * y_weight + 0.5F;
+            texels |= (quad) __builtin_convertvector(code, four_codes) << shift;
+        }
+        memcpy(output + at, &texels, sizeof(texels));
+    }
+}
 
 static bool is_whole_surface(const VkOffset3D box[2], const struct surface *surface)
 {
@@ -17,8 +45,7 @@ bool blit_is_halving(const struct blit *blit)
 {
     const struct surface *destination = &blit->destination;
     const struct surface *source = &blit->source;
-    return destination->format == source->format && source->texel_bytes == TEXEL_BYTES &&
-           format_averages_bytewise(format_info(source->format)) &&
+    return destination->format == source->format &&
            is_whole_surface(blit->destination_box, destination) &&
            is_whole_surface(blit->source_box, source) && source->width == 2 * destination->width &&
            source->height == 2 * destination->height;
@@ -40,6 +67,7 @@ static inline quad average_even_bytes(quad a, quad b, quad c, quad d)
     return (sums + rounding) >> 2 & even;
 }
 
+/* A quad of the source becomes one texel, so a block becomes one quad. */
 static inline void halve_block(uint8_t *output, const uint8_t *block)
 {
     quad q[4];
