@@ -1,0 +1,29 @@
+driver = shared_library(
+  'vulkan_scoria',
+  'icd.c',
+  dependencies: api_headers_dep,
+  link_whole: [api_lib, wsi_lib],
+  link_args: '-Wl,--version-script=' + meson.current_source_dir() / 'exports.map',
+  link_depends: 'exports.map',
+  override_options: 'b_lundef=false',
+  install: true,
+)
+
+api_version = '1.3.' + vulkan.version().split('.')[2]
+
+# A path with a slash in it is relative to the manifest, so the build tree can be moved.
+driver_manifest = configure_file(
+  input: 'scoria_icd.json.in',
+  output: 'scoria_icd.json',
+  configuration: {'library_path': './libvulkan_scoria.so', 'api_version': api_version},
+)
+
+configure_file(
+  input: 'scoria_icd.json.in',
+  output: 'scoria_icd.@0@.json'.format(host_machine.cpu_family()),
+  configuration: {
+    'library_path': get_option('prefix') / get_option('libdir') / 'libvulkan_scoria.so',
+    'api_version': api_version,
+  },
+  install_dir: get_option('datadir') / 'vulkan/icd.d',
+)

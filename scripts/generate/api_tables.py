@@ -23,6 +23,10 @@ COMMAND_LEVELS = {
 }
 
 
+def window_system(extension: Interface) -> str:
+    return "headless" if extension.name == "VK_EXT_headless_surface" else extension.platform
+
+
 class Support:
     """The supported part of the registry."""
 
@@ -38,7 +42,7 @@ class Support:
             if re.sub(r"VK_\w+_VERSION", "VK_VERSION", name) in declared["versions"]
         ]
         named = [registry.extensions[name] for name in declared["extensions"]]
-        self.extensions = [e for e in named if not e.platform or e.platform in platforms]
+        self.extensions = [e for e in named if window_system(e) in ("", *platforms)]
         self.interfaces = self.versions + self.extensions
 
     def is_met(self, depends: str) -> bool:

@@ -1,6 +1,10 @@
 # The window systems decide which extensions exist, so they are looked for first.
 window_systems = {}
-foreach name, packages : {'xcb': ['xcb', 'xcb-shm'], 'xlib': ['xcb', 'xcb-shm', 'x11-xcb']}
+foreach name, packages : {
+  'xcb': ['xcb', 'xcb-shm'],
+  'xlib': ['xcb', 'xcb-shm', 'x11-xcb'],
+  'wayland': ['wayland-client'],
+}
   needs = []
   all_found = true
   foreach package : packages
@@ -11,6 +15,9 @@ foreach name, packages : {'xcb': ['xcb', 'xcb-shm'], 'xlib': ['xcb', 'xcb-shm', 
     window_systems += {name: needs}
   endif
 endforeach
+if not get_option('headless').disabled()
+  window_systems += {'headless': []}
+endif
 
 api_tables = custom_target(
   'api_tables',
@@ -39,9 +46,12 @@ subdir('pipeline')
 subdir('command')
 subdir('queue')
 
+driver_version = meson.project_version().replace('.', ',')
 api_lib = static_library(
   'api',
   api_sources,
+  api_tables,
+  c_args: '-DDRIVER_VERSION=VK_MAKE_API_VERSION(0,@0@)'.format(driver_version),
   dependencies: api_headers_dep,
 )
 api_dep = declare_dependency(link_with: api_lib, dependencies: api_headers_dep)

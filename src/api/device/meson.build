@@ -1,1 +1,4 @@
-api_sources += files('private_data.c')
+api_sources += files(
+  'capabilities.c', 'debug_utils.c', 'device.c', 'dispatch.c', 'instance.c', 'private_data.c',
+  'properties.c',
+)

@@ -4,10 +4,13 @@
 #include "api/object.h"
 #include "scoria/texture.h"
 
+#define MAX_BUFFER_BYTES (UINT64_C(1) << 32)
+
 struct buffer {
     struct object object;
     uint8_t *address; /* NULL until memory is bound */
     VkDeviceSize size_bytes;
+    bool external;
 };
 
 DEFINE_HANDLE_CASTS(buffer, VkBuffer)

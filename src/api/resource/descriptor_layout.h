@@ -7,6 +7,8 @@
 #define MAX_DYNAMIC_UNIFORM_BUFFERS 256
 #define MAX_DYNAMIC_STORAGE_BUFFERS 256
 #define MAX_PUSH_DESCRIPTORS 32
+#define MAX_SET_DESCRIPTORS (1U << 23)
+#define MAX_INLINE_BLOCK_BYTES 4096
 
 /*
  * What a set layout says. It is unchanging and reference-counted, because sets, templates and
@@ -27,6 +29,9 @@ struct set_schema {
 struct set_schema *set_schema_retain(struct set_schema *schema);
 void set_schema_release(struct set_schema *schema);
 
+/* The index of the first binding whose number is at least `number`; the binding count if none is.
+ */
+uint32_t set_schema_find_binding(const struct set_schema *schema, uint32_t number);
 /* How many descriptors a set has when its variable-count binding, if any, has `variable_count`. */
 uint32_t set_schema_descriptor_count(const struct set_schema *schema, uint32_t variable_count);
 

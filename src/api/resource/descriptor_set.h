@@ -12,7 +12,9 @@ struct set_contents {
     union descriptor *dynamic_buffers;
 };
 
-/* Makes every descriptor a null descriptor, and puts the immutable samplers in place. */
+/* Puts the immutable samplers in place, and leaves all else alone. */
+void set_contents_place_samplers(const struct set_contents *contents);
+/* Makes every descriptor a null descriptor, but for the immutable samplers. */
 void set_contents_clear(const struct set_contents *contents);
 /* `write->dstSet` is ignored. */
 void set_contents_write(const struct set_contents *contents, const VkWriteDescriptorSet *write);

@@ -8,6 +8,7 @@ struct image {
     struct object object;
     struct image_layout layout;
     VkImageCreateFlags flags;
+    bool external;
 };
 
 DEFINE_HANDLE_CASTS(image, VkImage)

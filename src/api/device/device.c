@@ -1,0 +1,77 @@
+/* Creation and destruction of the logical device. */
+#include "api/device/device.h"
+
+#include "api/device/capabilities.h"
+#include "api/device/instance.h"
+#include "api/queue/queue.h"
+#include "scoria/jit.h"
+
+static VkResult enable_requested(struct device *device, const VkDeviceCreateInfo *info)
+{
+    memcpy(device->extensions, device->object.instance->extensions, sizeof(device->extensions));
+    VkResult result = enable_extensions(&device->object, info->ppEnabledExtensionNames,
+                                        info->enabledExtensionCount, device->extensions);
+    if (result != VK_SUCCESS)
+        return result;
+
+    VkPhysicalDeviceFeatures2 chain = {
+        .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2,
+        .pNext = (void *)info->pNext,
+    };
+    if (info->pEnabledFeatures)
+        chain.features = *info->pEnabledFeatures;
+    return enable_features(&device->object, &chain, &device->features);
+}
+
+static VkResult device_init(struct device *device, const VkDeviceCreateInfo *info)
+{
+    device->object.device = device;
+    pthread_mutex_init(&device->private_data_lock, NULL);
+    VkResult result = enable_requested(device, info);
+    if (result != VK_SUCCESS)
+        return result;
+    device->jit = jit_create();
+    if (!device->jit)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    return queue_create(device, &device->queue);
+}
+
+VkResult scoria_CreateDevice(VkPhysicalDevice physical, const VkDeviceCreateInfo *info,
+                             const VkAllocationCallbacks *allocator, VkDevice *created)
+{
+    struct device *device = object_create(&physical_device_from_handle(physical)->object, allocator,
+                                          VK_OBJECT_TYPE_DEVICE, sizeof(*device));
+    if (!device)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    VkResult result = device_init(device, info);
+    if (result != VK_SUCCESS) {
+        scoria_DestroyDevice(device_to_handle(device), allocator);
+        return result;
+    }
+    *created = device_to_handle(device);
+    return VK_SUCCESS;
+}
+
+void scoria_DestroyDevice(VkDevice handle, const VkAllocationCallbacks *allocator UNUSED)
+{
+    struct device *device = device_from_handle(handle);
+    if (!device)
+        return;
+    queue_destroy(device->queue);
+    if (device->jit)
+        jit_destroy(device->jit);
+    pthread_mutex_destroy(&device->private_data_lock);
+    object_destroy(&device->object);
+}
+
+void scoria_GetDeviceQueue2(VkDevice device, const VkDeviceQueueInfo2 *info, VkQueue *queue)
+{
+    /* The queue was created without flags, and asking with other flags must give a null handle. */
+    *queue = info->flags == 0 ? (VkQueue)device_from_handle(device)->queue : VK_NULL_HANDLE;
+}
+
+void scoria_GetDeviceQueue(VkDevice device, uint32_t family, uint32_t index, VkQueue *queue)
+{
+    const VkDeviceQueueInfo2 info = {.queueFamilyIndex = family, .queueIndex = index};
+    scoria_GetDeviceQueue2(device, &info, queue);
+}

@@ -1,0 +1,62 @@
+/* Finds entry points by name. */
+#include "api/device/dispatch.h"
+
+#include <stdlib.h>
+
+#include "api/device/capabilities.h"
+#include "api/device/device.h"
+#include "api/device/instance.h"
+
+static int compare_name(const void *name, const void *entry)
+{
+    return strcmp(name, ((const struct entry_point *)entry)->name);
+}
+
+static const struct entry_point *find_entry_point(const char *name)
+{
+    if (!name)
+        return NULL;
+    return bsearch(name, entry_points, entry_point_count, sizeof(entry_points[0]), compare_name);
+}
+
+/* To an instance, every device extension counts as enabled. */
+static bool is_enabled(const struct entry_point *entry, const bool *enabled, bool for_instance)
+{
+    for (uint32_t i = 0; i < entry->extension_count; i++) {
+        enum extension extension = entry->extensions[i];
+        if (enabled[extension] || (for_instance && extension_infos[extension].is_of_device))
+            return true;
+    }
+    return entry->extension_count == 0;
+}
+
+PFN_vkVoidFunction scoria_GetInstanceProcAddr(VkInstance instance, const char *name)
+{
+    const struct entry_point *entry = find_entry_point(name);
+    if (!entry)
+        return NULL;
+    if (entry->function == (PFN_vkVoidFunction)scoria_GetInstanceProcAddr)
+        return entry->function;
+    if (entry->level == LEVEL_GLOBAL)
+        return instance ? NULL : entry->function;
+    if (!instance || !is_enabled(entry, instance_from_handle(instance)->extensions, true))
+        return NULL;
+    return entry->function;
+}
+
+PFN_vkVoidFunction physical_device_proc_address(VkInstance instance, const char *name)
+{
+    const struct entry_point *entry = find_entry_point(name);
+    if (!entry || entry->level != LEVEL_PHYSICAL_DEVICE)
+        return NULL;
+    return scoria_GetInstanceProcAddr(instance, name);
+}
+
+PFN_vkVoidFunction scoria_GetDeviceProcAddr(VkDevice device, const char *name)
+{
+    const struct entry_point *entry = find_entry_point(name);
+    if (!device || !entry || entry->level != LEVEL_DEVICE)
+        return NULL;
+    return is_enabled(entry, device_from_handle(device)->extensions, false) ? entry->function
+                                                                            : NULL;
+}

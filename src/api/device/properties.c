@@ -1,0 +1,251 @@
+/* The device's identity and limits. What is not named here is zero or false. */
+#include "api/device/capabilities.h"
+
+#include "api/resource/buffer.h"
+#include "api/resource/descriptor_layout.h"
+#include "api/resource/memory.h"
+#include "scoria/hash_map.h"
+
+/* Descriptors are plain memory, so their limits are only as low as it takes to keep sums small. */
+#define MANY_DESCRIPTORS (1U << 20)
+#define MAX_INLINE_BLOCKS 32
+#define MAX_WORKGROUP_COUNT 65535
+#define BUFFER_OFFSET_ALIGNMENT 16
+#define SELECTING_RESOLVE_MODES \
+    (VK_RESOLVE_MODE_SAMPLE_ZERO_BIT | VK_RESOLVE_MODE_MIN_BIT | VK_RESOLVE_MODE_MAX_BIT)
+
+static const VkPhysicalDeviceLimits core_limits = {
+    .maxImageDimension1D = MAX_IMAGE_SIZE,
+    .maxImageDimension2D = MAX_IMAGE_SIZE,
+    .maxImageDimension3D = MAX_IMAGE_SIZE_3D,
+    .maxImageDimensionCube = MAX_IMAGE_SIZE,
+    .maxImageArrayLayers = MAX_IMAGE_LAYERS,
+    .maxTexelBufferElements = MAX_TEXEL_BUFFER_ELEMENTS,
+    .maxUniformBufferRange = 1U << 16,
+    .maxStorageBufferRange = 1U << 30,
+    .maxPushConstantsSize = MAX_PUSH_CONSTANT_BYTES,
+    .maxMemoryAllocationCount = UINT32_MAX,
+    .maxSamplerAllocationCount = MANY_DESCRIPTORS,
+    .bufferImageGranularity = 1,
+
+    .maxBoundDescriptorSets = MAX_DESCRIPTOR_SETS,
+    .maxPerStageDescriptorSamplers = MANY_DESCRIPTORS,
+    .maxPerStageDescriptorUniformBuffers = MANY_DESCRIPTORS,
+    .maxPerStageDescriptorStorageBuffers = MANY_DESCRIPTORS,
+    .maxPerStageDescriptorSampledImages = MANY_DESCRIPTORS,
+    .maxPerStageDescriptorStorageImages = MANY_DESCRIPTORS,
+    .maxPerStageDescriptorInputAttachments = MANY_DESCRIPTORS,
+    .maxPerStageResources = MANY_DESCRIPTORS,
+    .maxDescriptorSetSamplers = MANY_DESCRIPTORS,
+    .maxDescriptorSetUniformBuffers = MANY_DESCRIPTORS,
+    .maxDescriptorSetUniformBuffersDynamic = MAX_DYNAMIC_UNIFORM_BUFFERS,
+    .maxDescriptorSetStorageBuffers = MANY_DESCRIPTORS,
+    .maxDescriptorSetStorageBuffersDynamic = MAX_DYNAMIC_STORAGE_BUFFERS,
+    .maxDescriptorSetSampledImages = MANY_DESCRIPTORS,
+    .maxDescriptorSetStorageImages = MANY_DESCRIPTORS,
+    .maxDescriptorSetInputAttachments = MANY_DESCRIPTORS,
+
+    .maxVertexInputAttributes = MAX_VERTEX_ATTRIBUTES,
+    .maxVertexInputBindings = MAX_VERTEX_BINDINGS,
+    .maxVertexInputAttributeOffset = 2047,
+    .maxVertexInputBindingStride = 2048,
+    .maxVertexOutputComponents = MAX_VARYING_WORDS,
+    .maxTessellationGenerationLevel = MAX_TESSELLATION_LEVEL,
+    .maxTessellationPatchSize = MAX_PATCH_VERTICES,
+    .maxTessellationControlPerVertexInputComponents = MAX_VARYING_WORDS,
+    .maxTessellationControlPerVertexOutputComponents = MAX_VARYING_WORDS,
+    .maxTessellationControlPerPatchOutputComponents = MAX_VARYING_WORDS,
+    .maxTessellationControlTotalOutputComponents = (MAX_PATCH_VERTICES + 1) * MAX_VARYING_WORDS,
+    .maxTessellationEvaluationInputComponents = MAX_VARYING_WORDS,
+    .maxTessellationEvaluationOutputComponents = MAX_VARYING_WORDS,
+    .maxGeometryShaderInvocations = MAX_GEOMETRY_INVOCATIONS,
+    .maxGeometryInputComponents = MAX_VARYING_WORDS,
+    .maxGeometryOutputComponents = MAX_VARYING_WORDS,
+    .maxGeometryOutputVertices = MAX_GEOMETRY_OUTPUT_VERTICES,
+    .maxGeometryTotalOutputComponents = MAX_GEOMETRY_TOTAL_OUTPUT_WORDS,
+    .maxFragmentInputComponents = MAX_VARYING_WORDS,
+    .maxFragmentOutputAttachments = MAX_COLOR_ATTACHMENTS,
+    .maxFragmentDualSrcAttachments = 1,
+    .maxFragmentCombinedOutputResources = MANY_DESCRIPTORS,
+    .maxComputeSharedMemorySize = MAX_SHARED_MEMORY_BYTES,
+    .maxComputeWorkGroupCount = {MAX_WORKGROUP_COUNT, MAX_WORKGROUP_COUNT, MAX_WORKGROUP_COUNT},
+    .maxComputeWorkGroupInvocations = MAX_WORKGROUP_INVOCATIONS,
+    .maxComputeWorkGroupSize = {MAX_WORKGROUP_INVOCATIONS, MAX_WORKGROUP_INVOCATIONS,
+                                MAX_WORKGROUP_INVOCATIONS},
+
+    .subPixelPrecisionBits = SUBPIXEL_BITS,
+    .subTexelPrecisionBits = SUBTEXEL_BITS,
+    .mipmapPrecisionBits = SUBTEXEL_BITS,
+    .maxDrawIndexedIndexValue = UINT32_MAX,
+    .maxDrawIndirectCount = UINT32_MAX,
+    .maxSamplerLodBias = MAX_SAMPLER_LOD_BIAS,
+    .maxSamplerAnisotropy = MAX_SAMPLER_ANISOTROPY,
+    .maxViewports = MAX_VIEWPORTS,
+    .maxViewportDimensions = {MAX_FRAMEBUFFER_SIZE, MAX_FRAMEBUFFER_SIZE},
+    .viewportBoundsRange = {-2 * MAX_FRAMEBUFFER_SIZE, 2 * MAX_FRAMEBUFFER_SIZE},
+    .viewportSubPixelBits = SUBPIXEL_BITS,
+    .minMemoryMapAlignment = MEMORY_ALIGNMENT_BYTES,
+    .minTexelBufferOffsetAlignment = BUFFER_OFFSET_ALIGNMENT,
+    .minUniformBufferOffsetAlignment = BUFFER_OFFSET_ALIGNMENT,
+    .minStorageBufferOffsetAlignment = BUFFER_OFFSET_ALIGNMENT,
+    .minTexelOffset = MIN_TEXEL_OFFSET,
+    .maxTexelOffset = MAX_TEXEL_OFFSET,
+    .minTexelGatherOffset = MIN_TEXEL_OFFSET,
+    .maxTexelGatherOffset = MAX_TEXEL_OFFSET,
+    .minInterpolationOffset = -2,
+    .maxInterpolationOffset = 2,
+    .subPixelInterpolationOffsetBits = SUBPIXEL_BITS,
+
+    .maxFramebufferWidth = MAX_FRAMEBUFFER_SIZE,
+    .maxFramebufferHeight = MAX_FRAMEBUFFER_SIZE,
+    .maxFramebufferLayers = MAX_FRAMEBUFFER_LAYERS,
+    .framebufferColorSampleCounts = SUPPORTED_SAMPLE_COUNTS,
+    .framebufferDepthSampleCounts = SUPPORTED_SAMPLE_COUNTS,
+    .framebufferStencilSampleCounts = SUPPORTED_SAMPLE_COUNTS,
+    .framebufferNoAttachmentsSampleCounts = SUPPORTED_SAMPLE_COUNTS,
+    .maxColorAttachments = MAX_COLOR_ATTACHMENTS,
+    .sampledImageColorSampleCounts = SUPPORTED_SAMPLE_COUNTS,
+    .sampledImageIntegerSampleCounts = SUPPORTED_SAMPLE_COUNTS,
+    .sampledImageDepthSampleCounts = SUPPORTED_SAMPLE_COUNTS,
+    .sampledImageStencilSampleCounts = SUPPORTED_SAMPLE_COUNTS,
+    .storageImageSampleCounts = SUPPORTED_SAMPLE_COUNTS,
+    .maxSampleMaskWords = 1,
+
+    .timestampComputeAndGraphics = VK_TRUE,
+    .timestampPeriod = 1,
+    .maxClipDistances = MAX_CLIP_DISTANCES,
+    .maxCullDistances = MAX_CLIP_DISTANCES,
+    .maxCombinedClipAndCullDistances = MAX_CLIP_DISTANCES,
+    .discreteQueuePriorities = 2,
+    .pointSizeRange = {1, MAX_POINT_SIZE},
+    .lineWidthRange = {1, MAX_LINE_WIDTH},
+    .pointSizeGranularity = 1.0F / (1 << SUBPIXEL_BITS),
+    .lineWidthGranularity = 1.0F / (1 << SUBPIXEL_BITS),
+    .strictLines = VK_TRUE,
+    .standardSampleLocations = VK_TRUE,
+    .optimalBufferCopyOffsetAlignment = CACHE_LINE_BYTES,
+    .optimalBufferCopyRowPitchAlignment = CACHE_LINE_BYTES,
+    .nonCoherentAtomSize = CACHE_LINE_BYTES,
+};
+
+#define SUBGROUP_OPERATIONS                                                       \
+    (VK_SUBGROUP_FEATURE_BASIC_BIT | VK_SUBGROUP_FEATURE_VOTE_BIT |               \
+     VK_SUBGROUP_FEATURE_ARITHMETIC_BIT | VK_SUBGROUP_FEATURE_BALLOT_BIT |        \
+     VK_SUBGROUP_FEATURE_SHUFFLE_BIT | VK_SUBGROUP_FEATURE_SHUFFLE_RELATIVE_BIT | \
+     VK_SUBGROUP_FEATURE_CLUSTERED_BIT | VK_SUBGROUP_FEATURE_QUAD_BIT)
+#define SHADER_STAGES (VK_SHADER_STAGE_ALL_GRAPHICS | VK_SHADER_STAGE_COMPUTE_BIT)
+
+/* Khronos has given Scoria no vendor ID, driver ID or conformance version, so those are zero. */
+static const struct device_properties fixed_properties = {
+    .properties.apiVersion = API_VERSION,
+    .properties.driverVersion = DRIVER_VERSION,
+    .properties.deviceType = VK_PHYSICAL_DEVICE_TYPE_CPU,
+    .properties.deviceName = "Scoria",
+    .driverName = "Scoria",
+    .driverInfo = "Scoria " SCORIA_VERSION,
+
+    /* Vulkan 1.1 gave three subgroup properties a second name. */
+    .subgroupSize = LANES,
+    .supportedStages = SHADER_STAGES,
+    .subgroupSupportedStages = SHADER_STAGES,
+    .supportedOperations = SUBGROUP_OPERATIONS,
+    .subgroupSupportedOperations = SUBGROUP_OPERATIONS,
+    .quadOperationsInAllStages = VK_TRUE,
+    .subgroupQuadOperationsInAllStages = VK_TRUE,
+    .minSubgroupSize = LANES,
+    .maxSubgroupSize = LANES,
+    .maxComputeWorkgroupSubgroups = MAX_WORKGROUP_INVOCATIONS / LANES,
+    .requiredSubgroupSizeStages = SHADER_STAGES,
+
+    .denormBehaviorIndependence = VK_SHADER_FLOAT_CONTROLS_INDEPENDENCE_ALL,
+    .roundingModeIndependence = VK_SHADER_FLOAT_CONTROLS_INDEPENDENCE_ALL,
+    .shaderSignedZeroInfNanPreserveFloat16 = VK_TRUE,
+    .shaderSignedZeroInfNanPreserveFloat32 = VK_TRUE,
+    .shaderSignedZeroInfNanPreserveFloat64 = VK_TRUE,
+    .shaderRoundingModeRTEFloat16 = VK_TRUE,
+    .shaderRoundingModeRTEFloat32 = VK_TRUE,
+    .shaderRoundingModeRTEFloat64 = VK_TRUE,
+
+    .maxPerSetDescriptors = MAX_SET_DESCRIPTORS,
+    .maxPushDescriptors = MAX_PUSH_DESCRIPTORS,
+    .maxUpdateAfterBindDescriptorsInAllPools = UINT32_MAX,
+    .robustBufferAccessUpdateAfterBind = VK_TRUE,
+    .maxPerStageDescriptorUpdateAfterBindSamplers = MANY_DESCRIPTORS,
+    .maxPerStageDescriptorUpdateAfterBindUniformBuffers = MANY_DESCRIPTORS,
+    .maxPerStageDescriptorUpdateAfterBindStorageBuffers = MANY_DESCRIPTORS,
+    .maxPerStageDescriptorUpdateAfterBindSampledImages = MANY_DESCRIPTORS,
+    .maxPerStageDescriptorUpdateAfterBindStorageImages = MANY_DESCRIPTORS,
+    .maxPerStageDescriptorUpdateAfterBindInputAttachments = MANY_DESCRIPTORS,
+    .maxPerStageUpdateAfterBindResources = MANY_DESCRIPTORS,
+    .maxDescriptorSetUpdateAfterBindSamplers = MANY_DESCRIPTORS,
+    .maxDescriptorSetUpdateAfterBindUniformBuffers = MANY_DESCRIPTORS,
+    .maxDescriptorSetUpdateAfterBindUniformBuffersDynamic = MAX_DYNAMIC_UNIFORM_BUFFERS,
+    .maxDescriptorSetUpdateAfterBindStorageBuffers = MANY_DESCRIPTORS,
+    .maxDescriptorSetUpdateAfterBindStorageBuffersDynamic = MAX_DYNAMIC_STORAGE_BUFFERS,
+    .maxDescriptorSetUpdateAfterBindSampledImages = MANY_DESCRIPTORS,
+    .maxDescriptorSetUpdateAfterBindStorageImages = MANY_DESCRIPTORS,
+    .maxDescriptorSetUpdateAfterBindInputAttachments = MANY_DESCRIPTORS,
+    .maxInlineUniformBlockSize = MAX_INLINE_BLOCK_BYTES,
+    .maxPerStageDescriptorInlineUniformBlocks = MAX_INLINE_BLOCKS,
+    .maxPerStageDescriptorUpdateAfterBindInlineUniformBlocks = MAX_INLINE_BLOCKS,
+    .maxDescriptorSetInlineUniformBlocks = MAX_INLINE_BLOCKS,
+    .maxDescriptorSetUpdateAfterBindInlineUniformBlocks = MAX_INLINE_BLOCKS,
+    .maxInlineUniformTotalSize = 2 * MAX_INLINE_BLOCKS * MAX_INLINE_BLOCK_BYTES,
+
+    .maxBufferSize = MAX_BUFFER_BYTES,
+    .minImportedHostPointerAlignment = HOST_POINTER_ALIGNMENT_BYTES,
+    .storageTexelBufferOffsetAlignmentBytes = BUFFER_OFFSET_ALIGNMENT,
+    .storageTexelBufferOffsetSingleTexelAlignment = VK_TRUE,
+    .uniformTexelBufferOffsetAlignmentBytes = BUFFER_OFFSET_ALIGNMENT,
+    .uniformTexelBufferOffsetSingleTexelAlignment = VK_TRUE,
+    .robustStorageBufferAccessSizeAlignment = 1,
+    .robustUniformBufferAccessSizeAlignment = 1,
+    .filterMinmaxSingleComponentFormats = VK_TRUE,
+    .filterMinmaxImageComponentMapping = VK_TRUE,
+    .maxCustomBorderColorSamplers = MANY_DESCRIPTORS,
+    .maxTimelineSemaphoreValueDifference = UINT64_MAX,
+
+    .maxVertexAttribDivisor = UINT32_MAX,
+    .maxMultiDrawCount = 2048,
+    .dynamicPrimitiveTopologyUnrestricted = VK_TRUE,
+    .maxMultiviewViewCount = MAX_VIEWS,
+    .maxMultiviewInstanceIndex = INT32_MAX,
+    .pointClippingBehavior = VK_POINT_CLIPPING_BEHAVIOR_ALL_CLIP_PLANES,
+    .lineSubPixelPrecisionBits = SUBPIXEL_BITS,
+    .provokingVertexModePerPipeline = VK_TRUE,
+    .transformFeedbackPreservesTriangleFanProvokingVertex = VK_TRUE,
+    .maxTransformFeedbackStreams = MAX_STREAMS,
+    .maxTransformFeedbackBuffers = MAX_FEEDBACK_BUFFERS,
+    .maxTransformFeedbackBufferSize = MAX_BUFFER_BYTES,
+    .maxTransformFeedbackStreamDataSize = MAX_FEEDBACK_STRIDE_BYTES,
+    .maxTransformFeedbackBufferDataSize = MAX_VARYING_WORDS * sizeof(uint32_t),
+    .maxTransformFeedbackBufferDataStride = MAX_FEEDBACK_STRIDE_BYTES,
+    .transformFeedbackQueries = VK_TRUE,
+    .transformFeedbackStreamsLinesTriangles = VK_TRUE,
+    .transformFeedbackRasterizationStreamSelect = VK_TRUE,
+    .transformFeedbackDraw = VK_TRUE,
+
+    .framebufferIntegerColorSampleCounts = SUPPORTED_SAMPLE_COUNTS,
+    .supportedDepthResolveModes = SELECTING_RESOLVE_MODES | VK_RESOLVE_MODE_AVERAGE_BIT,
+    .supportedStencilResolveModes = SELECTING_RESOLVE_MODES,
+    .independentResolveNone = VK_TRUE,
+    .independentResolve = VK_TRUE,
+    .graphicsPipelineLibraryIndependentInterpolationDecoration = VK_TRUE,
+};
+
+static void make_uuid(uint8_t uuid[VK_UUID_SIZE], const char *name)
+{
+    uint64_t halves[2] = {hash_bytes(name, strlen(name))};
+    halves[1] = hash_bytes(&halves[0], sizeof(halves[0]));
+    memcpy(uuid, halves, VK_UUID_SIZE);
+}
+
+void device_properties_init(struct device_properties *properties, VkDeviceSize heap_bytes)
+{
+    *properties = fixed_properties;
+    properties->properties.limits = core_limits;
+    properties->maxMemoryAllocationSize = MAX(heap_bytes, MAX_PLANE_BYTES);
+    make_uuid(properties->deviceUUID, "Scoria device");
+    make_uuid(properties->driverUUID, "Scoria driver " SCORIA_VERSION);
+    make_uuid(properties->properties.pipelineCacheUUID, "Scoria pipelines " SCORIA_VERSION);
+}

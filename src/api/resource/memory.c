@@ -1,0 +1,261 @@
+/* Device memory. There is one heap and one memory type, which is everything at once. */
+#include "api/resource/memory.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include "api/device/device.h"
+#include "api/device/instance.h"
+
+#define MEMORY_TYPE_BITS 1U
+#define HUGE_PAGE_BYTES (UINT64_C(2) << 20)
+/* Smaller allocations come from the C library. */
+#define MIN_MAPPED_BYTES (UINT64_C(256) << 10)
+
+static uint64_t page_bytes(void)
+{
+    return (uint64_t)sysconf(_SC_PAGESIZE);
+}
+
+VkDeviceSize host_memory_bytes(void)
+{
+    return (uint64_t)sysconf(_SC_PHYS_PAGES) * page_bytes();
+}
+
+/* What the kernel could hand out without swapping. Unlike free memory, it counts the file cache. */
+static VkDeviceSize available_memory_bytes(void)
+{
+    static const char label[] = "MemAvailable:";
+    VkDeviceSize bytes = (uint64_t)sysconf(_SC_AVPHYS_PAGES) * page_bytes();
+    FILE *file = fopen("/proc/meminfo", "re");
+    if (!file)
+        return bytes;
+    char line[128];
+    while (fgets(line, sizeof(line), file)) {
+        if (strncmp(line, label, strlen(label)) == 0)
+            bytes = strtoull(line + strlen(label), NULL, 10) * 1024;
+    }
+    fclose(file);
+    return bytes;
+}
+
+void scoria_GetPhysicalDeviceMemoryProperties(VkPhysicalDevice physical,
+                                              VkPhysicalDeviceMemoryProperties *properties)
+{
+    *properties = (VkPhysicalDeviceMemoryProperties){
+        .memoryTypeCount = 1,
+        .memoryTypes[0].propertyFlags =
+            VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT | VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT |
+            VK_MEMORY_PROPERTY_HOST_COHERENT_BIT | VK_MEMORY_PROPERTY_HOST_CACHED_BIT,
+        .memoryHeapCount = 1,
+        .memoryHeaps[0].size = physical_device_from_handle(physical)->heap_bytes,
+        .memoryHeaps[0].flags = VK_MEMORY_HEAP_DEVICE_LOCAL_BIT,
+    };
+}
+
+void scoria_GetPhysicalDeviceMemoryProperties2(VkPhysicalDevice handle,
+                                               VkPhysicalDeviceMemoryProperties2 *properties)
+{
+    scoria_GetPhysicalDeviceMemoryProperties(handle, &properties->memoryProperties);
+    VkPhysicalDeviceMemoryBudgetPropertiesEXT *budget =
+        FIND_IN_CHAIN(properties->pNext, VkPhysicalDeviceMemoryBudgetPropertiesEXT);
+    if (!budget)
+        return;
+    const struct physical_device *physical = physical_device_from_handle(handle);
+    VkDeviceSize used = physical->allocated_bytes;
+    VkDeviceSize usable = used + available_memory_bytes();
+    *budget = (VkPhysicalDeviceMemoryBudgetPropertiesEXT){
+        .sType = budget->sType,
+        .pNext = budget->pNext,
+        .heapBudget = {MIN(usable, physical->heap_bytes)},
+        .heapUsage = {used},
+    };
+}
+
+static uint64_t padded_bytes(VkDeviceSize size_bytes)
+{
+    uint64_t granule = size_bytes < MIN_MAPPED_BYTES ? MEMORY_ALIGNMENT_BYTES : page_bytes();
+    return align_up(size_bytes + MEMORY_PADDING_BYTES, granule);
+}
+
+/* Starts on a huge page, so that the kernel can use them: a frame then needs few TLB entries. */
+static uint8_t *map_pages(uint64_t bytes)
+{
+    uint64_t slack = bytes < HUGE_PAGE_BYTES ? 0 : HUGE_PAGE_BYTES;
+    uint8_t *mapping =
+        mmap(NULL, bytes + slack, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (mapping == MAP_FAILED)
+        return NULL;
+    if (slack == 0)
+        return mapping;
+
+    uint64_t skipped = align_up((uintptr_t)mapping, HUGE_PAGE_BYTES) - (uintptr_t)mapping;
+    if (skipped > 0)
+        munmap(mapping, skipped);
+    munmap(mapping + skipped + bytes, slack - skipped);
+    madvise(mapping + skipped, bytes, MADV_HUGEPAGE);
+    return mapping + skipped;
+}
+
+/* Zeroed, so that a program that reads what it never wrote still gets the same image each time. */
+static uint8_t *allocate_bytes(VkDeviceSize size_bytes)
+{
+    uint64_t bytes = padded_bytes(size_bytes);
+    if (size_bytes >= MIN_MAPPED_BYTES)
+        return map_pages(bytes);
+    uint8_t *address = aligned_alloc(MEMORY_ALIGNMENT_BYTES, bytes);
+    return address ? memset(address, 0, bytes) : NULL;
+}
+
+static void free_bytes(uint8_t *address, VkDeviceSize size_bytes)
+{
+    if (size_bytes >= MIN_MAPPED_BYTES)
+        munmap(address, padded_bytes(size_bytes));
+    else
+        free(address);
+}
+
+static VkResult check_handle_type(const struct object *object,
+                                  VkExternalMemoryHandleTypeFlagBits type)
+{
+    if (external_memory_properties(type).externalMemoryFeatures)
+        return VK_SUCCESS;
+    return report_error(object, VK_ERROR_INVALID_EXTERNAL_HANDLE,
+                        "memory of handle type 0x%x cannot be imported", type);
+}
+
+static VkResult memory_init(struct device_memory *memory, const VkMemoryAllocateInfo *info)
+{
+    memory->size_bytes = info->allocationSize;
+    const VkImportMemoryHostPointerInfoEXT *import =
+        FIND_IN_CHAIN(info->pNext, VkImportMemoryHostPointerInfoEXT);
+    if (import && import->handleType) {
+        memory->imported = true;
+        memory->address = import->pHostPointer;
+        return check_handle_type(&memory->object, import->handleType);
+    }
+
+    struct physical_device *physical = physical_device_of(&memory->object);
+    if (memory->size_bytes <= physical->heap_bytes)
+        memory->address = allocate_bytes(memory->size_bytes);
+    if (!memory->address)
+        return report_error(&memory->object, VK_ERROR_OUT_OF_DEVICE_MEMORY,
+                            "cannot allocate %" PRIu64 " bytes of device memory",
+                            memory->size_bytes);
+    physical->allocated_bytes += memory->size_bytes;
+    return VK_SUCCESS;
+}
+
+VkResult scoria_AllocateMemory(VkDevice device, const VkMemoryAllocateInfo *info,
+                               const VkAllocationCallbacks *allocator, VkDeviceMemory *allocated)
+{
+    struct device_memory *memory =
+        device_create_object(device, allocator, VK_OBJECT_TYPE_DEVICE_MEMORY, sizeof(*memory));
+    if (!memory)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    VkResult result = memory_init(memory, info);
+    if (result != VK_SUCCESS) {
+        scoria_FreeMemory(device, device_memory_to_handle(memory), allocator);
+        return result;
+    }
+    *allocated = device_memory_to_handle(memory);
+    return VK_SUCCESS;
+}
+
+void scoria_FreeMemory(VkDevice device UNUSED, VkDeviceMemory handle,
+                       const VkAllocationCallbacks *allocator UNUSED)
+{
+    struct device_memory *memory = device_memory_from_handle(handle);
+    if (!memory)
+        return;
+    if (memory->address && !memory->imported) {
+        free_bytes(memory->address, memory->size_bytes);
+        physical_device_of(&memory->object)->allocated_bytes -= memory->size_bytes;
+    }
+    object_destroy(&memory->object);
+}
+
+VkResult scoria_MapMemory(VkDevice device UNUSED, VkDeviceMemory memory, VkDeviceSize offset,
+                          VkDeviceSize size UNUSED, VkMemoryMapFlags flags UNUSED, void **data)
+{
+    *data = device_memory_from_handle(memory)->address + offset;
+    return VK_SUCCESS;
+}
+
+/* Memory is always mapped and coherent, which leaves these three nothing to do. */
+
+void scoria_UnmapMemory(VkDevice device UNUSED, VkDeviceMemory memory UNUSED)
+{
+}
+
+VkResult scoria_FlushMappedMemoryRanges(VkDevice device UNUSED, uint32_t count UNUSED,
+                                        const VkMappedMemoryRange *ranges UNUSED)
+{
+    return VK_SUCCESS;
+}
+
+VkResult scoria_InvalidateMappedMemoryRanges(VkDevice device UNUSED, uint32_t count UNUSED,
+                                             const VkMappedMemoryRange *ranges UNUSED)
+{
+    return VK_SUCCESS;
+}
+
+void scoria_GetDeviceMemoryCommitment(VkDevice device UNUSED, VkDeviceMemory memory,
+                                      VkDeviceSize *committed_bytes)
+{
+    *committed_bytes = device_memory_from_handle(memory)->size_bytes;
+}
+
+/* Zero says that the address cannot be replayed. */
+uint64_t scoria_GetDeviceMemoryOpaqueCaptureAddress(
+    VkDevice device UNUSED, const VkDeviceMemoryOpaqueCaptureAddressInfo *info UNUSED)
+{
+    return 0;
+}
+
+void scoria_GetDeviceGroupPeerMemoryFeatures(VkDevice device UNUSED, uint32_t heap UNUSED,
+                                             uint32_t local_device UNUSED,
+                                             uint32_t remote_device UNUSED,
+                                             VkPeerMemoryFeatureFlags *features)
+{
+    *features = VK_PEER_MEMORY_FEATURE_COPY_SRC_BIT | VK_PEER_MEMORY_FEATURE_COPY_DST_BIT |
+                VK_PEER_MEMORY_FEATURE_GENERIC_SRC_BIT | VK_PEER_MEMORY_FEATURE_GENERIC_DST_BIT;
+}
+
+VkExternalMemoryProperties external_memory_properties(VkExternalMemoryHandleTypeFlagBits type)
+{
+    /* A handle type is always compatible with itself, supported or not. */
+    VkExternalMemoryProperties properties = {.compatibleHandleTypes = type};
+    if (type == VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT)
+        properties.externalMemoryFeatures = VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT;
+    return properties;
+}
+
+VkResult scoria_GetMemoryHostPointerPropertiesEXT(VkDevice device,
+                                                  VkExternalMemoryHandleTypeFlagBits type,
+                                                  const void *pointer UNUSED,
+                                                  VkMemoryHostPointerPropertiesEXT *properties)
+{
+    properties->memoryTypeBits = MEMORY_TYPE_BITS;
+    return check_handle_type(&device_from_handle(device)->object, type);
+}
+
+void fill_memory_requirements(VkMemoryRequirements2 *requirements, VkDeviceSize bytes,
+                              bool external)
+{
+    /* Imported memory ends where the application says, so the padding is part of the resource. */
+    if (external)
+        bytes += MEMORY_PADDING_BYTES;
+    requirements->memoryRequirements = (VkMemoryRequirements){
+        .size = align_up(bytes, MEMORY_ALIGNMENT_BYTES),
+        .alignment = MEMORY_ALIGNMENT_BYTES,
+        .memoryTypeBits = MEMORY_TYPE_BITS,
+    };
+    VkMemoryDedicatedRequirements *dedicated =
+        FIND_IN_CHAIN(requirements->pNext, VkMemoryDedicatedRequirements);
+    if (dedicated)
+        dedicated->prefersDedicatedAllocation = dedicated->requiresDedicatedAllocation = VK_FALSE;
+}

@@ -1,0 +1,14 @@
+/* Memory that a display server can map too. */
+#pragma once
+
+#include "scoria/base.h"
+
+struct shared_memory {
+    uint8_t *address; /* NULL if there is none */
+    size_t size_bytes;
+};
+
+/* Returns a file descriptor for the server, which the caller closes; or -1 with errno set. */
+int shared_memory_map(struct shared_memory *memory, size_t size_bytes);
+/* Accepts memory that is zeroed, or failed to map. */
+void shared_memory_unmap(struct shared_memory *memory);

@@ -1,0 +1,325 @@
+/*
+ * Swapchains. Their images are ordinary images. Presenting one copies it to the window system's
+ * memory, in queue order and on all workers, after which it can be acquired again.
+ */
+#include <errno.h>
+#include <time.h>
+
+#include "api/device/device.h"
+#include "api/out_array.h"
+#include "api/queue/queue.h"
+#include "api/resource/image.h"
+#include "api/resource/memory.h"
+#include "exec/executor.h"
+#include "scoria/cpu.h"
+#include "wsi/window.h"
+
+#define BAND_ROWS 32
+#define ALPHA_BITS 0xff000000U
+#define NANOSECONDS_PER_SECOND 1000000000
+
+struct swapchain {
+    struct swapchain_memory memory;
+    const struct window *window;
+    struct presenter *presenter; /* NULL if the window shows nothing */
+    VkExtent2D extent;
+    bool swaps_red_and_blue, sets_alpha;
+    uint32_t image_count;
+    VkImage images[MAX_SWAPCHAIN_IMAGES];
+
+    pthread_mutex_t lock; /* guards the rest */
+    pthread_cond_t changed;
+    uint32_t free_images; /* a bit for each image that can be acquired */
+    uint32_t last_acquired;
+    uint32_t queued_presents;
+    VkResult status; /* an error is final */
+};
+
+DEFINE_HANDLE_CASTS(swapchain, VkSwapchainKHR)
+
+static VkResult create_image(struct swapchain *swapchain, const VkSwapchainCreateInfoKHR *info,
+                             uint32_t index)
+{
+    VkDevice device = device_to_handle(swapchain->memory.object.device);
+    const VkAllocationCallbacks *allocator = &swapchain->memory.object.allocator;
+    const VkImageCreateInfo image_info = {
+        .imageType = VK_IMAGE_TYPE_2D,
+        .format = info->imageFormat,
+        .extent = {info->imageExtent.width, info->imageExtent.height, 1},
+        .mipLevels = 1,
+        .arrayLayers = info->imageArrayLayers,
+        .samples = VK_SAMPLE_COUNT_1_BIT,
+        .usage = info->imageUsage,
+    };
+    VkImage *image = &swapchain->images[index];
+    VkResult result = scoria_CreateImage(device, &image_info, allocator, image);
+    if (result != VK_SUCCESS)
+        return result;
+
+    VkMemoryRequirements requirements;
+    scoria_GetImageMemoryRequirements(device, *image, &requirements);
+    const VkMemoryAllocateInfo memory_info = {.allocationSize = requirements.size};
+    VkDeviceMemory *memory = &swapchain->memory.of_image[index];
+    result = scoria_AllocateMemory(device, &memory_info, allocator, memory);
+    return result == VK_SUCCESS ? scoria_BindImageMemory(device, *image, *memory, 0) : result;
+}
+
+static VkResult open_presenter(struct swapchain *swapchain, const VkSwapchainCreateInfoKHR *info)
+{
+    const struct window *window = swapchain->window;
+    struct window_state state;
+    VkResult result = window->system->query(window, &state);
+    if (result != VK_SUCCESS || !window->system->open)
+        return result;
+    if (!state.takes_frames)
+        return report_error(&window->object, VK_ERROR_INITIALIZATION_FAILED,
+                            "the window does not have 8 bits each of blue, green and red");
+    swapchain->swaps_red_and_blue = format_info(info->imageFormat)->channels[0].shift == 0;
+    swapchain->sets_alpha =
+        state.has_alpha && info->compositeAlpha == VK_COMPOSITE_ALPHA_OPAQUE_BIT_KHR;
+
+    swapchain->presenter = object_alloc(&swapchain->memory.object, window->system->presenter_bytes);
+    if (!swapchain->presenter)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    *swapchain->presenter = (struct presenter){window, info->imageExtent, info->presentMode};
+    return window->system->open(swapchain->presenter);
+}
+
+static VkResult swapchain_init(struct swapchain *swapchain, const VkSwapchainCreateInfoKHR *info)
+{
+    pthread_mutex_init(&swapchain->lock, NULL);
+    pthread_cond_init(&swapchain->changed, NULL);
+    swapchain->window = window_from_handle(info->surface);
+    swapchain->extent = info->imageExtent;
+    if (info->minImageCount > MAX_SWAPCHAIN_IMAGES)
+        return report_error(&swapchain->window->object, VK_ERROR_INITIALIZATION_FAILED,
+                            "a swapchain of %u images exceeds maxImageCount", info->minImageCount);
+    swapchain->image_count = info->minImageCount;
+    swapchain->free_images = low_bits(swapchain->image_count);
+    swapchain->last_acquired = swapchain->image_count - 1;
+
+    for (uint32_t i = 0; i < swapchain->image_count; i++) {
+        VkResult result = create_image(swapchain, info, i);
+        if (result != VK_SUCCESS)
+            return result;
+    }
+    return open_presenter(swapchain, info);
+}
+
+/* Swapchains of one window share nothing, so the old one needs no attention. */
+VkResult scoria_CreateSwapchainKHR(VkDevice device, const VkSwapchainCreateInfoKHR *info,
+                                   const VkAllocationCallbacks *allocator, VkSwapchainKHR *created)
+{
+    struct swapchain *swapchain =
+        device_create_object(device, allocator, VK_OBJECT_TYPE_SWAPCHAIN_KHR, sizeof(*swapchain));
+    if (!swapchain)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    VkResult result = swapchain_init(swapchain, info);
+    if (result != VK_SUCCESS) {
+        scoria_DestroySwapchainKHR(device, swapchain_to_handle(swapchain), allocator);
+        return result;
+    }
+    *created = swapchain_to_handle(swapchain);
+    return VK_SUCCESS;
+}
+
+/* Returns the swapchain's status. */
+static VkResult wait_for_presents(struct swapchain *swapchain)
+{
+    pthread_mutex_lock(&swapchain->lock);
+    while (swapchain->queued_presents > 0)
+        pthread_cond_wait(&swapchain->changed, &swapchain->lock);
+    VkResult status = swapchain->status;
+    pthread_mutex_unlock(&swapchain->lock);
+    return status;
+}
+
+void scoria_DestroySwapchainKHR(VkDevice device, VkSwapchainKHR handle,
+                                const VkAllocationCallbacks *allocator)
+{
+    struct swapchain *swapchain = swapchain_from_handle(handle);
+    if (!swapchain)
+        return;
+    wait_for_presents(swapchain);
+    if (swapchain->presenter)
+        swapchain->window->system->close(swapchain->presenter);
+    object_free(&swapchain->memory.object, swapchain->presenter);
+    for (uint32_t i = 0; i < swapchain->image_count; i++) {
+        scoria_DestroyImage(device, swapchain->images[i], allocator);
+        scoria_FreeMemory(device, swapchain->memory.of_image[i], allocator);
+    }
+    pthread_cond_destroy(&swapchain->changed);
+    pthread_mutex_destroy(&swapchain->lock);
+    object_destroy(&swapchain->memory.object);
+}
+
+VkResult scoria_GetSwapchainImagesKHR(VkDevice device UNUSED, VkSwapchainKHR handle,
+                                      uint32_t *count, VkImage *images)
+{
+    const struct swapchain *swapchain = swapchain_from_handle(handle);
+    struct out_array out = OUT_ARRAY(images, count);
+    for (uint32_t i = 0; i < swapchain->image_count; i++)
+        out_array_add(&out, (const void *)&swapchain->images[i]);
+    return out_array_result(&out);
+}
+
+/* The lock is held. Images take turns, since some applications count on that. */
+static VkResult take_image(struct swapchain *swapchain, uint64_t timeout_ns, uint32_t *index)
+{
+    uint64_t deadline_ns = clock_nanoseconds() + MIN(timeout_ns, INT64_MAX / 2);
+    const struct timespec deadline = {(time_t)(deadline_ns / NANOSECONDS_PER_SECOND),
+                                      (long)(deadline_ns % NANOSECONDS_PER_SECOND)};
+    while (swapchain->status >= 0 && swapchain->free_images == 0) {
+        if (pthread_cond_clockwait(&swapchain->changed, &swapchain->lock, CLOCK_MONOTONIC,
+                                   &deadline) == ETIMEDOUT)
+            return timeout_ns == 0 ? VK_NOT_READY : VK_TIMEOUT;
+    }
+    if (swapchain->status < 0)
+        return swapchain->status;
+
+    uint32_t later = swapchain->free_images & ~low_bits(swapchain->last_acquired + 1);
+    *index = swapchain->last_acquired = __builtin_ctz(later ? later : swapchain->free_images);
+    swapchain->free_images &= ~(1U << *index);
+    return swapchain->status;
+}
+
+VkResult scoria_AcquireNextImage2KHR(VkDevice device, const VkAcquireNextImageInfoKHR *info,
+                                     uint32_t *index)
+{
+    struct swapchain *swapchain = swapchain_from_handle(info->swapchain);
+    pthread_mutex_lock(&swapchain->lock);
+    VkResult result = take_image(swapchain, info->timeout, index);
+    pthread_mutex_unlock(&swapchain->lock);
+
+    /* The image is idle already. A binary semaphore needs no signal: see queue_call(). */
+    if (result == VK_SUCCESS || result == VK_SUBOPTIMAL_KHR)
+        fence_signal(device_from_handle(device)->queue, (struct fence *)info->fence);
+    return result;
+}
+
+VkResult scoria_AcquireNextImageKHR(VkDevice device, VkSwapchainKHR swapchain, uint64_t timeout_ns,
+                                    VkSemaphore semaphore, VkFence fence, uint32_t *index)
+{
+    const VkAcquireNextImageInfoKHR info = {
+        .swapchain = swapchain, .timeout = timeout_ns, .semaphore = semaphore, .fence = fence};
+    return scoria_AcquireNextImage2KHR(device, &info, index);
+}
+
+struct frame_copy {
+    const struct swapchain *swapchain;
+    struct surface image, frame;
+};
+
+static void copy_band(void *context, uint32_t band, uint32_t worker UNUSED)
+{
+    const struct frame_copy *copy = context;
+    uint32_t top = band * BAND_ROWS;
+    VkRect2D area = {{0, (int32_t)top},
+                     {copy->frame.width, MIN(BAND_ROWS, copy->frame.height - top)}};
+    surface_copy(&copy->frame, area.offset, &copy->image, area);
+
+    uint32_t *pixels = (uint32_t *)(copy->frame.base + top * copy->frame.row_pitch);
+    size_t count = (size_t)area.extent.width * area.extent.height;
+    if (copy->swapchain->swaps_red_and_blue) {
+        for (size_t i = 0; i < count; i++)
+            pixels[i] =
+                (pixels[i] & 0xff00ff00) | (pixels[i] & 0xff) << 16 | (pixels[i] >> 16 & 0xff);
+    }
+    if (copy->swapchain->sets_alpha) {
+        for (size_t i = 0; i < count; i++)
+            pixels[i] |= ALPHA_BITS;
+    }
+}
+
+static VkResult show_image(struct swapchain *swapchain, uint32_t index, struct pool *pool)
+{
+    const struct window_system *system = swapchain->window->system;
+    uint8_t *pixels = NULL;
+    VkResult result = system->begin_frame(swapchain->presenter, &pixels);
+    if (result != VK_SUCCESS || !pixels)
+        return result;
+
+    const struct image *image = image_from_handle(swapchain->images[index]);
+    struct frame_copy copy = {.swapchain = swapchain};
+    copy.frame = copy.image = image_layout_surface(&image->layout, VK_IMAGE_ASPECT_COLOR_BIT, 0, 0);
+    copy.frame.base = pixels;
+    copy.frame.blocked = false;
+    copy.frame.row_pitch = (size_t)copy.frame.width * FRAME_PIXEL_BYTES;
+    pool_for(pool, divide_up(copy.frame.height, BAND_ROWS), copy_band, &copy);
+    return system->show_frame(swapchain->presenter);
+}
+
+static void end_present(struct swapchain *swapchain, uint32_t index, VkResult result)
+{
+    pthread_mutex_lock(&swapchain->lock);
+    if (result < 0)
+        swapchain->status = result;
+    swapchain->free_images |= 1U << index;
+    swapchain->queued_presents--;
+    pthread_cond_broadcast(&swapchain->changed);
+    pthread_mutex_unlock(&swapchain->lock);
+}
+
+struct present {
+    struct swapchain *swapchain;
+    uint32_t index;
+};
+
+static void run_present(struct executor *executor, const void *arguments)
+{
+    const struct present *present = arguments;
+    VkResult result = VK_SUCCESS;
+    if (executor->lost)
+        result = VK_ERROR_DEVICE_LOST;
+    else if (present->swapchain->presenter)
+        result = show_image(present->swapchain, present->index, executor->pool);
+    end_present(present->swapchain, present->index, result);
+}
+
+/* A resized window still shows frames, at its top-left corner. */
+static VkResult check_window(const struct swapchain *swapchain)
+{
+    struct window_state state;
+    VkResult result = swapchain->window->system->query(swapchain->window, &state);
+    if (result != VK_SUCCESS || state.extent.width == SIZE_OF_SWAPCHAIN)
+        return result;
+    bool fits = state.extent.width == swapchain->extent.width &&
+                state.extent.height == swapchain->extent.height;
+    return fits ? VK_SUCCESS : VK_SUBOPTIMAL_KHR;
+}
+
+static VkResult queue_present(struct swapchain *swapchain, uint32_t index)
+{
+    VkResult result = check_window(swapchain);
+    pthread_mutex_lock(&swapchain->lock);
+    if (swapchain->status >= 0)
+        swapchain->status = result;
+    result = swapchain->status;
+    swapchain->queued_presents++;
+    pthread_mutex_unlock(&swapchain->lock);
+
+    const struct present present = {swapchain, index};
+    struct queue *queue = swapchain->memory.object.device->queue;
+    VkResult queued =
+        result < 0 ? result : queue_call(queue, run_present, &present, sizeof(present));
+    if (queued != VK_SUCCESS) {
+        end_present(swapchain, index, queued);
+        return queued;
+    }
+    return swapchain->window->system->is_synchronous ? wait_for_presents(swapchain) : result;
+}
+
+/* Queue order stands in for the semaphores: see queue_call(). */
+VkResult scoria_QueuePresentKHR(VkQueue queue UNUSED, const VkPresentInfoKHR *info)
+{
+    VkResult worst = VK_SUCCESS;
+    for (uint32_t i = 0; i < info->swapchainCount; i++) {
+        VkResult result =
+            queue_present(swapchain_from_handle(info->pSwapchains[i]), info->pImageIndices[i]);
+        if (info->pResults)
+            info->pResults[i] = result;
+        if (worst == VK_SUCCESS || (worst > 0 && result < 0))
+            worst = result;
+    }
+    return worst;
+}
