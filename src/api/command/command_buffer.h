@@ -5,10 +5,8 @@
 #include "api/pipeline/state_table.h"
 #include "scoria/command_list.h"
 #include "scoria/draw.h"
+#include "scoria/transfer_commands.h"
 
-struct command_pool;
-struct graphics_pipeline;
-struct image_view;
 struct pipeline;
 struct render_pass;
 struct set_schema;
@@ -34,7 +32,6 @@ struct bind_point {
 struct draw_bindings {
     struct graphics_state state;
     struct vertex_buffer vertex_buffers[MAX_VERTEX_BINDINGS];
-    uint32_t vertex_binding_count; /* one past the last that an attribute reads */
     struct index_buffer index_buffer;
     /* The last draw's state, and its copy in the command list. */
     struct draw_state current;
@@ -43,18 +40,20 @@ struct draw_bindings {
 
 struct rendering_scope {
     struct attachment_formats formats;
-    /* Views of compressed images, whose decoded pixels go stale when they are drawn to. */
-    const struct image_view *block_views[MAX_COLOR_ATTACHMENTS];
+    /* The blocks of compressed images that are drawn to, and must be decoded afterwards. */
+    struct written_blocks written_blocks[MAX_COLOR_ATTACHMENTS];
+    uint32_t written_blocks_count;
 };
 
 struct pass_attachment {
     VkImageView view;
     VkClearValue clear_value;
+    uint32_t loaded_views; /* those that have had their load operation; bit 0 without multiview */
 };
 
 struct pass_instance {
-    const struct render_pass *pass;
-    const struct pass_attachment *attachments;
+    const struct render_pass *pass; /* NULL outside one, or if memory ran out */
+    struct pass_attachment *attachments;
     VkRect2D area;
     uint32_t layer_count;
     uint32_t subpass;
@@ -77,7 +76,6 @@ struct command_buffer {
     /* Also true throughout a secondary buffer that continues a render pass. */
     bool in_rendering;
     VkCommandBufferLevel level;
-    struct command_pool *pool;
     struct command_buffer *previous, *next; /* the pool's list */
     struct recording recording;
 };
@@ -90,6 +88,9 @@ static inline void command_buffer_fail(struct command_buffer *buffer, VkResult r
     if (buffer->result == VK_SUCCESS)
         buffer->result = result;
 }
+
+/* Forgets what was recorded. */
+void command_buffer_reset(struct command_buffer *buffer, bool release_memory);
 
 /* Uninitialised memory that lives as long as the commands. NULL fails the recording. */
 static inline void *command_buffer_reserve(struct command_buffer *buffer, size_t bytes)

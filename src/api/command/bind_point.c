@@ -1,0 +1,160 @@
+/* Binding of pipelines, descriptor sets, push descriptors and push constants. */
+#include "api/command/bind_point.h"
+
+#include "api/resource/descriptor_set.h"
+
+static struct bind_point *bind_point_of(struct command_buffer *buffer, VkPipelineBindPoint which)
+{
+    return which == VK_PIPELINE_BIND_POINT_COMPUTE ? &buffer->recording.compute
+                                                   : &buffer->recording.graphics;
+}
+
+void bind_point_report_no_pipeline(struct command_buffer *buffer, const char *kind)
+{
+    if (buffer->result == VK_SUCCESS)
+        buffer->result = report_error(&buffer->object, VK_ERROR_UNKNOWN,
+                                      "no complete %s pipeline is bound", kind);
+}
+
+void scoria_CmdBindPipeline(VkCommandBuffer commandBuffer,
+                            UNUSED VkPipelineBindPoint pipelineBindPoint, VkPipeline pipeline)
+{
+    struct command_buffer *buffer = command_buffer_from_handle(commandBuffer);
+    const struct pipeline *bound = pipeline_from_handle(pipeline);
+    if (!bound)
+        return;
+    struct bind_point *point = bind_point_of(buffer, bound->bind_point);
+    if (point->pipeline != bound)
+        point->dirty |= DIRTY_GEOMETRY_CODE | DIRTY_FRAGMENT_CODE;
+    /* Only as many bytes were copied as the previous pipeline could read. */
+    if (point->pipeline && point->pipeline->push_constant_bytes < bound->push_constant_bytes)
+        point->dirty |= DIRTY_PUSH_CONSTANTS;
+    point->pipeline = bound;
+
+    if (bound->bind_point == VK_PIPELINE_BIND_POINT_GRAPHICS) {
+        const struct graphics_pipeline *graphics = (const struct graphics_pipeline *)bound;
+        point->dirty |=
+            state_merge(&buffer->recording.draw.state, &graphics->state, &graphics->static_mask);
+    }
+}
+
+/* Dynamic buffers cannot be updated after they are bound, so a copy stays right. */
+static const union descriptor *offset_dynamic_buffers(struct command_buffer *buffer,
+                                                      const struct set_contents *set,
+                                                      const uint32_t *offsets, uint32_t count)
+{
+    union descriptor *copies = command_list_copy(
+        &buffer->list, set->dynamic_buffers, set->schema->dynamic_buffer_count * sizeof(*copies));
+    for (uint32_t i = 0; copies && i < count; i++) {
+        if (copies[i].buffer.size_bytes)
+            copies[i].buffer.address += offsets[i];
+    }
+    return copies;
+}
+
+void scoria_CmdBindDescriptorSets(VkCommandBuffer commandBuffer,
+                                  VkPipelineBindPoint pipelineBindPoint,
+                                  UNUSED VkPipelineLayout layout, uint32_t firstSet,
+                                  uint32_t descriptorSetCount,
+                                  const VkDescriptorSet *pDescriptorSets,
+                                  uint32_t dynamicOffsetCount, const uint32_t *pDynamicOffsets)
+{
+    struct command_buffer *buffer = command_buffer_from_handle(commandBuffer);
+    struct bind_point *point = bind_point_of(buffer, pipelineBindPoint);
+    uint32_t offsets_used = 0;
+    for (uint32_t i = 0; i < descriptorSetCount && firstSet + i < MAX_DESCRIPTOR_SETS; i++) {
+        const struct descriptor_set *set = descriptor_set_from_handle(pDescriptorSets[i]);
+        if (!set)
+            continue;
+        point->tables.sets[firstSet + i] = set->contents.descriptors;
+        if (!set->contents.schema->dynamic_buffer_count)
+            continue;
+        uint32_t count =
+            MIN(set->contents.schema->dynamic_buffer_count, dynamicOffsetCount - offsets_used);
+        point->tables.dynamic_buffers[firstSet + i] =
+            offset_dynamic_buffers(buffer, &set->contents, pDynamicOffsets + offsets_used, count);
+        offsets_used += count;
+    }
+    point->dirty |= DIRTY_DESCRIPTORS;
+}
+
+/* Pushes are incremental between identically defined layouts, even if they are two objects. */
+static void carry_over_pushed(const struct set_contents *set, const struct pushed_set *previous)
+{
+    if (previous->schema != set->schema)
+        set_contents_clear(set);
+    if (!previous->schema)
+        return;
+    memcpy(set->descriptors, previous->descriptors,
+           MIN(set->descriptor_count, previous->descriptor_count) * sizeof(union descriptor));
+    if (previous->schema != set->schema)
+        set_contents_place_samplers(set);
+}
+
+/* Binds a new copy of the pushed set, for the caller to write. False if memory runs out. */
+static bool begin_push(struct command_buffer *buffer, VkPipelineBindPoint which,
+                       VkPipelineLayout layout, uint32_t set_index, struct set_contents *set)
+{
+    struct set_schema *schema = pipeline_layout_from_handle(layout)->sets[set_index];
+    *set = (struct set_contents){.schema = schema, .descriptor_count = schema->descriptor_count};
+    set->descriptors =
+        command_buffer_reserve(buffer, set->descriptor_count * sizeof(union descriptor));
+    if (!set->descriptors)
+        return false;
+
+    struct bind_point *point = bind_point_of(buffer, which);
+    carry_over_pushed(set, &point->pushed);
+    point->pushed = (struct pushed_set){schema, set->descriptors, set->descriptor_count};
+    point->tables.sets[set_index] = set->descriptors;
+    point->dirty |= DIRTY_DESCRIPTORS;
+    return true;
+}
+
+void scoria_CmdPushDescriptorSetKHR(VkCommandBuffer commandBuffer,
+                                    VkPipelineBindPoint pipelineBindPoint, VkPipelineLayout layout,
+                                    uint32_t set, uint32_t descriptorWriteCount,
+                                    const VkWriteDescriptorSet *pDescriptorWrites)
+{
+    struct set_contents contents;
+    if (!begin_push(command_buffer_from_handle(commandBuffer), pipelineBindPoint, layout, set,
+                    &contents))
+        return;
+    for (uint32_t i = 0; i < descriptorWriteCount; i++)
+        set_contents_write(&contents, &pDescriptorWrites[i]);
+}
+
+void scoria_CmdPushDescriptorSetWithTemplateKHR(VkCommandBuffer commandBuffer,
+                                                VkDescriptorUpdateTemplate descriptorUpdateTemplate,
+                                                VkPipelineLayout layout, uint32_t set,
+                                                const void *pData)
+{
+    const struct update_template *update = update_template_from_handle(descriptorUpdateTemplate);
+    struct set_contents contents;
+    if (begin_push(command_buffer_from_handle(commandBuffer), update->bind_point, layout, set,
+                   &contents))
+        set_contents_write_template(&contents, update, pData);
+}
+
+static void push_constants(struct bind_point *point, uint32_t offset, uint32_t bytes,
+                           const void *values)
+{
+    memcpy(point->push_constants + offset, values, bytes);
+    point->dirty |= DIRTY_PUSH_CONSTANTS;
+}
+
+void scoria_CmdPushConstants(VkCommandBuffer commandBuffer, UNUSED VkPipelineLayout layout,
+                             VkShaderStageFlags stageFlags, uint32_t offset, uint32_t size,
+                             const void *pValues)
+{
+    struct command_buffer *buffer = command_buffer_from_handle(commandBuffer);
+    if (UNLIKELY((uint64_t)offset + size > MAX_PUSH_CONSTANT_BYTES)) {
+        command_buffer_fail(buffer, report_error(&buffer->object, VK_ERROR_UNKNOWN,
+                                                 "push constants end past the limit of %d bytes",
+                                                 MAX_PUSH_CONSTANT_BYTES));
+        return;
+    }
+    if (stageFlags & VK_SHADER_STAGE_ALL_GRAPHICS)
+        push_constants(&buffer->recording.graphics, offset, size, pValues);
+    if (stageFlags & VK_SHADER_STAGE_COMPUTE_BIT)
+        push_constants(&buffer->recording.compute, offset, size, pValues);
+}

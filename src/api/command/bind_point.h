@@ -1,0 +1,18 @@
+/* What draws and dispatches both do before they are recorded. */
+#pragma once
+
+#include "api/command/command_buffer.h"
+#include "api/pipeline/pipeline.h"
+
+/* Fails the recording with a message. */
+void bind_point_report_no_pipeline(struct command_buffer *buffer, const char *kind);
+
+/* Brings `point->recorded` up to date, and leaves the dirty bits to the caller. */
+static inline void bind_point_record_resources(struct command_list *list, struct bind_point *point)
+{
+    if (point->dirty & DIRTY_DESCRIPTORS)
+        point->recorded.tables = command_list_copy(list, &point->tables, sizeof(point->tables));
+    if (point->dirty & DIRTY_PUSH_CONSTANTS)
+        point->recorded.push_constants =
+            command_list_copy(list, point->push_constants, point->pipeline->push_constant_bytes);
+}

@@ -1,0 +1,49 @@
+/* Graphics and compute pipelines. They do not change once they are made. */
+#pragma once
+
+#include "api/object.h"
+#include "api/pipeline/state_table.h"
+#include "scoria/compute_program.h"
+#include "scoria/graphics_program.h"
+#include "scoria/spirv.h"
+
+/* The first member of both kinds. */
+struct pipeline {
+    struct object object;
+    VkPipelineBindPoint bind_point;
+    uint32_t push_constant_bytes;
+};
+
+DEFINE_HANDLE_CASTS(pipeline, VkPipeline)
+
+struct compute_pipeline {
+    struct pipeline pipeline;
+    struct compute_program *program;
+};
+
+struct graphics_pipeline {
+    struct pipeline pipeline;
+    VkGraphicsPipelineLibraryFlagsEXT subsets;
+    field_set static_fields;
+    struct graphics_state state, static_mask;
+
+    /* NULL in a library. */
+    struct graphics_program *program;
+    /* NULL if the code depends on dynamic state. `fragment` is the code that does not count. */
+    const struct geometry_code *geometry;
+    const struct fragment_code *fragment;
+
+    /*
+     * A library keeps its stages as SPIR-V, because their code depends on what they are linked
+     * with. An absent stage has no entry point.
+     */
+    struct spirv_source *library_stages;
+    struct arena library_memory;
+};
+
+/* Fills a pipeline that has only its object and bind point. A failure is reported. */
+VkResult graphics_pipeline_init(struct graphics_pipeline *pipeline,
+                                const VkGraphicsPipelineCreateInfo *info);
+
+/* Reports why the pipeline's code could not be made, and returns the error. */
+VkResult pipeline_report_failure(const struct pipeline *pipeline, const struct failure *failure);

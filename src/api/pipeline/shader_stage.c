@@ -1,0 +1,125 @@
+/* Shader modules, and the translation of a pipeline's stages. */
+#include "api/pipeline/shader_stage.h"
+
+#include "api/resource/descriptor_layout.h"
+
+struct shader_module {
+    struct object object;
+    size_t word_count;
+    uint32_t words[];
+};
+
+DEFINE_HANDLE_CASTS(shader_module, VkShaderModule)
+
+VkResult scoria_CreateShaderModule(VkDevice device, const VkShaderModuleCreateInfo *pCreateInfo,
+                                   const VkAllocationCallbacks *pAllocator,
+                                   VkShaderModule *pShaderModule)
+{
+    struct shader_module *module = device_create_object(
+        device, pAllocator, VK_OBJECT_TYPE_SHADER_MODULE, sizeof(*module) + pCreateInfo->codeSize);
+    if (!module)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    module->word_count = pCreateInfo->codeSize / sizeof(uint32_t);
+    if (module->word_count)
+        memcpy(module->words, pCreateInfo->pCode, pCreateInfo->codeSize);
+    *pShaderModule = shader_module_to_handle(module);
+    return VK_SUCCESS;
+}
+
+void scoria_DestroyShaderModule(UNUSED VkDevice device, VkShaderModule shaderModule,
+                                UNUSED const VkAllocationCallbacks *pAllocator)
+{
+    object_destroy((struct object *)shader_module_from_handle(shaderModule));
+}
+
+enum shader_stage shader_stage_of(VkShaderStageFlagBits stage)
+{
+    /* The enum is in the order of the bits. Any later bit counts as compute. */
+    return (enum shader_stage)__builtin_ctz(stage | VK_SHADER_STAGE_COMPUTE_BIT);
+}
+
+struct spirv_source shader_source_of(const struct device *device,
+                                     const VkPipelineShaderStageCreateInfo *info,
+                                     const struct pipeline_layout *layout)
+{
+    struct spirv_source source = {
+        .entry_point = info->pName ? info->pName : "",
+        .specialization = info->pSpecializationInfo,
+        /* A null descriptor is a buffer of size zero, so it needs the bounds checks too. */
+        .robust_buffers = device->features.robustBufferAccess || device->features.nullDescriptor,
+    };
+    const struct shader_module *module = shader_module_from_handle(info->module);
+    const VkShaderModuleCreateInfo *chained = FIND_IN_CHAIN(info->pNext, VkShaderModuleCreateInfo);
+    if (module) {
+        source.words = module->words;
+        source.word_count = module->word_count;
+    } else if (chained) {
+        source.words = chained->pCode;
+        source.word_count = chained->codeSize / sizeof(uint32_t);
+    }
+    for (uint32_t i = 0; layout && i < layout->set_count; i++) {
+        if (layout->sets[i])
+            source.sets[i] = layout->sets[i]->layout;
+    }
+    return source;
+}
+
+static const VkSpecializationInfo *copy_specialization(const VkSpecializationInfo *original,
+                                                       struct arena *arena)
+{
+    VkSpecializationInfo copy = *original;
+    copy.pMapEntries =
+        arena_copy(arena, copy.pMapEntries, copy.mapEntryCount * sizeof(*copy.pMapEntries));
+    copy.pData = arena_copy(arena, copy.pData, copy.dataSize);
+    return copy.pMapEntries && copy.pData ? arena_copy(arena, &copy, sizeof(copy)) : NULL;
+}
+
+bool shader_source_keep(struct spirv_source *source, struct arena *arena)
+{
+    if (source->specialization) {
+        source->specialization = copy_specialization(source->specialization, arena);
+        if (!source->specialization)
+            return false;
+    }
+    for (uint32_t i = 0; i < MAX_DESCRIPTOR_SETS; i++) {
+        struct set_layout *set = &source->sets[i];
+        set->bindings =
+            arena_copy(arena, set->bindings, set->binding_count * sizeof(*set->bindings));
+        if (!set->bindings)
+            return false;
+    }
+    source->words = arena_copy(arena, source->words, source->word_count * sizeof(uint32_t));
+    source->entry_point = arena_copy(arena, source->entry_point, strlen(source->entry_point) + 1);
+    return source->words && source->entry_point;
+}
+
+static bool try_translate(struct ir_shader *shader, const struct spirv_source *source,
+                          struct failure *failure)
+{
+    shader->arena.on_failure = failure;
+    if (setjmp(failure->exit))
+        return false;
+    spirv_translate(shader, source);
+    return true;
+}
+
+VkResult shader_translate(const struct device *device, const struct spirv_source *source,
+                          enum shader_stage stage, struct ir_shader **translated)
+{
+    static const char *const stage_names[] = {
+        "vertex",  "tessellation control", "tessellation evaluation", "geometry", "fragment",
+        "compute",
+    };
+    struct ir_shader *shader = ir_shader_create(stage);
+    if (!shader)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    struct failure failure;
+    if (!try_translate(shader, source, &failure)) {
+        ir_shader_destroy(shader);
+        return report_error(&device->object, failure.result, "%s shader \"%s\": %s",
+                            stage_names[stage], source->entry_point, failure.message);
+    }
+    shader->arena.on_failure = NULL;
+    *translated = shader;
+    return VK_SUCCESS;
+}

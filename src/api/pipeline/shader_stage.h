@@ -1,0 +1,20 @@
+/* A pipeline's shader stages, from their create info to shader IR. */
+#pragma once
+
+#include "api/device/device.h"
+#include "scoria/spirv.h"
+
+struct pipeline_layout;
+
+enum shader_stage shader_stage_of(VkShaderStageFlagBits stage);
+
+/* The result points into the create info, its module and `layout`, which may be NULL. */
+struct spirv_source shader_source_of(const struct device *device,
+                                     const VkPipelineShaderStageCreateInfo *info,
+                                     const struct pipeline_layout *layout);
+/* Moves all that `source` points to into the arena. False if memory runs out. */
+bool shader_source_keep(struct spirv_source *source, struct arena *arena);
+
+/* The caller destroys the shader. A failure is reported. */
+VkResult shader_translate(const struct device *device, const struct spirv_source *source,
+                          enum shader_stage stage, struct ir_shader **translated);
