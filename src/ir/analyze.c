@@ -22,7 +22,7 @@ struct node {
 
 struct analysis {
     struct arena *scratch;
-    struct ir_usage *usage;
+    struct ir_shader *shader;
     struct node *nodes; /* by id */
     struct node *pending;
 };
@@ -74,10 +74,21 @@ static void connect_break(struct analysis *a, const struct ir_instr *instr)
         depend_on(a, &a->nodes[target->id], left);
 }
 
-static bool is_per_lane(const struct ir_instr *instr)
+/* The lanes are 16 consecutive invocations, so they may all lie in one row or one slice. */
+static bool local_id_is_per_lane(const uint32_t size[3], uint32_t component)
+{
+    if (size[component] == 1)
+        return false;
+    uint32_t step = component == 0 ? 1 : size[0] * (component == 2 ? size[1] : 1);
+    return step < LANES || step % LANES != 0;
+}
+
+static bool is_per_lane(const struct ir_shader *shader, const struct ir_instr *instr)
 {
     switch (instr->op) {
     case IR_LOAD_SYSTEM:
+        if (instr->imm.system.value == IR_SYSTEM_LOCAL_ID)
+            return local_id_is_per_lane(shader->modes.local_size, instr->imm.system.component);
         return system_value_is_per_lane[instr->imm.system.value];
     case IR_IMAGE:
         return instr->imm.image.action == IMAGE_ATOMIC;
@@ -91,7 +102,7 @@ static bool is_per_lane(const struct ir_instr *instr)
 static void connect(struct analysis *a, const struct ir_instr *instr)
 {
     struct node *node = &a->nodes[instr->id];
-    if (is_per_lane(instr)) {
+    if (is_per_lane(a->shader, instr)) {
         mark_divergent(a, node);
         return;
     }
@@ -167,7 +178,7 @@ static void record_usage(struct ir_usage *usage, const struct ir_instr *instr)
 static void visit_list(struct analysis *a, const struct ir_list *list)
 {
     ir_for_each(instr, list) {
-        record_usage(a->usage, instr);
+        record_usage(&a->shader->usage, instr);
         connect(a, instr);
         visit_list(a, &instr->body);
     }
@@ -184,8 +195,7 @@ static void store_marks(const struct analysis *a, const struct ir_list *list)
 static void analyze(struct ir_shader *shader, struct arena *scratch, void *context)
 {
     (void)context;
-    struct analysis a = {scratch, &shader->usage,
-                         ARENA_ARRAY(scratch, struct node, shader->instr_count)};
+    struct analysis a = {scratch, shader, ARENA_ARRAY(scratch, struct node, shader->instr_count)};
     shader->usage = (struct ir_usage){0};
     visit_list(&a, &shader->body);
     while (a.pending) {

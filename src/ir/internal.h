@@ -22,6 +22,10 @@ struct ir_instr *ir_instr_create(struct ir_shader *shader, enum ir_op op, enum i
 void ir_link(struct ir_shader *shader, struct ir_instr *parent, struct ir_instr *previous,
              struct ir_instr *instr);
 void ir_unlink(struct ir_shader *shader, struct ir_instr *instr);
+/* Moves an instruction to just before `position`. */
+void ir_move_before(struct ir_shader *shader, struct ir_instr *instr, struct ir_instr *position);
+/* Roughly how many machine instructions it becomes, not counting its body. */
+uint32_t ir_cost(const struct ir_instr *instr);
 /* Whether the instruction must run even if nothing uses its result. */
 bool ir_has_effect(const struct ir_instr *instr);
 /* Whether an IMAGE takes derivatives of its coordinates across the quad. */
@@ -49,6 +53,17 @@ static inline bool ir_is_terminator(const struct ir_instr *instr)
 static inline bool ir_is_const(const struct ir_instr *instr)
 {
     return instr->op == IR_CONST;
+}
+
+static inline bool ir_is_pure(const struct ir_instr *instr)
+{
+    return ir_op_info[instr->op].flags & IR_PURE;
+}
+
+/* NULL if the LOOP never repeats. */
+static inline struct ir_instr *ir_repeat_of(const struct ir_instr *loop)
+{
+    return loop->body.last->op == IR_REPEAT ? loop->body.last : NULL;
 }
 
 /* types.c */
@@ -83,3 +98,19 @@ double ir_float_value(enum ir_type type, uint64_t bits);
 uint64_t ir_float_bits(enum ir_type type, double value);
 /* Evaluates well-typed arithmetic. False if an operand is not constant, or the JIT defines it. */
 bool ir_fold(enum ir_op op, enum ir_type type, struct ir_instr *const *operands, uint64_t *bits);
+
+/* The passes that ir_optimize runs. */
+
+struct rewrite_options {
+    bool fuse;
+    uint32_t unroll_budget; /* by how much loops may still grow the shader; counted down */
+};
+
+/* Turns the cells of variables that are only indexed by constants into values. */
+ir_pass ir_promote;
+/* Simplifies everything, given a struct rewrite_options. ir_sweep must run next. */
+ir_pass ir_rewrite;
+/* Moves what does not change in a loop to before it. */
+ir_pass ir_hoist;
+/* Copies what is live to a fresh arena, numbered in order, and frees the old one. */
+ir_pass ir_sweep;

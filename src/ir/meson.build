@@ -1,6 +1,9 @@
 ir_lib = static_library(
   'ir',
-  files('analyze.c', 'build.c', 'check.c', 'fold.c', 'optimize.c', 'print.c', 'shader.c', 'types.c'),
+  files(
+    'algebra.c', 'analyze.c', 'blocks.c', 'build.c', 'check.c', 'fold.c', 'hoist.c', 'numbering.c',
+    'optimize.c', 'print.c', 'promote.c', 'rewrite.c', 'shader.c', 'sweep.c', 'types.c', 'unroll.c',
+  ),
   dependencies: util_dep,
 )
 ir_dep = declare_dependency(link_with: ir_lib, dependencies: util_dep)

@@ -1,8 +1,32 @@
 /* The order of the passes. */
 #include "internal.h"
 
+/* Each round can unroll one more level of a loop nest, and promote what that uncovers. */
+#define MAX_ROUNDS 8
+/* In units of ir_cost. */
+#define UNROLL_BUDGET 4096
+
+static void rewrite_and_sweep(struct ir_shader *shader, struct rewrite_options *options)
+{
+    ir_run_pass(shader, ir_rewrite, options);
+    ir_run_pass(shader, ir_sweep, NULL);
+}
+
 void ir_optimize(struct ir_shader *shader)
 {
+    struct rewrite_options options = {.unroll_budget = UNROLL_BUDGET};
+    for (uint32_t round = 0; round < MAX_ROUNDS; round++) {
+        uint32_t size_before = shader->instr_count, budget_before = options.unroll_budget;
+        if (shader->variables)
+            ir_run_pass(shader, ir_promote, NULL);
+        rewrite_and_sweep(shader, &options);
+        if (round > 0 && shader->instr_count == size_before &&
+            options.unroll_budget == budget_before)
+            break;
+    }
+    ir_run_pass(shader, ir_hoist, NULL);
+    /* Last, so that an expression has one shape by the time that it is fused. */
+    rewrite_and_sweep(shader, &(struct rewrite_options){.fuse = true});
     ir_analyze(shader);
 }
 

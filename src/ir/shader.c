@@ -60,8 +60,30 @@ void ir_unlink(struct ir_shader *shader, struct ir_instr *instr)
     *(instr->next ? &instr->next->previous : &list->last) = instr->previous;
 }
 
+void ir_move_before(struct ir_shader *shader, struct ir_instr *instr, struct ir_instr *position)
+{
+    ir_unlink(shader, instr);
+    ir_link(shader, position->parent, position->previous, instr);
+}
+
+uint32_t ir_cost(const struct ir_instr *instr)
+{
+    static const uint8_t expensive[IR_OP_COUNT] = {
+        [IR_UDIV] = 8,   [IR_SDIV] = 8,   [IR_UREM] = 8,    [IR_SREM] = 8,        [IR_FDIV] = 4,
+        [IR_SQRT] = 4,   [IR_EXP2] = 12,  [IR_LOG2] = 12,   [IR_SIN] = 16,        [IR_COS] = 16,
+        [IR_ATAN2] = 24, [IR_IMAGE] = 24, [IR_ATOMIC] = 16, [IR_SCAN] = 12,       [IR_BARRIER] = 64,
+        [IR_LOAD] = 2,   [IR_STORE] = 4,  [IR_IF] = 4,      [IR_INTERPOLATE] = 3,
+    };
+    if (instr->op == IR_EXTRACT || instr->op == IR_BITCAST)
+        return 0;
+    return MAX(expensive[instr->op], 1);
+}
+
 bool ir_has_effect(const struct ir_instr *instr)
 {
+    /* A loop may do nothing but wait for a volatile value. */
+    if (instr->op == IR_LOAD)
+        return instr->imm.memory.flags & IR_MEMORY_VOLATILE;
     if (instr->op == IR_IMAGE)
         return instr->imm.image.action == IMAGE_WRITE || instr->imm.image.action == IMAGE_ATOMIC;
     return ir_op_info[instr->op].flags & IR_EFFECT;
