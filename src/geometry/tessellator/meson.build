@@ -1,1 +1,1 @@
-tessellator_sources = []
+tessellator_sources = files('coordinates.c', 'tessellator.c', 'topology.c')
