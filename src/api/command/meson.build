@@ -9,4 +9,5 @@ api_sources += files(
   'feedback.c',
   'rendering.c',
   'subpass.c',
+  'unsupported_state.c',
 )
