@@ -15,3 +15,5 @@ void jit_destroy(struct jit *jit);
 /* NULL if memory runs out. */
 struct shader_thread *shader_thread_create(struct jit *jit);
 void shader_thread_destroy(struct shader_thread *thread);
+/* Sampling code is compiled while shaders run. True once that has failed, and results were lost. */
+bool shader_thread_has_failed(const struct shader_thread *thread);

@@ -4,10 +4,26 @@ format_table = custom_target(
   output: 'format_table.c',
   command: [python, '@INPUT@', '@OUTPUT@'],
 )
+# libastcenc's header is C++, so one small file is too.
+add_languages('cpp', native: false)
+astcenc = meson.get_compiler('cpp').find_library('astcenc', has_headers: 'astcenc.h')
+
 format_lib = static_library(
   'format',
-  files('format.c', 'image_layout.c', 'pack.c', 'surface.c', 'texture.c'),
+  files(
+    'astc.cpp',
+    'decode.c',
+    'decode_bc.c',
+    'decode_bptc.c',
+    'decode_etc.c',
+    'format.c',
+    'image_layout.c',
+    'pack.c',
+    'surface.c',
+    'texture.c',
+  ),
   format_table,
-  dependencies: util_dep,
+  dependencies: [util_dep, astcenc],
+  gnu_symbol_visibility: 'hidden',
 )
 format_dep = declare_dependency(link_with: format_lib, dependencies: util_dep)

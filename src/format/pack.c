@@ -1,6 +1,7 @@
 /* Conversion between texels and values. Rows go a channel at a time, so that loops stay simple. */
 #include <math.h>
 
+#include "bits.h"
 #include "scoria/cpu.h"
 #include "scoria/format.h"
 
@@ -48,11 +49,6 @@ static uint32_t float_to_unsigned_float(float value, uint32_t mantissa_bits)
     uint32_t code = float_to_small_float(value, mantissa_bits);
     /* "Unsigned 11-Bit Floating-Point Numbers": a finite value stays finite. */
     return isfinite(value) ? MIN(code, (low_bits(SMALL_EXPONENT_BITS) << mantissa_bits) - 1) : code;
-}
-
-static int32_t sign_extend(uint32_t code, uint32_t bits)
-{
-    return (int32_t)(code << (32 - bits)) >> (32 - bits);
 }
 
 /* A NaN gives zero. */

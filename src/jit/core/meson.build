@@ -1,6 +1,7 @@
 jit_sources += files(
   'access.c',
   'arithmetic.c',
+  'atomic.c',
   'backend.c',
   'compile.c',
   'error.c',

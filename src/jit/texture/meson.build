@@ -1,1 +1,16 @@
-jit_sources += files('texel_access.c', 'texel_convert.c')
+jit_sources += files(
+  'cube.c',
+  'filter.c',
+  'footprint.c',
+  'image_call.c',
+  'image_function.c',
+  'level.c',
+  'lod.c',
+  'sample.c',
+  'shader_thread.c',
+  'storage.c',
+  'taps.c',
+  'texel_access.c',
+  'texel_convert.c',
+  'ycbcr.c',
+)

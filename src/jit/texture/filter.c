@@ -1,0 +1,332 @@
+/* "Texel Filtering": within a slice, then across slices, levels and anisotropic probes. */
+#include "core/flow.h"
+#include "texture/sampling.h"
+
+/* The most that leaves a whole weight within a signed 16-bit integer. */
+#define BYTE_WEIGHT_BITS 14
+#define FLOAT_WEIGHT_BITS (2 * SUBTEXEL_BITS)
+
+static jit_value border_value(const struct image_code *code, uint32_t channel)
+{
+    struct builder *b = code->b;
+    size_t offset = offsetof(struct sampler, border) + channel * sizeof(uint32_t);
+    jit_type type = format_is_integer(&code->format) ? b->i32 : b->f32;
+    jit_value value = jit_load_constant(b, type, code->operands[IMAGE_SAMPLER], offset);
+    enum numeric_format numeric = code->format.numeric;
+    if (numeric != NUMERIC_UNORM && numeric != NUMERIC_SNORM && numeric != NUMERIC_SRGB)
+        return value;
+    return jit_clamp(b, value, jit_float(b, numeric == NUMERIC_SNORM ? -1 : 0), jit_float(b, 1));
+}
+
+static jit_value compare_depth(const struct image_code *code, jit_value depth)
+{
+    struct builder *b = code->b;
+    jit_value reference = float_operand(code, IMAGE_DREF);
+    if (code->format.numeric == NUMERIC_UNORM)
+        reference = jit_clamp(b, reference, jit_float(b, 0), jit_float(b, 1));
+    static jit_value (*const comparisons[])(struct builder *, jit_value, jit_value) = {
+        [VK_COMPARE_OP_LESS] = jit_lt,          [VK_COMPARE_OP_EQUAL] = jit_eq,
+        [VK_COMPARE_OP_LESS_OR_EQUAL] = jit_le, [VK_COMPARE_OP_GREATER] = jit_gt,
+        [VK_COMPARE_OP_NOT_EQUAL] = jit_ne,     [VK_COMPARE_OP_GREATER_OR_EQUAL] = jit_ge,
+    };
+    VkCompareOp op = code->sampler.compare_op;
+    if (op == VK_COMPARE_OP_NEVER || op == VK_COMPARE_OP_ALWAYS)
+        return jit_broadcast(b, jit_float(b, op == VK_COMPARE_OP_ALWAYS));
+    return jit_select(b, comparisons[op](b, reference, depth), jit_float(b, 1), jit_float(b, 0));
+}
+
+static void load_footprint(const struct image_code *code, const struct footprint *footprint,
+                           jit_value words[4][MAX_TEXEL_WORDS])
+{
+    const struct tap *taps = footprint->taps;
+    if (footprint->count == 1)
+        load_texel(code, taps[0].offset, words[0]);
+    for (uint32_t i = 0; i + 1 < footprint->count; i += 2)
+        load_texel_pair(code, (jit_value[]){taps[i].offset, taps[i + 1].offset}, words + i);
+}
+
+void read_footprint(const struct image_code *code, const struct footprint *footprint,
+                    jit_value values[4][4])
+{
+    jit_value words[4][MAX_TEXEL_WORDS];
+    load_footprint(code, footprint, words);
+    for (uint32_t i = 0; i < footprint->count; i++) {
+        emit_unpack(code->b, &code->format, words[i], values[i]);
+        jit_value is_border = footprint->taps[i].is_border;
+        for (uint32_t c = 0; is_border && c < 4; c++) {
+            if (code->format.channels[c].bits)
+                values[i][c] = jit_select(code->b, is_border, border_value(code, c), values[i][c]);
+        }
+        if (code->operands[IMAGE_DREF] && !format_is_integer(&code->format))
+            values[i][0] = compare_depth(code, values[i][0]);
+    }
+}
+
+/* Sets `total` to what adding terms starts from. */
+static void start_total(const struct image_code *code, jit_value total[4])
+{
+    float identity = 0;
+    if (code->sampler.reduction == VK_SAMPLER_REDUCTION_MODE_MIN)
+        identity = __builtin_inff();
+    if (code->sampler.reduction == VK_SAMPLER_REDUCTION_MODE_MAX)
+        identity = -__builtin_inff();
+    for (uint32_t c = 0; c < 4; c++)
+        total[c] = jit_broadcast(code->b, jit_float(code->b, identity));
+}
+
+/* A term without weight has no say, even if it is infinite or a NaN. Absent channels are copied. */
+static void add_term(const struct image_code *code, jit_value total[4], const jit_value term[4],
+                     jit_value weight)
+{
+    struct builder *b = code->b;
+    VkSamplerReductionMode mode = code->sampler.reduction;
+    bool is_float =
+        code->format.numeric == NUMERIC_SFLOAT || code->format.numeric == NUMERIC_UFLOAT;
+    bool weight_suffices = mode == VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE &&
+                           (!is_float || code->operands[IMAGE_DREF]);
+    jit_value counts = jit_ne(b, weight, jit_float(b, 0));
+    for (uint32_t c = 0; c < 4; c++) {
+        if (!code->format.channels[c].bits) {
+            total[c] = term[c];
+            continue;
+        }
+        jit_value next = mode == VK_SAMPLER_REDUCTION_MODE_MIN ? jit_min(b, term[c], total[c])
+                         : mode == VK_SAMPLER_REDUCTION_MODE_MAX
+                             ? jit_max(b, term[c], total[c])
+                             : jit_mad(b, term[c], weight, total[c]);
+        total[c] = weight_suffices ? next : jit_select(b, counts, next, total[c]);
+    }
+}
+
+static void filter_floats(const struct image_code *code, const struct footprint *footprint,
+                          jit_value total[4])
+{
+    struct builder *b = code->b;
+    jit_value values[4][4];
+    read_footprint(code, footprint, values);
+    if (footprint->count == 1) {
+        memcpy(total, values[0], sizeof(values[0]));
+        return;
+    }
+    start_total(code, total);
+    for (uint32_t i = 0; i < footprint->count; i++) {
+        jit_value weight = jit_int_to_float(b, footprint->taps[i].weight, b->f32);
+        weight = jit_mul(b, weight, jit_float(b, 1.0f / (1 << FLOAT_WEIGHT_BITS)));
+        add_term(code, total, values[i], weight);
+    }
+}
+
+static bool can_filter_bytes(const struct image_code *code)
+{
+    const struct format_info *format = &code->format;
+    bool is_bytes = format->numeric == NUMERIC_UNORM;
+    for (uint32_t c = 0; c < 4; c++)
+        is_bytes &= format->channels[c].bits == 0 || format->channels[c].bits == 8;
+    return is_bytes && !has_border(code) && !code->operands[IMAGE_DREF] &&
+           code->sampler.reduction == VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE;
+}
+
+/* Each lane's 16-bit half `half` of `left`, and then that of `right`. */
+static jit_value pair_halves(struct builder *b, jit_value left, jit_value right, uint32_t half)
+{
+    jit_type halves = jit_vector_type(b->i16, 2 * LANES);
+    int32_t indices[2 * LANES];
+    for (uint32_t i = 0; i < 2 * LANES; i++)
+        indices[i] = (int32_t)((i & ~1U) + half + i % 2 * 2 * LANES);
+    return jit_shuffle(b, jit_bitcast(b, left, halves), jit_bitcast(b, right, halves), 2 * LANES,
+                       indices);
+}
+
+/* x[2i] * y[2i] + x[2i + 1] * y[2i + 1], from signed 16-bit elements to 32-bit lanes. */
+static jit_value dot_pairs(struct builder *b, jit_value x, jit_value y)
+{
+    if (!JIT_X86) {
+        jit_value products = jit_mul(b, jit_sresize(b, x, b->i32), jit_sresize(b, y, b->i32));
+        jit_value terms[2];
+        emit_split_texels(b, 2 * sizeof(uint32_t), products, terms);
+        return jit_add(b, terms[0], terms[1]);
+    }
+    static const char *const names[] = {"llvm.x86.sse2.pmadd.wd", "llvm.x86.avx2.pmadd.wd",
+                                        "llvm.x86.avx512.pmaddw.d.512"};
+    uint32_t length = 8U << b->isa, count = 2 * LANES / length;
+    jit_value parts[4];
+    for (uint32_t i = 0; i < count; i++) {
+        parts[i] = jit_intrinsic(
+            b, names[b->isa],
+            JIT_VALUES(jit_slice(b, x, i * length, length), jit_slice(b, y, i * length, length)));
+    }
+    return jit_concat(b, count, parts);
+}
+
+/* One multiply-add weighs a channel of both texels of a row. */
+static void filter_bytes(const struct image_code *code, const struct footprint *footprint,
+                         jit_value total[4])
+{
+    struct builder *b = code->b;
+    jit_value words[4][MAX_TEXEL_WORDS];
+    load_footprint(code, footprint, words);
+    for (uint32_t c = 0; c < 4; c++) {
+        struct format_channel channel = code->format.channels[c];
+        total[c] = jit_broadcast(b, jit_float(b, c == 3));
+        if (!channel.bits)
+            continue;
+        jit_value sum = jit_int(b, 0);
+        for (uint32_t i = 0; i < footprint->count; i += 2) {
+            const struct tap *taps = &footprint->taps[i];
+            jit_value codes = pair_halves(b, words[i][0], words[i + 1][0], channel.shift / 16);
+            codes = jit_bit_field(b, codes, channel.shift % 16, 8);
+            sum = jit_add(b, sum,
+                          dot_pairs(b, codes, pair_halves(b, taps[0].weight, taps[1].weight, 0)));
+        }
+        total[c] = jit_mul(b, jit_int_to_float(b, sum, b->f32),
+                           jit_float(b, 1.0f / (UINT8_MAX << BYTE_WEIGHT_BITS)));
+    }
+}
+
+static void filter_slice(const struct image_code *code, const struct sample_point *point,
+                         const struct level *level, struct linear_lanes linear, jit_value total[4])
+{
+    bool in_bytes = linear.any && can_filter_bytes(code);
+    struct footprint footprint =
+        find_footprint(code, point, level, linear, in_bytes ? BYTE_WEIGHT_BITS : FLOAT_WEIGHT_BITS);
+    if (in_bytes)
+        filter_bytes(code, &footprint, total);
+    else
+        filter_floats(code, &footprint, total);
+}
+
+/* A loop that adds terms to a total. Loops keep the code, and so the time to compile it, small. */
+struct term_loop {
+    struct jit_loop loop;
+    jit_value totals[4];
+    jit_value index; /* of this turn, a scalar */
+    jit_value counter;
+};
+
+static struct term_loop begin_terms(const struct image_code *code)
+{
+    struct builder *b = code->b;
+    struct term_loop terms = {.counter = jit_variable_from(b, jit_int(b, 0))};
+    start_total(code, terms.totals);
+    for (uint32_t c = 0; c < 4; c++)
+        terms.totals[c] = jit_variable_from(b, terms.totals[c]);
+    terms.loop = jit_loop(b);
+    terms.index = jit_read(b, terms.counter);
+    return terms;
+}
+
+/* Adds `values`, goes round again if `needs_more`, and leaves the total in `values`. */
+static void end_terms(const struct image_code *code, const struct term_loop *terms,
+                      jit_value values[4], jit_value weight, jit_value needs_more)
+{
+    struct builder *b = code->b;
+    jit_value total[4];
+    for (uint32_t c = 0; c < 4; c++)
+        total[c] = jit_read(b, terms->totals[c]);
+    add_term(code, total, values, weight);
+    for (uint32_t c = 0; c < 4; c++)
+        jit_write(b, terms->totals[c], total[c]);
+    jit_write(b, terms->counter, jit_add(b, terms->index, jit_int(b, 1)));
+    jit_break_if(b, &terms->loop, jit_not(b, needs_more));
+    jit_end_loop(b, &terms->loop);
+    memcpy(values, total, sizeof(total));
+}
+
+/* Ends a loop of two turns. The second is left out if no lane gives it weight. */
+static void end_two_terms(const struct image_code *code, const struct term_loop *terms,
+                          jit_value values[4], jit_value second_weight)
+{
+    struct builder *b = code->b;
+    jit_value is_first = jit_eq(b, terms->index, jit_int(b, 0));
+    jit_value weight =
+        jit_select(b, is_first, jit_sub(b, jit_float(b, 1), second_weight), second_weight);
+    jit_value needs_second = jit_and(b, code->mask, jit_ne(b, second_weight, jit_float(b, 0)));
+    end_terms(code, terms, values, weight, jit_and(b, is_first, jit_any(b, needs_second)));
+}
+
+static void filter_level(const struct image_code *code, const struct sample_point *point,
+                         jit_value level_index, struct linear_lanes linear, jit_value values[4])
+{
+    struct builder *b = code->b;
+    struct level level = load_level(code, level_index);
+    if (code->op.dim != IMAGE_3D) {
+        filter_slice(code, point, &level, linear, values);
+        return;
+    }
+    struct axis_texels depth = find_axis_texels(code, 2, point->coords[2], level.size[2], linear);
+    struct sample_point in_slice = *point;
+    in_slice.layer = depth.index[0];
+    in_slice.is_border = depth.is_border[0];
+    if (!linear.any) {
+        filter_slice(code, &in_slice, &level, linear, values);
+        return;
+    }
+    struct term_loop terms = begin_terms(code);
+    jit_value is_first = jit_eq(b, terms.index, jit_int(b, 0));
+    in_slice.layer = jit_select(b, is_first, depth.index[0], depth.index[1]);
+    if (in_slice.is_border)
+        in_slice.is_border = jit_select(b, is_first, depth.is_border[0], depth.is_border[1]);
+    filter_slice(code, &in_slice, &level, linear, values);
+    jit_value fraction = jit_int_to_float(b, depth.fraction, b->f32);
+    end_two_terms(code, &terms, values, jit_mul(b, fraction, jit_float(b, 1.0f / SUBTEXELS)));
+}
+
+static struct linear_lanes choose_filters(const struct image_code *code, jit_value is_minified)
+{
+    union sampler_key sampler = code->sampler;
+    if (format_is_integer(&code->format))
+        return (struct linear_lanes){.any = false};
+    if (sampler.min_linear == sampler.mag_linear)
+        return (struct linear_lanes){.any = sampler.min_linear};
+    return (struct linear_lanes){true,
+                                 sampler.min_linear ? is_minified : jit_not(code->b, is_minified)};
+}
+
+static void filter_levels(const struct image_code *code, const struct sample_point *point,
+                          const struct level_choice *levels, jit_value values[4])
+{
+    struct builder *b = code->b;
+    struct linear_lanes linear = choose_filters(code, levels->is_minified);
+    if (!levels->next_weight) {
+        filter_level(code, point, levels->level, linear, values);
+        return;
+    }
+    jit_value last = jit_sub(b, TEXTURE_MEMBER(code, i32, levels), jit_int(b, 1));
+    struct term_loop terms = begin_terms(code);
+    jit_value level = jit_min(b, jit_add(b, levels->level, terms.index), last);
+    filter_level(code, point, level, linear, values);
+    end_two_terms(code, &terms, values, levels->next_weight);
+}
+
+/* "Texel Anisotropic Filtering": probes of equal weight along the footprint's longer axis. */
+static void filter_probes(const struct image_code *code, const struct sample_point *point,
+                          const struct level_choice *levels, jit_value values[4])
+{
+    struct builder *b = code->b;
+    jit_value one = jit_float(b, 1), count = levels->probe_count;
+    jit_value spacing = jit_div(b, one, jit_add(b, count, one));
+    struct term_loop terms = begin_terms(code);
+    jit_value number = jit_add(b, jit_int_to_float(b, terms.index, b->f32), one);
+    jit_value position = jit_mad(b, jit_min(b, number, count), spacing, jit_float(b, -0.5f));
+    struct sample_point probe = *point;
+    for (uint32_t axis = 0; axis < image_axis_count(code->op.dim); axis++)
+        probe.coords[axis] = jit_mad(b, levels->probe_span[axis], position, point->coords[axis]);
+    filter_levels(code, &probe, levels, values);
+    end_terms(code, &terms, values, jit_select(b, jit_le(b, number, count), one, jit_float(b, 0)),
+              jit_any(b, jit_and(b, code->mask, jit_lt(b, number, count))));
+
+    bool is_sum = code->sampler.reduction == VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE;
+    for (uint32_t c = 0; is_sum && c < 4; c++) {
+        if (code->format.channels[c].bits)
+            values[c] = jit_div(b, values[c], count);
+    }
+}
+
+void filter_plane(const struct image_code *code, const struct sample_point *point,
+                  const struct level_choice *levels, jit_value values[4])
+{
+    if (levels->probe_count)
+        filter_probes(code, point, levels, values);
+    else
+        filter_levels(code, point, levels, values);
+}

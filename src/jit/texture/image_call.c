@@ -1,0 +1,132 @@
+/* An image instruction inside a shader: a query is answered in place, and the rest are calls. */
+#include "texture/image_call.h"
+
+#include "core/flow.h"
+#include "texture/image_code.h"
+
+/* 2^64 divided by the golden ratio: the top bits of a product depend on all bits of a key. */
+#define HASH_MULTIPLIER UINT64_C(0x9e3779b97f4a7c15)
+
+static void query_size(struct builder *b, const struct image_call *call, jit_value results[4])
+{
+    jit_value texture = call->operands[IMAGE_TEXTURE];
+    jit_value level = call->operands[IMAGE_LOD];
+    uint32_t axes = image_axis_count(call->op.dim);
+    for (uint32_t axis = 0; axis < axes; axis++) {
+        jit_value size = load_extent(b, texture, axis);
+        results[axis] = size;
+        if (level) {
+            jit_value shift = jit_umin(b, jit_bitcast(b, level, b->i32), jit_int(b, 31));
+            /* A null descriptor's size stays zero. */
+            results[axis] = jit_umin(b, emit_minify(b, size, shift), size);
+        }
+    }
+    if (call->op.arrayed)
+        results[axes] = load_array_length(b, texture, call->op.dim);
+}
+
+static union instruction_key instruction_key(const struct image_call *call)
+{
+    union instruction_key key = {.bits = 0};
+    key.action = call->op.action;
+    key.dim = call->op.dim;
+    key.arrayed = call->op.arrayed;
+    key.gather_component = call->op.gather_component;
+    key.atomic = call->op.atomic;
+    for (uint32_t i = 0; i < IMAGE_OPERAND_COUNT; i++)
+        key.operands |= (uint64_t)(call->operands[i] != NULL) << i;
+    return key;
+}
+
+static jit_value descriptor_keys(struct builder *b, const struct image_call *call)
+{
+    jit_value keys = LOAD_MEMBER(b, i64, call->operands[IMAGE_TEXTURE], struct texture, key);
+    if (!call->operands[IMAGE_SAMPLER])
+        return keys;
+    jit_value sampler = LOAD_MEMBER(b, i32, call->operands[IMAGE_SAMPLER], struct sampler, key);
+    sampler = jit_shl(b, jit_uresize(b, sampler, b->i64), jit_int(b, TEXTURE_KEY_BITS));
+    return jit_or(b, keys, sampler);
+}
+
+/* The address of the code for this instruction and these descriptors, or a null pointer. */
+static jit_value find_function(struct builder *b, const struct image_call *call)
+{
+    uint64_t instruction_bits = instruction_key(call).bits;
+    jit_value instruction = jit_int64(b, instruction_bits);
+    jit_value descriptors = descriptor_keys(b, call);
+    jit_value hash = jit_xor(b, descriptors, jit_int64(b, instruction_bits * HASH_MULTIPLIER));
+    hash = jit_mul(b, hash, jit_int64(b, HASH_MULTIPLIER));
+    jit_value index = jit_ushr(b, hash, jit_int(b, 64 - RECENT_CODE_BITS));
+    jit_value slot =
+        jit_offset(b, call->thread, jit_mul(b, index, jit_int(b, sizeof(struct recent_code))));
+
+    jit_value function =
+        jit_variable_from(b, jit_load(b, b->pointer, slot, offsetof(struct recent_code, function)));
+    jit_value seen[] = {
+        jit_load(b, b->i64, slot, offsetof(struct recent_code, key.descriptors)),
+        jit_load(b, b->i64, slot, offsetof(struct recent_code, key.instruction)),
+    };
+    struct jit_if miss = jit_if_unlikely(
+        b, jit_or(b, jit_ne(b, seen[0], descriptors), jit_ne(b, seen[1], instruction)));
+    jit_write(b, function,
+              jit_call_pointer(b, b->pointer, JIT_IMPORT(b, shader_thread_find_code),
+                               JIT_VALUES(call->thread, slot, descriptors, instruction)));
+    jit_end_if(b, &miss);
+    return jit_read(b, function);
+}
+
+/* Whether every lane would get the same result. */
+static bool is_uniform(const struct image_call *call)
+{
+    for (uint32_t i = 0; i < IMAGE_OPERAND_COUNT; i++) {
+        if (call->operands[i] && jit_is_vector(call->operands[i]))
+            return false;
+    }
+    return call->op.action != IMAGE_WRITE && call->op.action != IMAGE_ATOMIC;
+}
+
+static void call_function(struct builder *b, const struct image_call *call, jit_value results[4])
+{
+    jit_value function = find_function(b, call);
+    bool uniform = is_uniform(call);
+    jit_value sampler = call->operands[IMAGE_SAMPLER];
+    jit_value arguments[MAX_IMAGE_PARAMETERS] = {
+        call->operands[IMAGE_TEXTURE],
+        sampler ? sampler : LLVMGetPoison(b->pointer),
+        uniform ? jit_int(b, 1) : jit_mask_to_bits(b, call->mask),
+        call->thread,
+    };
+    uint32_t count = IMAGE_SCALAR_PARAMETERS;
+    for (uint32_t i = IMAGE_COORD; i < IMAGE_OPERAND_COUNT; i++) {
+        if (call->operands[i])
+            arguments[count++] = jit_broadcast(b, jit_bitcast(b, call->operands[i], b->i32));
+    }
+
+    jit_type type = image_result_type(b);
+    jit_value returned = jit_variable_from(b, LLVMConstNull(type));
+    struct jit_if exists = jit_if(b, LLVMBuildIsNotNull(b->llvm, function, ""));
+    jit_write(b, returned, jit_call_pointer(b, type, function, count, arguments));
+    jit_end_if(b, &exists);
+    for (uint32_t i = 0; i < 4; i++) {
+        jit_value result = LLVMBuildExtractValue(b->llvm, jit_read(b, returned), i, "");
+        results[i] = uniform ? jit_extract(b, result, jit_int(b, 0)) : result;
+    }
+}
+
+void emit_image_op(struct builder *b, const struct image_call *call, jit_value results[4])
+{
+    jit_value texture = call->operands[IMAGE_TEXTURE];
+    switch (call->op.action) {
+    case IMAGE_QUERY_SIZE:
+        query_size(b, call, results);
+        break;
+    case IMAGE_QUERY_LEVELS:
+        results[0] = LOAD_MEMBER(b, i32, texture, struct texture, levels);
+        break;
+    case IMAGE_QUERY_SAMPLES:
+        results[0] = LOAD_MEMBER(b, i32, texture, struct texture, samples);
+        break;
+    default:
+        call_function(b, call, results);
+    }
+}

@@ -1,0 +1,82 @@
+/* What the parts of one specialised image function share while it is built. */
+#pragma once
+
+#include "core/access.h"
+#include "texture/image_key.h"
+#include "texture/texel.h"
+
+#define CUBE_FACES 6
+
+struct image_code {
+    struct builder *b;
+    union instruction_key op;
+    union texture_key view;
+    union sampler_key sampler;
+    /* The texture and sampler are pointers, and the rest vectors of integers. NULL where absent. */
+    jit_value operands[IMAGE_OPERAND_COUNT];
+    jit_value mask, thread;
+
+    /* The plane that is being read, which only Y'CbCr sampling changes. */
+    uint32_t plane;
+    struct format_info format;
+    bool halved[2]; /* its width and height, against the view's */
+};
+
+/* `type` names a scalar type of the builder. */
+#define LOAD_MEMBER(b, type, pointer, structure, member) \
+    jit_load_constant(b, (b)->type, pointer, offsetof(structure, member))
+#define TEXTURE_MEMBER(code, type, member) \
+    LOAD_MEMBER((code)->b, type, (code)->operands[IMAGE_TEXTURE], struct texture, member)
+#define SAMPLER_MEMBER(code, type, member) \
+    LOAD_MEMBER((code)->b, type, (code)->operands[IMAGE_SAMPLER], struct sampler, member)
+
+/* Of a texel's position within a layer or face. */
+static inline uint32_t image_axis_count(enum image_dim dim)
+{
+    return dim == IMAGE_3D ? 3 : dim == IMAGE_2D || dim == IMAGE_CUBE ? 2 : 1;
+}
+
+static inline jit_value float_operand(const struct image_code *code, uint32_t operand)
+{
+    return jit_bitcast(code->b, code->operands[operand], code->b->f32);
+}
+
+/* Addressing: level.c */
+
+/* The level of each lane. Members are scalars where the view has only one level. */
+struct level {
+    jit_value size[3];
+    jit_value offset, row_pitch, slice_pitch;
+};
+
+jit_value load_extent(struct builder *b, jit_value texture, uint32_t axis);
+/* Layers, or whole cubes. */
+jit_value load_array_length(struct builder *b, jit_value texture, enum image_dim dim);
+jit_value emit_minify(struct builder *b, jit_value size, jit_value level);
+
+/* `index` is NULL for the first level, and otherwise below LEVEL_TABLE_LENGTH. */
+struct level load_level(const struct image_code *code, jit_value index);
+jit_value load_plane_base(const struct image_code *code);
+/* A texel's offset from the plane's base is the sum of these. NULL coordinates are zero. */
+jit_value column_offset(const struct image_code *code, jit_value x);
+jit_value row_offset(const struct image_code *code, const struct level *level, jit_value y,
+                     jit_value slice);
+
+/* Loads: taps.c. Every lane's offset is that of a texel. */
+
+void load_texel(const struct image_code *code, jit_value offsets, jit_value *words);
+/* Two texels of a row, which in most lanes are neighbours. */
+void load_texel_pair(const struct image_code *code, const jit_value offsets[2],
+                     jit_value words[2][MAX_TEXEL_WORDS]);
+
+/* The actions. Results that an action leaves alone are zero. */
+
+void emit_sample(const struct image_code *code, jit_value results[4]);
+void emit_gather(const struct image_code *code, jit_value results[4]);
+void emit_query_lod(const struct image_code *code, jit_value results[4]);
+void emit_fetch(const struct image_code *code, jit_value results[4]);
+void emit_write(const struct image_code *code);
+void emit_atomic_texels(const struct image_code *code, jit_value results[4]);
+
+/* Applies the view's swizzle. */
+void emit_swizzle(const struct image_code *code, const jit_value values[4], jit_value results[4]);

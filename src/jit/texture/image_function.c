@@ -1,0 +1,90 @@
+/* The frame of a specialised image function: its parameters, its action and its results. */
+#include "core/flow.h"
+#include "texture/image_code.h"
+
+jit_type image_result_type(struct builder *b)
+{
+    jit_type lanes = jit_lanes_type(b->i32);
+    return LLVMStructTypeInContext(b->context, (jit_type[]){lanes, lanes, lanes, lanes}, 4, false);
+}
+
+void emit_swizzle(const struct image_code *code, const jit_value values[4], jit_value results[4])
+{
+    struct builder *b = code->b;
+    for (uint32_t c = 0; c < 4; c++) {
+        enum swizzle swizzle = code->view.swizzle >> c * SWIZZLE_BITS & low_bits(SWIZZLE_BITS);
+        bool one = swizzle == SWIZZLE_ONE;
+        if (swizzle <= SWIZZLE_A)
+            results[c] = values[swizzle];
+        else
+            results[c] = format_is_integer(&code->format) ? jit_int(b, one) : jit_float(b, one);
+    }
+}
+
+static void begin_function(struct image_code *code)
+{
+    struct builder *b = code->b;
+    jit_type parameters[MAX_IMAGE_PARAMETERS] = {b->pointer, b->pointer, b->i32, b->pointer};
+    uint32_t count = IMAGE_SCALAR_PARAMETERS;
+    uint64_t vector_operands = code->op.operands & ~low_bits(IMAGE_COORD);
+    for (int i = 0; i < __builtin_popcountll(vector_operands); i++)
+        parameters[count++] = jit_lanes_type(b->i32);
+    jit_begin_function(b, IMAGE_FUNCTION_NAME,
+                       jit_function_type(image_result_type(b), count, parameters), JIT_EXPORTED);
+
+    code->operands[IMAGE_TEXTURE] = jit_parameter(b, 0);
+    code->operands[IMAGE_SAMPLER] = jit_parameter(b, 1);
+    code->mask = jit_mask_from_bits(b, jit_parameter(b, 2));
+    code->thread = jit_parameter(b, 3);
+    count = IMAGE_SCALAR_PARAMETERS;
+    for_each_bit(operand, vector_operands)
+        code->operands[operand] = jit_parameter(b, count++);
+}
+
+/* A null descriptor reads as zero and ignores writes. So does what the format cannot do. */
+static void emit_action(const struct image_code *code, jit_value results[4])
+{
+    if (!code->view.format)
+        return;
+    if (code->op.action == IMAGE_SAMPLE) {
+        emit_sample(code, results);
+    } else if (code->op.action == IMAGE_QUERY_LOD) {
+        emit_query_lod(code, results);
+    } else if (code->format.layout > FORMAT_SHARED_EXPONENT) {
+        return;
+    } else if (code->op.action == IMAGE_GATHER) {
+        emit_gather(code, results);
+    } else if (code->op.action == IMAGE_FETCH) {
+        emit_fetch(code, results);
+    } else if (code->op.action == IMAGE_WRITE) {
+        emit_write(code);
+    } else {
+        emit_atomic_texels(code, results);
+    }
+}
+
+void emit_image_function(struct builder *b, void *key)
+{
+    const struct image_key *parts = key;
+    struct image_code code = {
+        .b = b,
+        .op = parts->instruction,
+        .view.bits = parts->descriptors,
+        .sampler.bits = (uint32_t)(parts->descriptors >> TEXTURE_KEY_BITS),
+    };
+    code.format = format_table[code.view.format];
+    if (code.view.opaque)
+        code.format.channels[3].bits = 0;
+
+    begin_function(&code);
+    jit_value results[4] = {NULL};
+    emit_action(&code, results);
+    jit_value returned = LLVMConstNull(image_result_type(b));
+    for (uint32_t i = 0; i < 4; i++) {
+        if (results[i]) {
+            jit_value lanes = jit_broadcast(b, jit_bitcast(b, results[i], b->i32));
+            returned = LLVMBuildInsertValue(b->llvm, returned, lanes, i, "");
+        }
+    }
+    jit_end_function(b, returned);
+}

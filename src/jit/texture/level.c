@@ -1,0 +1,87 @@
+/* The sizes of a texture's levels, and where their texels are. */
+#include "texture/image_code.h"
+
+_Static_assert(LEVEL_TABLE_LENGTH == LANES, "a level table is one vector");
+
+jit_value load_extent(struct builder *b, jit_value texture, uint32_t axis)
+{
+    size_t offset = offsetof(struct texture, extent) + axis * sizeof(uint32_t);
+    return jit_load_constant(b, b->i32, texture, offset);
+}
+
+jit_value load_array_length(struct builder *b, jit_value texture, enum image_dim dim)
+{
+    jit_value layers = LOAD_MEMBER(b, i32, texture, struct texture, layers);
+    return dim == IMAGE_CUBE ? jit_udiv(b, layers, jit_int(b, CUBE_FACES)) : layers;
+}
+
+jit_value emit_minify(struct builder *b, jit_value size, jit_value level)
+{
+    return jit_max(b, jit_ushr(b, size, level), jit_int(b, 1));
+}
+
+static jit_value plane_address(const struct image_code *code)
+{
+    size_t offset = offsetof(struct texture, planes) + code->plane * sizeof(struct texture_plane);
+    return jit_offset_by(code->b, code->operands[IMAGE_TEXTURE], offset);
+}
+
+jit_value load_plane_base(const struct image_code *code)
+{
+    return LOAD_MEMBER(code->b, pointer, plane_address(code), struct texture_plane, base);
+}
+
+static jit_value look_up(const struct image_code *code, size_t table_offset, jit_value index)
+{
+    struct builder *b = code->b;
+    jit_type type = index ? jit_lanes_type(b->i32) : b->i32;
+    jit_value table = jit_load_constant(b, type, plane_address(code), table_offset);
+    return index ? jit_permute(b, table, index) : table;
+}
+
+struct level load_level(const struct image_code *code, jit_value index)
+{
+    struct builder *b = code->b;
+    if (!code->view.mipmapped)
+        index = NULL;
+    struct level level = {
+        .offset = index ? look_up(code, offsetof(struct texture_plane, level_offsets), index)
+                        : jit_int(b, 0),
+        .row_pitch = look_up(code, offsetof(struct texture_plane, row_pitches), index),
+        .slice_pitch = look_up(code, offsetof(struct texture_plane, slice_pitches), index),
+    };
+    for (uint32_t axis = 0; axis < image_axis_count(code->op.dim); axis++) {
+        jit_value size = load_extent(b, code->operands[IMAGE_TEXTURE], axis);
+        if (axis < 2 && code->halved[axis])
+            size = emit_minify(b, size, jit_int(b, 1));
+        level.size[axis] = index ? emit_minify(b, size, index) : size;
+    }
+    return level;
+}
+
+/* The blocked order is surface_offset's. */
+jit_value column_offset(const struct image_code *code, jit_value x)
+{
+    struct builder *b = code->b;
+    if (code->view.blocked) {
+        jit_value blocks = jit_shl(b, jit_and(b, x, jit_int(b, ~3)), jit_int(b, 1));
+        x = jit_add(b, jit_add(b, x, jit_and(b, x, jit_int(b, ~1))), blocks);
+    }
+    return jit_mul(b, x, jit_int(b, code->format.texel_bytes));
+}
+
+jit_value row_offset(const struct image_code *code, const struct level *level, jit_value y,
+                     jit_value slice)
+{
+    struct builder *b = code->b;
+    jit_value offset = slice ? jit_mad(b, slice, level->slice_pitch, level->offset) : level->offset;
+    if (!y)
+        return offset;
+    if (code->view.blocked) {
+        jit_value pairs = jit_or(b, jit_shl(b, jit_and(b, y, jit_int(b, 2)), jit_int(b, 1)),
+                                 jit_and(b, y, jit_int(b, 1)));
+        offset = jit_mad(b, pairs, jit_int(b, 2 * code->format.texel_bytes), offset);
+        y = jit_ushr(b, y, jit_int(b, 2));
+    }
+    return jit_mad(b, y, level->row_pitch, offset);
+}

@@ -1,0 +1,116 @@
+/* "Scale Factor Operation, LOD Operation and Image Level(s) Selection". */
+#include "texture/sampling.h"
+
+/*
+ * log2(x) / 2 within 0.0005, and exact at powers of two: a float's bits are its logarithm but for
+ * an error that depends on the mantissa alone. Zero, infinity and NaN give finite results.
+ */
+static jit_value half_log2(struct builder *b, jit_value x)
+{
+    jit_value bits = jit_bitcast(b, x, b->i32), one = jit_int(b, float_to_bits(1));
+    jit_value linear = jit_int_to_float(b, jit_sub(b, bits, one), b->f32);
+    jit_value m = jit_bitcast(b, jit_or(b, jit_bit_field(b, bits, 0, 23), one), b->f32);
+    jit_value arch = jit_mul(b, jit_sub(b, m, jit_float(b, 1)), jit_sub(b, jit_float(b, 2), m));
+    jit_value height = jit_mad(b, m, jit_float(b, -0.079609f), jit_float(b, 0.291041f));
+    return jit_mad(b, arch, height, jit_mul(b, linear, jit_float(b, 0x1p-24f)));
+}
+
+/* In texels of the first level. */
+static jit_value squared_length(const struct image_code *code, const jit_value gradient[3])
+{
+    struct builder *b = code->b;
+    jit_value sum = NULL;
+    for (uint32_t axis = 0; axis < image_axis_count(code->op.dim); axis++) {
+        jit_value size = load_extent(b, code->operands[IMAGE_TEXTURE], axis);
+        jit_value texels = jit_mul(b, gradient[axis], jit_int_to_float(b, size, b->f32));
+        sum = sum ? jit_mad(b, texels, texels, sum) : jit_mul(b, texels, texels);
+    }
+    return sum;
+}
+
+/* Returns the square of eta. A footprint is never taken to be narrower than a texel. */
+static jit_value choose_probes(const struct image_code *code, const struct sample_point *point,
+                               const jit_value squares[2], struct level_choice *choice)
+{
+    struct builder *b = code->b;
+    jit_value one = jit_float(b, 1), limit = SAMPLER_MEMBER(code, f32, max_anisotropy);
+    jit_value narrow = jit_max(b, jit_min(b, squares[0], squares[1]), one);
+    jit_value ratio = jit_div(b, jit_max(b, squares[0], squares[1]), narrow);
+    ratio = jit_clamp(b, ratio, one, jit_mul(b, limit, limit));
+
+    /* A ratio just above a whole number does not deserve another probe. */
+    choice->probe_count = jit_ceil(b, jit_sub(b, jit_sqrt(b, ratio), jit_float(b, 0.125f)));
+    jit_value x_is_major = jit_gt(b, squares[0], squares[1]);
+    for (uint32_t axis = 0; axis < image_axis_count(code->op.dim); axis++) {
+        jit_value span =
+            jit_select(b, x_is_major, point->gradients[0][axis], point->gradients[1][axis]);
+        choice->probe_span[axis] = jit_clamp(b, span, jit_float(b, -1), one);
+    }
+    return ratio;
+}
+
+static jit_value base_lod(const struct image_code *code, const struct sample_point *point,
+                          struct level_choice *choice)
+{
+    struct builder *b = code->b;
+    if (code->operands[IMAGE_LOD])
+        return float_operand(code, IMAGE_LOD);
+    jit_value squares[] = {squared_length(code, point->gradients[0]),
+                           squared_length(code, point->gradients[1])};
+    jit_value square = jit_max(b, squares[0], squares[1]);
+    if (code->sampler.anisotropic && code->sampler.min_linear && !format_is_integer(&code->format))
+        square = jit_div(b, square, choose_probes(code, point, squares, choice));
+    return half_log2(b, square);
+}
+
+static jit_value total_bias(const struct image_code *code)
+{
+    struct builder *b = code->b;
+    jit_value bias = SAMPLER_MEMBER(code, f32, lod_bias);
+    if (!code->operands[IMAGE_BIAS])
+        return bias;
+    return jit_clamp(b, jit_add(b, bias, float_operand(code, IMAGE_BIAS)),
+                     jit_float(b, -MAX_SAMPLER_LOD_BIAS), jit_float(b, MAX_SAMPLER_LOD_BIAS));
+}
+
+/* `choice->lod` is d' on entry. */
+static void round_to_levels(const struct image_code *code, struct level_choice *choice)
+{
+    struct builder *b = code->b;
+    if (!code->sampler.mip_linear || format_is_integer(&code->format)) {
+        jit_value level = jit_ceil(b, jit_sub(b, choice->lod, jit_float(b, 0.5f)));
+        choice->level = jit_round_to_int(b, level);
+        choice->lod = jit_abs(b, level);
+        return;
+    }
+    jit_value fixed = jit_round_to_int(b, jit_mul(b, choice->lod, jit_float(b, SUBTEXELS)));
+    jit_value fraction = jit_int_to_float(b, jit_bit_field(b, fixed, 0, SUBTEXEL_BITS), b->f32);
+    choice->level = jit_ushr(b, fixed, jit_int(b, SUBTEXEL_BITS));
+    choice->next_weight = jit_mul(b, fraction, jit_float(b, 1.0f / SUBTEXELS));
+}
+
+struct level_choice choose_levels(const struct image_code *code, const struct sample_point *point)
+{
+    struct builder *b = code->b;
+    struct level_choice choice = {.lod = jit_float(b, 0)};
+    choice.unclamped_lod = jit_add(b, base_lod(code, point, &choice), total_bias(code));
+
+    /* Below zero all levels of detail mean the same. The uniform bounds merge before lanes do. */
+    jit_value zero = jit_float(b, 0);
+    jit_value low = jit_max(b, SAMPLER_MEMBER(code, f32, min_lod), zero);
+    jit_value high = jit_max(b, SAMPLER_MEMBER(code, f32, max_lod), zero);
+    if (code->operands[IMAGE_MIN_LOD])
+        low = jit_max(b, float_operand(code, IMAGE_MIN_LOD), low);
+    if (code->sampler.min_linear != code->sampler.mag_linear)
+        choice.is_minified = jit_gt(b, jit_clamp(b, choice.unclamped_lod, low, high), zero);
+    if (!code->view.mipmapped)
+        return choice;
+
+    jit_value last = jit_sub(b, TEXTURE_MEMBER(code, i32, levels), jit_int(b, 1));
+    high = jit_min(b, high, jit_int_to_float(b, last, b->f32));
+    choice.lod = jit_clamp(b, choice.unclamped_lod, low, high);
+    if (code->view.has_min_lod)
+        choice.lod = jit_max(b, choice.lod, TEXTURE_MEMBER(code, f32, min_lod));
+    round_to_levels(code, &choice);
+    return choice;
+}
