@@ -99,8 +99,8 @@ struct ir_instr **rewrite_finish_block(struct rewriter *r, struct ir_instr *bloc
     uint32_t cost = 0;
     if (can_flatten(block, block, &cost))
         return flatten(r, block);
-    if (!rewritten_of(exit)->next_break && exit->parent == block->body.first &&
-        exit->parent->op == IR_IF) {
+    const struct ir_instr *first = block->body.first;
+    if (!rewritten_of(exit)->next_break && first->op == IR_IF && first->body.last == exit) {
         invert_branch(r, block);
         return exit->operands;
     }

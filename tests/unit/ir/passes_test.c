@@ -53,6 +53,12 @@ static const struct pass_case cases[] = {
      "%b = block {; if false {; demote; break [%b] i32:1; }; if true {; break [%b] i32:2; };"
      "break [%b] i32:3; }; %v = extract.i32 [0] %b; store_output [0] _, %v",
      "store_output [0] _, i32:2"},
+    {"a condition is known on both sides of its branch",
+     X Y "%c = flt.bool %x, %y; %d = not.bool %c; %b = block {; if %d {;"
+         "%s = select.i32 %c, i32:1, i32:2; store_output [0] _, %s; break [%b]; };"
+         "%t = select.i32 %c, i32:3, i32:4; store_output [0] _, %t; break [%b]; }",
+     X Y "%c = flt.bool %x, %y; %d = not.bool %c; %b = block {; if %d {;"
+         "store_output [0] _, i32:2; break [%b]; }; store_output [0] _, i32:3; break [%b]; }"},
     {"a small branch becomes a select",
      C "%b = block {; if %c {; %m = not.i32 %n; break [%b] %m; }; break [%b] i32:3; };"
        "%v = extract.i32 [0] %b; store_output [0] _, %v",
