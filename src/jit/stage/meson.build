@@ -1,0 +1,18 @@
+jit_sources += files(
+  'attachment.c',
+  'blend.c',
+  'color_output.c',
+  'depth_stencil.c',
+  'fragment_stage.c',
+  'geometry_stage.c',
+  'graphics_program.c',
+  'group.c',
+  'interpolate.c',
+  'keys.c',
+  'link.c',
+  'records.c',
+  'tessellation_stages.c',
+  'variants.c',
+  'vertex_fetch.c',
+  'vertex_stage.c',
+)

@@ -1,0 +1,326 @@
+/* The fragment function: the loop over a quad list, and the order of the fragment operations. */
+#include "shader/shader.h"
+#include "stage/color_output.h"
+#include "stage/depth_stencil.h"
+#include "stage/interpolate.h"
+
+/*
+ * A shader of up to this many instructions is built a second time, for runs. In a longer one the
+ * savings are lost among its own work, and would not be worth the time to compile.
+ */
+#define MAX_INSTRUCTIONS_FOR_RUNS 300
+
+enum test_order {
+    TESTS_EARLY,
+    TESTS_EARLY_WRITE_LATE, /* the shader may still uncover samples */
+    TESTS_LATE,
+};
+
+struct fragment_stage {
+    struct group group;
+    const struct ir_shader *shader; /* NULL if there is none, or nothing comes of it */
+    enum test_order order;
+    struct fragment_inputs inputs;
+    struct depth_stencil_inputs tests;
+    jit_value outputs[IO_SLOT_COUNT];
+    jit_value live;                        /* a variable: the lanes that are not helpers */
+    jit_value samples_passed, invocations; /* variables; the second is NULL without a shader */
+    uint32_t frame_bytes;
+};
+
+/* Planning */
+
+static bool writes_output(const struct ir_shader *shader, enum io_slot slot)
+{
+    return io_set_has(&shader->usage.outputs_written, slot);
+}
+
+static bool may_uncover(const struct ir_shader *shader, const struct fragment_key *key)
+{
+    return shader->usage.demotes || writes_output(shader, IO_SAMPLE_MASK) || key->alpha_to_coverage;
+}
+
+static bool feeds_tests(const struct ir_shader *shader, const struct fragment_key *key)
+{
+    return (key->depth_format && writes_output(shader, IO_FRAG_DEPTH)) ||
+           (key->stencil_test && writes_output(shader, IO_STENCIL_REFERENCE));
+}
+
+static bool has_effect(const struct ir_shader *shader, const struct fragment_key *key)
+{
+    bool writes_color = false;
+    for (uint32_t i = 0; i < MAX_COLOR_ATTACHMENTS; i++)
+        writes_color |= key->colors[i].format != 0;
+    return writes_color || shader->usage.writes_memory || may_uncover(shader, key) ||
+           feeds_tests(shader, key);
+}
+
+/* Unless the shader asks for early tests, they come early only where nothing can tell. */
+static enum test_order choose_order(const struct ir_shader *shader, const struct fragment_key *key)
+{
+    if (!shader || shader->modes.early_fragment_tests)
+        return TESTS_EARLY;
+    if (shader->usage.writes_memory || feeds_tests(shader, key))
+        return TESTS_LATE;
+    if (!may_uncover(shader, key))
+        return TESTS_EARLY;
+    return fragment_key_writes_stencil(key) ? TESTS_LATE : TESTS_EARLY_WRITE_LATE;
+}
+
+/* The shader */
+
+static jit_value load_system(void *context, enum ir_system_value value, uint32_t component)
+{
+    const struct fragment_stage *stage = context;
+    return fragment_system_value(&stage->inputs, value, component);
+}
+
+static jit_value interpolate(void *context, enum io_slot slot, enum ir_sample_point at,
+                             const jit_value operands[2])
+{
+    const struct fragment_stage *stage = context;
+    return interpolate_input(&stage->inputs, slot, at, operands);
+}
+
+static jit_value load_input(void *context, enum io_slot slot, jit_value vertex)
+{
+    (void)vertex;
+    return interpolate(context, slot, IR_AT_FRAGMENT, (jit_value[2]){0});
+}
+
+static void store_output(void *context, enum io_slot slot, jit_value vertex, jit_value value,
+                         jit_value mask)
+{
+    struct fragment_stage *stage = context;
+    (void)vertex, (void)mask;
+    stage->outputs[slot] = value;
+}
+
+static jit_value live_lanes(void *context)
+{
+    const struct fragment_stage *stage = context;
+    return jit_read(stage->group.b, stage->live);
+}
+
+static void demote(void *context, jit_value mask)
+{
+    const struct fragment_stage *stage = context;
+    struct builder *b = stage->group.b;
+    jit_write(b, stage->live, jit_and(b, live_lanes(context), jit_not(b, mask)));
+}
+
+static const struct stage_hooks hooks = {
+    .load_system = load_system,
+    .load_input = load_input,
+    .interpolate = interpolate,
+    .store_output = store_output,
+    .demote = demote,
+    .live_lanes = live_lanes,
+};
+
+/* All lanes of the quads that have any in `mask`. */
+static jit_value whole_quads(struct builder *b, jit_value mask)
+{
+    jit_value bits = jit_mask_to_bits(b, mask);
+    bits = jit_or(b, bits, jit_ushr(b, bits, jit_int(b, 1)));
+    bits = jit_or(b, bits, jit_ushr(b, bits, jit_int(b, 2)));
+    bits = jit_mul(b, jit_and(b, bits, jit_int(b, 0x1111)), jit_int(b, 0xf));
+    return jit_mask_from_bits(b, bits);
+}
+
+static void run_shader(struct fragment_stage *stage)
+{
+    struct group *group = &stage->group;
+    struct builder *b = group->b;
+    jit_value covered = covered_lanes(group);
+    stage->live = jit_variable_from(b, covered);
+    prepare_fragment_inputs(&stage->inputs);
+    struct shader_call call = {
+        .shader = stage->shader,
+        .hooks = &hooks,
+        .stage = stage,
+        .context = group->args,
+        .mask = stage->shader->usage.needs_helpers ? whole_quads(b, covered) : covered,
+    };
+    stage->frame_bytes = emit_shader(b, &call);
+    if (stage->shader->usage.demotes)
+        keep_lanes(group, live_lanes(stage));
+}
+
+/* Coverage */
+
+/* Of the shader's SampleMask, and of alpha to coverage, which rounds alpha to a count of samples.
+ */
+static void apply_multisample_coverage(struct fragment_stage *stage)
+{
+    const struct group *group = &stage->group;
+    struct builder *b = group->b;
+    jit_value mask = stage->outputs[IO_SAMPLE_MASK], *alpha = &stage->outputs[IO_GENERIC + 3];
+    bool uses_alpha = group->key->alpha_to_coverage && *alpha;
+    if (mask || uses_alpha) {
+        struct sample_loop samples = begin_samples(group);
+        if (mask) {
+            jit_value bit = jit_shl(b, jit_int(b, 1), samples.sample);
+            bit = jit_and(b, jit_bitcast(b, mask, b->i32), bit);
+            keep_sample(group, &samples, jit_ne(b, bit, jit_int(b, 0)));
+        }
+        if (uses_alpha) {
+            float step = 1.0f / (float)group->key->samples;
+            jit_value needed = jit_mad(b, jit_int_to_float(b, samples.sample, b->f32),
+                                       jit_float(b, step), jit_float(b, step / 2));
+            keep_sample(group, &samples, jit_ge(b, jit_bitcast(b, *alpha, b->f32), needed));
+        }
+        end_samples(group, &samples);
+    }
+    if (group->key->alpha_to_one)
+        *alpha = jit_float(b, 1);
+}
+
+static void apply_stipple(struct group *group)
+{
+    struct builder *b = group->b;
+    struct sample_loop samples = begin_samples(group);
+    jit_value at = group->key->stipple == STIPPLE_SAMPLES ? samples.sample : NULL;
+    jit_value distance =
+        primitive_plane(group, offsetof(struct primitive, weight2), sample_offset(group, at));
+    jit_value factor = jit_int_to_float(b, GROUP_CONSTANT(group, b->i32, stipple_factor), b->f32);
+    jit_value steps = jit_div(b, jit_max(b, distance, jit_float(b, 0)), factor);
+    jit_value index = jit_and(b, jit_float_to_int(b, steps, b->i32), jit_int(b, 15));
+    jit_value bit = jit_ushr(b, GROUP_CONSTANT(group, b->i32, stipple_pattern), index);
+    keep_sample(group, &samples, jit_ne(b, jit_and(b, bit, jit_int(b, 1)), jit_int(b, 0)));
+    end_samples(group, &samples);
+}
+
+static void count_lanes(struct builder *b, jit_value counter, jit_value mask)
+{
+    jit_value count = jit_bit_count(b, jit_mask_to_bits(b, mask));
+    jit_write(b, counter, jit_add(b, jit_read(b, counter), count));
+}
+
+/* What follows once coverage can no longer fail a test. */
+static void accept_samples(struct fragment_stage *stage)
+{
+    struct group *group = &stage->group;
+    emit_depth_write(group, &stage->tests);
+    if (group->key->counting) {
+        struct sample_loop samples = begin_samples(group);
+        count_lanes(group->b, stage->samples_passed, samples.covered);
+        end_samples(group, &samples);
+    }
+}
+
+/* The loops */
+
+static void shade(struct fragment_stage *stage)
+{
+    struct group *group = &stage->group;
+    memset(stage->outputs, 0, sizeof(stage->outputs));
+    run_shader(stage);
+    apply_multisample_coverage(stage);
+    if (stage->order == TESTS_LATE) {
+        stage->tests.depth = stage->outputs[IO_FRAG_DEPTH];
+        stage->tests.stencil_reference = stage->outputs[IO_STENCIL_REFERENCE];
+        emit_depth_stencil_tests(group, &stage->tests);
+    }
+    if (stage->order != TESTS_EARLY)
+        accept_samples(stage);
+    emit_color_outputs(group, stage->outputs);
+}
+
+/* One invocation for each lane, which stands for `sample`, or for all its samples if NULL. */
+static void process_fragments(struct fragment_stage *stage, jit_value sample)
+{
+    struct group *group = &stage->group;
+    struct builder *b = group->b;
+    start_coverage(group, sample);
+    if (group->key->stipple != STIPPLE_NONE)
+        apply_stipple(group);
+    stage->inputs.coverage = jit_read(b, group->coverage);
+    if (stage->order != TESTS_LATE)
+        emit_depth_stencil_tests(group, &stage->tests);
+
+    struct jit_if any_left = jit_if(b, jit_any(b, covered_lanes(group)));
+    if (stage->order == TESTS_EARLY)
+        accept_samples(stage);
+    if (stage->invocations)
+        count_lanes(b, stage->invocations, covered_lanes(group));
+    if (stage->shader)
+        shade(stage);
+    jit_end_if(b, &any_left);
+}
+
+static void process_group(struct fragment_stage *stage, jit_value index, jit_value block_count)
+{
+    struct group *group = &stage->group;
+    struct builder *b = group->b;
+    const struct fragment_key *key = group->key;
+    struct jit_loop blocks = begin_blocks(group, index, block_count);
+    if (key->per_sample) {
+        struct jit_loop samples =
+            jit_for(b, jit_int(b, 0), jit_int(b, key->samples), jit_int(b, 1));
+        process_fragments(stage, samples.index);
+        jit_end_loop(b, &samples);
+    } else {
+        process_fragments(stage, key->samples == 1 ? jit_int(b, 0) : NULL);
+    }
+    end_blocks(group, &blocks);
+}
+
+static void process_list(struct fragment_stage *stage, jit_value group_count)
+{
+    struct builder *b = stage->group.b;
+    struct jit_loop groups = jit_for(b, jit_int(b, 0), group_count, jit_int(b, 1));
+    jit_value run_length = group_run_length(&stage->group, groups.index);
+    if (stage->shader && stage->shader->instr_count > MAX_INSTRUCTIONS_FOR_RUNS) {
+        process_group(stage, groups.index, run_length);
+    } else {
+        struct jit_if is_mixed = jit_if(b, jit_eq(b, run_length, jit_int(b, 0)));
+        process_group(stage, groups.index, NULL);
+        jit_else(b, &is_mixed);
+        stage->group.is_run = true;
+        process_group(stage, groups.index, run_length);
+        jit_end_if(b, &is_mixed);
+    }
+    jit_end_loop(b, &groups);
+}
+
+static void add_to_total(const struct group *group, jit_value counter, size_t offset_bytes)
+{
+    struct builder *b = group->b;
+    if (!counter)
+        return;
+    jit_value total = jit_load(b, b->i64, group->args, offset_bytes);
+    total = jit_add(b, total, jit_uresize(b, jit_read(b, counter), b->i64));
+    jit_store(b, total, group->args, offset_bytes);
+}
+
+struct fragment_code emit_fragment_stage(struct builder *b, const struct linked_shaders *link,
+                                         const struct fragment_key *key)
+{
+    const struct ir_shader *shader = link->shaders[STAGE_FRAGMENT];
+    const struct vertex_layout *layout = link->code.output;
+    jit_type type = jit_function_type(b->none, JIT_TYPES(b->pointer, b->i32));
+    jit_begin_function(b, FRAGMENT_FUNCTION, type, JIT_EXPORTED);
+    struct fragment_stage stage = {
+        .group = {.b = b, .key = key, .args = jit_parameter(b, 0)},
+        .shader = shader && has_effect(shader, key) ? shader : NULL,
+        .inputs = {.group = &stage.group, .shader = shader, .layout = layout},
+        .tests.has_viewports = layout->words[IO_VIEWPORT_INDEX] != NO_WORD ||
+                               layout->words[IO_VIEWPORT_MASK] != NO_WORD,
+    };
+    stage.order = choose_order(stage.shader, key);
+    if (key->counting) {
+        stage.samples_passed = jit_variable_from(b, jit_int(b, 0));
+        stage.invocations = shader ? jit_variable_from(b, jit_int(b, 0)) : NULL;
+    }
+
+    process_list(&stage, jit_parameter(b, 1));
+    add_to_total(&stage.group, stage.samples_passed,
+                 offsetof(struct fragment_args, samples_passed));
+    add_to_total(&stage.group, stage.invocations, offsetof(struct fragment_args, invocations));
+    jit_end_function(b, NULL);
+    return (struct fragment_code){
+        .frame_bytes = stage.frame_bytes,
+        .reads_inputs = stage.group.reads_inputs,
+    };
+}

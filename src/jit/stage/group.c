@@ -1,0 +1,301 @@
+/*
+ * Four quads may have four primitives. Each vec4 of theirs is loaded into the 128 bits of its own
+ * quad, where a permute within the quad spreads any of its words.
+ */
+#include "stage/group.h"
+
+#include "scoria/surface.h"
+
+#define QUAD_PIXELS 4
+#define FIRST_PIXEL_BITS 0x11111111 /* of quad_list.coverage */
+
+static jit_value list_entries(const struct group *group, jit_value index)
+{
+    struct builder *b = group->b;
+    jit_value list = LOAD_MEMBER(b, b->pointer, group->args, fragment_args, quads);
+    return jit_element_address(b, jit_vector_type(b->i32, QUADS_PER_GROUP), list, index);
+}
+
+jit_value group_run_length(const struct group *group, jit_value index)
+{
+    struct builder *b = group->b;
+    jit_value position = LOAD_MEMBER(b, b->i32, list_entries(group, index), quad_list, positions);
+    return jit_ushr(b, position, jit_int(b, POSITION_RUN_SHIFT));
+}
+
+/* From a value for each quad to one for each lane. */
+static jit_value spread_quads(struct builder *b, jit_value per_quad)
+{
+    int32_t quads[LANES];
+    for (int32_t lane = 0; lane < LANES; lane++)
+        quads[lane] = lane / QUAD_PIXELS;
+    return jit_shuffle(b, per_quad, NULL, LANES, quads);
+}
+
+/* Bits `first` to `first + count - 1` of each lane's own number. */
+static jit_value lane_bits(struct builder *b, uint32_t first, uint32_t count)
+{
+    return jit_bit_field(b, jit_lane_steps(b, 1), first, count);
+}
+
+/* Of each lane's quad, in the first block of a run. */
+static jit_value quad_coord(const struct group *group, uint32_t axis)
+{
+    struct builder *b = group->b;
+    size_t member =
+        axis ? offsetof(struct fragment_args, tile_y) : offsetof(struct fragment_args, tile_x);
+    jit_value in_tile = jit_bit_field(b, spread_quads(b, group->positions), axis * POSITION_Y_SHIFT,
+                                      TILE_SIZE_LOG2);
+    return jit_add(b, in_tile, jit_load_constant(b, b->i32, group->args, member));
+}
+
+jit_value group_pixel_coord(const struct group *group, uint32_t axis)
+{
+    struct builder *b = group->b;
+    jit_value coord = jit_add(b, quad_coord(group, axis), lane_bits(b, axis, 1));
+    return axis ? coord : jit_mad(b, group->block, jit_int(b, BLOCK_SIZE), coord);
+}
+
+static jit_value placement(struct group *group)
+{
+    return primitive_word(group, group->b->i32, offsetof(struct primitive, placement));
+}
+
+static jit_value centre_from_origin(struct group *group, uint32_t axis)
+{
+    struct builder *b = group->b;
+    jit_value origin =
+        jit_ushr(b, placement(group), jit_int(b, axis ? PLACEMENT_Y_SHIFT : PLACEMENT_X_SHIFT));
+    origin = jit_and(b, origin, jit_int(b, PLACEMENT_COORD_MASK));
+    jit_value corner = jit_int_to_float(b, jit_sub(b, quad_coord(group, axis), origin), b->f32);
+    jit_value in_quad = jit_int_to_float(b, lane_bits(b, axis, 1), b->f32);
+    return jit_add(b, corner, jit_add(b, in_quad, jit_float(b, 0.5f)));
+}
+
+static void load_group(struct group *group, jit_value index)
+{
+    struct builder *b = group->b;
+    jit_value entries = list_entries(group, index);
+    jit_value base = LOAD_MEMBER(b, b->pointer, group->args, fragment_args, primitives);
+    for (uint32_t quad = 0; quad < QUADS_PER_GROUP; quad++) {
+        jit_value offset = jit_load_constant(
+            b, b->i32, entries, offsetof(struct quad_list, primitives) + quad * sizeof(uint32_t));
+        group->primitives[quad] = jit_offset(b, base, jit_uresize(b, offset, b->i64));
+    }
+
+    jit_type per_quad = jit_vector_type(b->i32, QUADS_PER_GROUP);
+    group->positions = LOAD_MEMBER(b, per_quad, entries, quad_list, positions);
+    group->x = centre_from_origin(group, 0);
+    group->y = centre_from_origin(group, 1);
+    jit_value coverage = spread_quads(b, LOAD_MEMBER(b, per_quad, entries, quad_list, coverage));
+    group->raster_coverage =
+        jit_and(b, jit_ushr(b, coverage, lane_bits(b, 0, 2)), jit_int(b, FIRST_PIXEL_BITS));
+}
+
+struct jit_loop begin_blocks(struct group *group, jit_value index, jit_value block_count)
+{
+    struct builder *b = group->b;
+    load_group(group, index);
+    jit_value x = jit_variable_from(b, group->x);
+    /* Hoisted code is added to this basic block, so it gets its branch last. */
+    group->before_blocks = LLVMGetInsertBlock(b->llvm);
+    jit_enter_block(b, jit_new_block(b));
+    group->first_of_blocks = LLVMGetInsertBlock(b->llvm);
+
+    jit_value block = jit_variable_from(b, jit_int(b, 0));
+    struct jit_loop loop = jit_loop(b);
+    group->block = jit_read(b, block);
+    group->x = jit_read(b, x);
+    jit_value next = jit_add(b, group->block, jit_int(b, 1));
+    jit_write(b, block, next);
+    jit_write(b, x, jit_add(b, group->x, jit_float(b, BLOCK_SIZE)));
+    group->is_last_block = block_count ? jit_ule(b, block_count, next) : jit_bool(b, true);
+    return loop;
+}
+
+void end_blocks(struct group *group, const struct jit_loop *loop)
+{
+    jit_break_if(group->b, loop, group->is_last_block);
+    jit_end_loop(group->b, loop);
+    LLVMBasicBlockRef after = LLVMGetInsertBlock(group->b->llvm);
+    LLVMPositionBuilderAtEnd(group->b->llvm, group->before_blocks);
+    LLVMBuildBr(group->b->llvm, group->first_of_blocks);
+    LLVMPositionBuilderAtEnd(group->b->llvm, after);
+    group->before_blocks = NULL;
+}
+
+LLVMBasicBlockRef begin_hoisting(const struct group *group)
+{
+    LLVMBasicBlockRef current = LLVMGetInsertBlock(group->b->llvm);
+    if (group->is_run && group->before_blocks)
+        LLVMPositionBuilderAtEnd(group->b->llvm, group->before_blocks);
+    return current;
+}
+
+void end_hoisting(const struct group *group, LLVMBasicBlockRef resume)
+{
+    LLVMPositionBuilderAtEnd(group->b->llvm, resume);
+}
+
+static jit_value load_for_all_lanes(const struct group *group, jit_type type, jit_value address,
+                                    size_t offset_bytes)
+{
+    return jit_broadcast(group->b, jit_load_constant(group->b, type, address, offset_bytes));
+}
+
+/* `count` adjacent words within one vec4. Equal loads are merged later. */
+static void primitive_words(struct group *group, size_t offset_bytes, uint32_t count,
+                            jit_value *words)
+{
+    struct builder *b = group->b;
+    group->reads_inputs |= offset_bytes >= offsetof(struct primitive, inverse_w);
+    if (group->is_run) {
+        LLVMBasicBlockRef resume = begin_hoisting(group);
+        for (uint32_t i = 0; i < count; i++)
+            words[i] = load_for_all_lanes(group, b->f32, group->primitives[0],
+                                          offset_bytes + i * sizeof(float));
+        end_hoisting(group, resume);
+        return;
+    }
+
+    jit_value vec4s[QUADS_PER_GROUP];
+    for (uint32_t quad = 0; quad < QUADS_PER_GROUP; quad++)
+        vec4s[quad] = jit_load_constant(b, jit_vector_type(b->f32, 4), group->primitives[quad],
+                                        offset_bytes / VEC4_BYTES * VEC4_BYTES);
+    jit_value row = jit_concat(b, QUADS_PER_GROUP, vec4s);
+    uint32_t first = offset_bytes % VEC4_BYTES / sizeof(float);
+    for (uint32_t i = 0; i < count; i++)
+        words[i] = jit_quad_swizzle(b, row, (first + i) * 0x55);
+}
+
+jit_value primitive_word(struct group *group, jit_type type, size_t offset_bytes)
+{
+    jit_value word;
+    primitive_words(group, offset_bytes, 1, &word);
+    return jit_bitcast(group->b, word, type);
+}
+
+jit_value primitive_plane(struct group *group, size_t offset_bytes, struct pixel_offset offset)
+{
+    struct builder *b = group->b;
+    jit_value plane[3];
+    primitive_words(group, offset_bytes, 3, plane);
+    jit_value x = offset.x ? jit_add(b, group->x, offset.x) : group->x;
+    jit_value y = offset.y ? jit_add(b, group->y, offset.y) : group->y;
+    /* The inner term is the same all along a run. */
+    return jit_mad(b, plane[1], x, jit_mad(b, plane[2], y, plane[0]));
+}
+
+jit_value group_back_facing(struct group *group)
+{
+    struct builder *b = group->b;
+    jit_value bit = jit_and(b, placement(group), jit_int(b, PLACEMENT_BACK_FACING));
+    return jit_ne(b, bit, jit_int(b, 0));
+}
+
+jit_value group_viewport_index(struct group *group)
+{
+    return jit_ushr(group->b, placement(group), jit_int(group->b, PLACEMENT_VIEWPORT_SHIFT));
+}
+
+jit_value group_constant(const struct group *group, jit_type type, size_t offset_bytes)
+{
+    struct builder *b = group->b;
+    LLVMBasicBlockRef resume = begin_hoisting(group);
+    jit_value constants = LOAD_MEMBER(b, b->pointer, group->args, fragment_args, constants);
+    jit_value value = load_for_all_lanes(group, type, constants, offset_bytes);
+    end_hoisting(group, resume);
+    return value;
+}
+
+/* Samples */
+
+static jit_value sample_shift(struct builder *b, jit_value sample)
+{
+    return jit_mul(b, sample, jit_int(b, QUAD_PIXELS));
+}
+
+/* `locations` has four bits for each sample, in sixteenths of a pixel. */
+static jit_value offset_from_table(struct builder *b, uint32_t locations, jit_value sample)
+{
+    jit_value shift = sample_shift(b, jit_and(b, sample, jit_int(b, MAX_SAMPLES - 1)));
+    jit_value sixteenths = jit_and(b, jit_ushr(b, jit_int(b, locations), shift), jit_int(b, 0xf));
+    return jit_mad(b, jit_int_to_float(b, sixteenths, b->f32), jit_float(b, 1 / 16.0f),
+                   jit_float(b, -0.5f));
+}
+
+struct pixel_offset sample_offset(const struct group *group, jit_value sample)
+{
+    uint32_t count = group->key->samples;
+    if (!sample || count == 1)
+        return (struct pixel_offset){0};
+    uint32_t x = 0, y = 0;
+    for (uint32_t i = 0; i < MAX_SAMPLES; i++) {
+        struct sample_location location = sample_location(count, i % count);
+        x |= (uint32_t)location.x << 4 * i;
+        y |= (uint32_t)location.y << 4 * i;
+    }
+    return (struct pixel_offset){offset_from_table(group->b, x, sample),
+                                 offset_from_table(group->b, y, sample)};
+}
+
+jit_value covers_sample(struct builder *b, jit_value coverage, jit_value sample)
+{
+    jit_value bit = jit_shl(b, jit_int(b, 1), sample_shift(b, sample));
+    return jit_ne(b, jit_and(b, coverage, bit), jit_int(b, 0));
+}
+
+void start_coverage(struct group *group, jit_value sample)
+{
+    struct builder *b = group->b;
+    jit_value bits = jit_and(b, group->raster_coverage, GROUP_CONSTANT(group, b->i32, sample_mask));
+    group->sample = sample;
+    group->coverage = jit_variable_from(b, sample ? covers_sample(b, bits, sample) : bits);
+}
+
+jit_value covered_lanes(const struct group *group)
+{
+    jit_value coverage = jit_read(group->b, group->coverage);
+    return group->sample ? coverage : jit_ne(group->b, coverage, jit_int(group->b, 0));
+}
+
+void keep_lanes(const struct group *group, jit_value mask)
+{
+    struct builder *b = group->b;
+    jit_value coverage = jit_read(b, group->coverage);
+    jit_write(b, group->coverage,
+              group->sample ? jit_and(b, coverage, mask)
+                            : jit_select(b, mask, coverage, jit_int(b, 0)));
+}
+
+struct sample_loop begin_samples(const struct group *group)
+{
+    struct builder *b = group->b;
+    if (group->sample)
+        return (struct sample_loop){.sample = group->sample, .covered = covered_lanes(group)};
+    struct jit_loop loop =
+        jit_for(b, jit_int(b, 0), jit_int(b, group->key->samples), jit_int(b, 1));
+    return (struct sample_loop){
+        .loop = loop,
+        .sample = loop.index,
+        .covered = covers_sample(b, jit_read(b, group->coverage), loop.index),
+    };
+}
+
+void keep_sample(const struct group *group, const struct sample_loop *loop, jit_value mask)
+{
+    struct builder *b = group->b;
+    if (group->sample) {
+        keep_lanes(group, mask);
+        return;
+    }
+    jit_value coverage = jit_read(b, group->coverage);
+    jit_value others = jit_not(b, jit_shl(b, jit_int(b, 1), sample_shift(b, loop->sample)));
+    jit_write(b, group->coverage, jit_select(b, mask, coverage, jit_and(b, coverage, others)));
+}
+
+void end_samples(const struct group *group, const struct sample_loop *loop)
+{
+    if (!group->sample)
+        jit_end_loop(group->b, &loop->loop);
+}
