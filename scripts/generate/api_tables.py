@@ -112,7 +112,7 @@ def platform_includes(support: Support) -> list[str]:
 
 
 def declare_commands(support: Support, interfaces: list[Interface]) -> list[str]:
-    names = [name for i in interfaces for r in i.requirements for name in r.commands]
+    names = [name for name, owners in support.commands().items() if owners[0] in interfaces]
     return sorted({declare(support.registry.commands[name]) for name in names})
 
 
@@ -131,7 +131,7 @@ def entry_points_header(support: Support) -> list[str]:
     return [
         "#pragma once",
         "#include <vulkan/vulkan_core.h>",
-        *declare_commands(support, support.registry.portable_interfaces()),
+        *declare_commands(support, [i for i in support.interfaces if not i.platform]),
     ]
 
 
@@ -156,12 +156,10 @@ def entry_point_row(command: Command, interfaces: list[Interface]) -> str:
 
 def entry_points_source(support: Support) -> list[str]:
     commands = sorted(support.commands().items())
-    functions = sorted({function_name(support.registry.commands[name]) for name, _ in commands})
     return [
         '#include "api/entry_points.h"',
         '#include "api/device/dispatch.h"',
         '#include "api/platform_entry_points.h"',
-        *(f"#pragma weak {name}" for name in functions),
         "const struct entry_point entry_points[] = {",
         *(entry_point_row(support.registry.commands[name], owners) for name, owners in commands),
         "};",

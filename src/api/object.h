@@ -1,4 +1,9 @@
-/* What every Vulkan object has: its allocator, debug name and private data. */
+/*
+ * What every Vulkan object has: its allocator, debug name and private data.
+ *
+ * The entry point vkFoo is the function scoria_Foo, whose prototype is generated. It serves the
+ * command's aliases too. The library does not link unless every supported command has one.
+ */
 #pragma once
 
 #include "api/chain.h"
