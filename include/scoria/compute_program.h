@@ -5,7 +5,6 @@
 #include "scoria/jit.h"
 #include "scoria/shader_abi.h"
 
-/* `context.frame` holds one frame of `frame_bytes` for each subgroup. */
 struct compute_args {
     struct shader_context context;
     uint32_t workgroup_id[3], workgroup_count[3];
@@ -13,11 +12,10 @@ struct compute_args {
 };
 
 struct compute_code {
-    /* Runs one whole workgroup. */
-    void (*run)(const struct compute_args *args);
+    /* Runs whole workgroups, from `workgroup_id` on along x. */
+    void (*run)(const struct compute_args *args, uint32_t group_count);
     uint32_t invocations, subgroups;
-    uint32_t frame_bytes, shared_bytes;
-    bool zero_shared_memory;
+    uint32_t frame_bytes, shared_bytes; /* for a whole workgroup */
 };
 
 struct compute_program;

@@ -1,0 +1,1 @@
+exec_sources += files('dispatch.c')

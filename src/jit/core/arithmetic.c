@@ -129,25 +129,42 @@ static bool divides_as_doubles(jit_value divisor)
     return jit_is_vector(divisor) && !LLVMIsConstant(divisor) && jit_element_bits(divisor) <= 32;
 }
 
-jit_value jit_udiv(struct builder *b, jit_value x, jit_value y)
+static jit_value divide(struct builder *b, jit_value x, jit_value y, LLVMOpcode op)
 {
     jit_value v[] = {x, y};
     jit_unify(b, 2, v);
     if (!divides_as_doubles(v[1]))
-        return LLVMBuildUDiv(b->llvm, v[0], v[1], "");
-    jit_type real = jit_element_bits(v[0]) == 32 ? b->f64 : b->f32;
-    jit_value quotient =
-        jit_div(b, jit_uint_to_float(b, v[0], real), jit_uint_to_float(b, v[1], real));
-    return LLVMBuildFPToUI(b->llvm, quotient, LLVMTypeOf(v[0]), "");
+        return LLVMBuildBinOp(b->llvm, op, v[0], v[1], "");
+    bool is_signed = op == LLVMSDiv || op == LLVMSRem;
+    LLVMOpcode to_real = is_signed ? LLVMSIToFP : LLVMUIToFP;
+    jit_type real = jit_type_like(jit_element_bits(v[0]) == 32 ? b->f64 : b->f32, v[0]);
+    jit_value quotient = jit_div(b, LLVMBuildCast(b->llvm, to_real, v[0], real, ""),
+                                 LLVMBuildCast(b->llvm, to_real, v[1], real, ""));
+    quotient =
+        LLVMBuildCast(b->llvm, is_signed ? LLVMFPToSI : LLVMFPToUI, quotient, LLVMTypeOf(v[0]), "");
+    if (op == LLVMUDiv || op == LLVMSDiv)
+        return quotient;
+    return jit_sub(b, v[0], jit_mul(b, quotient, v[1]));
+}
+
+jit_value jit_udiv(struct builder *b, jit_value x, jit_value y)
+{
+    return divide(b, x, y, LLVMUDiv);
 }
 
 jit_value jit_urem(struct builder *b, jit_value x, jit_value y)
 {
-    jit_value v[] = {x, y};
-    jit_unify(b, 2, v);
-    if (!divides_as_doubles(v[1]))
-        return LLVMBuildURem(b->llvm, v[0], v[1], "");
-    return jit_sub(b, v[0], jit_mul(b, jit_udiv(b, v[0], v[1]), v[1]));
+    return divide(b, x, y, LLVMURem);
+}
+
+jit_value jit_sdiv(struct builder *b, jit_value x, jit_value y)
+{
+    return divide(b, x, y, LLVMSDiv);
+}
+
+jit_value jit_srem(struct builder *b, jit_value x, jit_value y)
+{
+    return divide(b, x, y, LLVMSRem);
 }
 
 jit_value jit_shl(struct builder *b, jit_value x, jit_value count)

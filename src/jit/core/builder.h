@@ -108,6 +108,8 @@ jit_value jit_umin(struct builder *b, jit_value x, jit_value y);
 jit_value jit_umax(struct builder *b, jit_value x, jit_value y);
 jit_value jit_udiv(struct builder *b, jit_value x, jit_value y);
 jit_value jit_urem(struct builder *b, jit_value x, jit_value y);
+jit_value jit_sdiv(struct builder *b, jit_value x, jit_value y); /* must not overflow */
+jit_value jit_srem(struct builder *b, jit_value x, jit_value y);
 jit_value jit_shl(struct builder *b, jit_value x, jit_value count);
 jit_value jit_ushr(struct builder *b, jit_value x, jit_value count);
 jit_value jit_sshr(struct builder *b, jit_value x, jit_value count);

@@ -43,6 +43,8 @@ jit_value jit_begin_function(struct builder *b, const char *name, jit_type type,
         LLVMSetLinkage(function->value, LLVMInternalLinkage);
     add_flag(b, function->value, linkage == JIT_INLINED ? "alwaysinline" : "noinline");
     add_flag(b, function->value, "nounwind");
+    /* Addresses that differ by lane are offsets from null. */
+    add_flag(b, function->value, "null_pointer_is_valid");
     /* Without these, LLVM splits AVX-512 vectors in two. */
     add_setting(b, function->value, "min-legal-vector-width", "512");
     add_setting(b, function->value, "prefer-vector-width", "512");

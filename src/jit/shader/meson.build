@@ -1,0 +1,13 @@
+jit_sources += files(
+  'alu.c',
+  'atomic.c',
+  'compute.c',
+  'control.c',
+  'emitter.c',
+  'frame.c',
+  'lane_shape.c',
+  'mask.c',
+  'memory.c',
+  'stage_op.c',
+  'subgroup.c',
+)

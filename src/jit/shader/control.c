@@ -1,0 +1,314 @@
+/*
+ * Structured control flow on 16 lanes.
+ *
+ * Uniform IFs and BLOCKs are plain branches. Divergent ones leave lanes waiting: the rest of the
+ * mask behind an IF, and the lanes that have broken out at the end of a BLOCK. A BREAK to a
+ * divergent BLOCK adds its lanes to those, and jumps to the nearest place where lanes may be
+ * waiting. That place passes control on to the next if it turns out to have none.
+ */
+#include "shader/emitter.h"
+
+/* The longest body of a divergent IF that is run without testing whether any lane needs it. */
+#define MAX_UNTESTED_INSTRUCTIONS 8
+
+/* A result of a BLOCK, or a parameter of a LOOP. */
+struct slot {
+    const struct ir_instr *reader; /* NULL if it is unused */
+    struct cell cell;
+};
+
+struct scope {
+    uint32_t depth;
+    bool has_barrier;
+    bool sheds_lanes; /* some lanes may break out of it, and past its end, while others stay */
+    uint32_t slot_count;
+    struct slot *slots;
+
+    uint32_t loop_depth;
+    bool has_results;          /* a BREAK to it has been built */
+    LLVMBasicBlockRef landing; /* a BLOCK's end, or a LOOP's head */
+    struct cell mask;          /* if it sheds lanes: those that reach the landing */
+};
+
+static struct scope *scope_of(const struct emitter *e, const struct ir_instr *instr)
+{
+    return e->nodes[instr->id].scope;
+}
+
+static void create_slots(struct emitter *e, struct scope *scope, uint32_t count)
+{
+    if (scope->slots)
+        return;
+    scope->slots = ARENA_ARRAY(&e->b->arena, struct slot, count);
+    scope->slot_count = count;
+}
+
+static void note_reader(struct emitter *e, const struct ir_instr *extract)
+{
+    struct scope *source = scope_of(e, extract->operands[0]);
+    if (source && extract->imm.index < source->slot_count)
+        source->slots[extract->imm.index].reader = extract;
+}
+
+/* Returns the depth of the outermost divergent BLOCK that the list breaks to. */
+static uint32_t survey_list(struct emitter *e, const struct ir_list *list, struct scope *outer)
+{
+    uint32_t reach = UINT32_MAX;
+    ir_for_each(instr, list) {
+        if (instr->op == IR_BLOCK || instr->op == IR_IF || instr->op == IR_LOOP) {
+            struct scope *scope = ARENA_NEW(&e->b->arena, struct scope);
+            e->nodes[instr->id].scope = scope;
+            scope->depth = outer->depth + 1;
+            scope->loop_depth = outer->loop_depth + (instr->op == IR_LOOP);
+            if (instr->op == IR_LOOP)
+                create_slots(e, scope, instr->operand_count);
+            uint32_t inner_reach = survey_list(e, &instr->body, scope);
+            scope->sheds_lanes = inner_reach < scope->depth;
+            outer->has_barrier |= scope->has_barrier;
+            reach = MIN(reach, inner_reach);
+        } else if (instr->op == IR_BREAK) {
+            struct scope *target = scope_of(e, instr->imm.target);
+            create_slots(e, target, instr->operand_count);
+            if (instr->imm.target->divergent)
+                reach = MIN(reach, target->depth);
+        } else if (instr->op == IR_EXTRACT) {
+            note_reader(e, instr);
+        } else if (instr->op == IR_BARRIER) {
+            outer->has_barrier = true;
+        }
+    }
+    return reach;
+}
+
+void survey_scopes(struct emitter *e)
+{
+    struct scope outermost = {0};
+    survey_list(e, &e->call->shader->body, &outermost);
+}
+
+static bool holds_mask(const struct ir_instr *reader)
+{
+    return reader->divergent && reader->type == IR_BOOL;
+}
+
+/* Cells start as zero, so that the lanes that nothing writes hold no poison. */
+static void create_cells(struct emitter *e, struct scope *scope)
+{
+    for (uint32_t i = 0; i < scope->slot_count; i++) {
+        struct slot *slot = &scope->slots[i];
+        if (!slot->reader)
+            continue;
+        jit_type type = scalar_type(e, slot->reader->type);
+        if (holds_mask(slot->reader))
+            type = LLVMTypeOf(mask_pack(e, jit_all_lanes(e->b)));
+        else if (slot->reader->divergent)
+            type = jit_lanes_type(type);
+        slot->cell = cell_create(e, type, scope->has_barrier);
+        cell_write(e, &slot->cell, jit_zero(type));
+    }
+    if (scope->sheds_lanes) {
+        jit_value no_lanes = mask_pack(e, jit_bool(e->b, false));
+        scope->mask = cell_create(e, LLVMTypeOf(no_lanes), scope->has_barrier);
+        cell_write(e, &scope->mask, no_lanes);
+    }
+}
+
+/* With `merges`, the inactive lanes keep what they were given earlier. */
+static void pass_values(struct emitter *e, const struct ir_instr *carrier, struct scope *scope,
+                        bool merges)
+{
+    struct builder *b = e->b;
+    for (uint32_t i = 0; i < scope->slot_count; i++) {
+        const struct slot *slot = &scope->slots[i];
+        if (!slot->reader)
+            continue;
+        jit_value value = operand(e, carrier, i);
+        if (holds_mask(slot->reader))
+            value = mask_pack(e, value);
+        if (merges)
+            value = jit_select(b, active_lanes(e), value, cell_read(e, &slot->cell));
+        cell_write(e, &slot->cell, value);
+    }
+    if (scope->sheds_lanes) {
+        jit_value mask = recall(e, e->mask);
+        cell_write(e, &scope->mask, merges ? jit_or(b, cell_read(e, &scope->mask), mask) : mask);
+    }
+}
+
+jit_value emit_scope_value(struct emitter *e, const struct ir_instr *instr)
+{
+    const struct scope *scope = scope_of(e, instr->operands[0]);
+    if (instr->imm.index >= scope->slot_count)
+        return jit_zero(scalar_type(e, instr->type)); /* no lane ever gets here */
+    jit_value value = cell_read(e, &scope->slots[instr->imm.index].cell);
+    return holds_mask(instr) ? mask_unpack(e, value) : value;
+}
+
+/* The current lanes have all been handed on. */
+static void jump_to_waiting_lanes(struct emitter *e)
+{
+    if (e->waiting)
+        LLVMBuildBr(e->b->llvm, e->waiting);
+    else
+        LLVMBuildUnreachable(e->b->llvm);
+}
+
+static void skip_unless_active(struct emitter *e)
+{
+    if (!e->waiting)
+        return;
+    LLVMBasicBlockRef rest = jit_new_block(e->b);
+    LLVMBuildCondBr(e->b->llvm, jit_any(e->b, active_lanes(e)), rest, e->waiting);
+    jit_enter_block(e->b, rest);
+}
+
+/* Whether the instruction is quick, and harmless when no lane is active. */
+static bool is_trivial(const struct ir_instr *instr)
+{
+    switch (instr->op) {
+    case IR_UDIV:
+    case IR_SDIV:
+    case IR_UREM:
+    case IR_SREM:
+    case IR_FDIV:
+    case IR_SQRT:
+    case IR_EXP2:
+    case IR_LOG2:
+    case IR_SIN:
+    case IR_COS:
+    case IR_ATAN2:
+        return false;
+    default:
+        return is_alu_op(instr->op);
+    }
+}
+
+/* Whether the instructions from `instr` on are a few trivial ones and a divergent BREAK. */
+static bool is_short_exit(const struct ir_instr *instr)
+{
+    for (uint32_t i = 0; i < MAX_UNTESTED_INSTRUCTIONS && instr && is_trivial(instr); i++)
+        instr = instr->next;
+    return instr && instr->op == IR_BREAK && instr->imm.target->divergent;
+}
+
+static void emit_block(struct emitter *e, const struct ir_instr *block)
+{
+    struct scope *scope = scope_of(e, block);
+    struct held *entry_mask = e->mask;
+    LLVMBasicBlockRef waiting = e->waiting;
+    create_cells(e, scope);
+    scope->landing = jit_new_block(e->b);
+    if (block->divergent)
+        e->waiting = scope->landing;
+    emit_list(e, &block->body);
+
+    e->waiting = waiting;
+    jit_enter_block(e->b, scope->landing);
+    e->mask = scope->sheds_lanes ? hold(e, cell_read(e, &scope->mask)) : entry_mask;
+    if (block->divergent && scope->sheds_lanes)
+        skip_unless_active(e);
+}
+
+static void emit_uniform_if(struct emitter *e, const struct ir_instr *instr, jit_value condition)
+{
+    struct held *mask = e->mask;
+    LLVMBasicBlockRef body = jit_new_block(e->b);
+    LLVMBasicBlockRef rest = jit_new_block(e->b);
+    LLVMBuildCondBr(e->b->llvm, condition, body, rest);
+    jit_enter_block(e->b, body);
+    emit_list(e, &instr->body);
+    jit_enter_block(e->b, rest);
+    e->mask = mask;
+}
+
+/* A test costs more than a short exit does, when its branch is mispredicted now and then. */
+static void emit_divergent_if(struct emitter *e, const struct ir_instr *instr, jit_value condition)
+{
+    struct builder *b = e->b;
+    jit_value mask = recall(e, e->mask);
+    jit_value entering = jit_and(b, mask, mask_pack(e, condition));
+    struct held *staying = hold(e, jit_xor(b, mask, entering));
+    LLVMBasicBlockRef waiting = e->waiting;
+    LLVMBasicBlockRef rest = jit_new_block(b);
+
+    e->mask = hold(e, entering);
+    e->waiting = rest;
+    if (!is_short_exit(instr->body.first))
+        skip_unless_active(e);
+    emit_list(e, &instr->body);
+
+    jit_enter_block(b, rest);
+    e->mask = staying;
+    e->waiting = waiting;
+    if (!is_short_exit(instr->next))
+        skip_unless_active(e);
+}
+
+static void emit_loop(struct emitter *e, const struct ir_instr *loop)
+{
+    struct scope *scope = scope_of(e, loop);
+    create_cells(e, scope);
+    pass_values(e, loop, scope, false);
+    scope->landing = jit_new_block(e->b);
+    LLVMBuildBr(e->b->llvm, scope->landing);
+    jit_enter_block(e->b, scope->landing);
+    if (scope->has_barrier && e->resume_switch)
+        e->epoch++;
+    if (scope->sheds_lanes)
+        e->mask = hold(e, cell_read(e, &scope->mask));
+    emit_list(e, &loop->body);
+}
+
+static void emit_break(struct emitter *e, const struct ir_instr *instr)
+{
+    const struct ir_instr *block = instr->imm.target;
+    struct scope *target = scope_of(e, block);
+    if (!block->divergent) {
+        pass_values(e, instr, target, false);
+        LLVMBuildBr(e->b->llvm, target->landing);
+        return;
+    }
+    bool may_repeat = scope_of(e, instr->parent)->loop_depth > target->loop_depth;
+    pass_values(e, instr, target, target->has_results || may_repeat);
+    target->has_results = true;
+    jump_to_waiting_lanes(e);
+}
+
+static void emit_repeat(struct emitter *e, const struct ir_instr *instr)
+{
+    struct scope *loop = scope_of(e, instr->parent);
+    pass_values(e, instr, loop, false);
+    LLVMBuildBr(e->b->llvm, loop->landing);
+}
+
+const struct ir_instr *loop_next_value(const struct ir_instr *loop, uint32_t index)
+{
+    const struct ir_instr *last = loop->body.last;
+    return last->op == IR_REPEAT ? last->operands[index] : NULL;
+}
+
+void emit_control(struct emitter *e, const struct ir_instr *instr)
+{
+    switch (instr->op) {
+    case IR_BLOCK:
+        emit_block(e, instr);
+        break;
+    case IR_IF:
+        if (instr->divergent)
+            emit_divergent_if(e, instr, operand(e, instr, 0));
+        else
+            emit_uniform_if(e, instr, operand(e, instr, 0));
+        break;
+    case IR_LOOP:
+        emit_loop(e, instr);
+        /* Only the outermost list can go on after a loop, which then never ends. */
+        if (!instr->parent)
+            jit_enter_block(e->b, jit_new_block(e->b));
+        break;
+    case IR_BREAK:
+        emit_break(e, instr);
+        break;
+    default:
+        emit_repeat(e, instr);
+    }
+}

@@ -1,0 +1,165 @@
+/*
+ * The shader emitter's state, and its parts.
+ *
+ * A uniform IR value is a scalar, and a divergent one is a vector or, if it happens to be the same
+ * in all lanes, a scalar too. Wherever code runs, at least one lane of the mask is set.
+ */
+#pragma once
+
+#include "core/access.h"
+#include "core/flow.h"
+#include "shader/shader.h"
+
+#define MAX_RESULTS 4
+
+/* Whether `op` belongs to one of the lists in ir_ops.h, whose members have consecutive numbers. */
+#define OP_IS_IN(op, LIST) op_is_in(op, JIT_LIST(enum ir_op, LIST(OP_AND_COMMA)))
+#define OP_AND_COMMA(name, operands, flags) IR_##name,
+
+static inline bool op_is_in(enum ir_op op, size_t count, const enum ir_op *list)
+{
+    return op >= list[0] && op <= list[count - 1];
+}
+
+/* A value that can still be had after a barrier, when the registers that held it are gone. */
+struct held {
+    jit_value value;
+    uint32_t epoch;
+    /* Where it was made: the store to the frame goes here, once a use turns out to need it. */
+    LLVMBasicBlockRef block;
+    jit_value after;
+    bool is_in_frame;
+    uint32_t frame_offset;
+};
+
+/* A variable: on the stack, or in the frame if it must outlive a barrier. */
+struct cell {
+    jit_type type;
+    jit_value variable;
+    uint32_t frame_offset;
+};
+
+/*
+ * How an integer varies over the lanes: within each aligned run of `run_lanes` lanes, it grows by
+ * `stride` from one lane to the next. A zeroed shape says that nothing is known.
+ */
+struct lane_shape {
+    uint8_t run_lanes;
+    bool is_certain; /* it holds on all lanes, active or not; otherwise it is a guess to be checked
+                      */
+    int32_t stride;
+};
+
+struct scope;
+
+/* What the emitter knows of one instruction. */
+struct node {
+    struct held *results[MAX_RESULTS];
+    struct lane_shape shape;
+    struct scope *scope; /* of a BLOCK, IF or LOOP */
+};
+
+struct emitter {
+    struct builder *b;
+    const struct shader_call *call;
+    struct node *nodes; /* by id */
+
+    struct held *mask;
+    /* Where lanes are waiting to go on once none is left here; NULL if there are none. */
+    LLVMBasicBlockRef waiting;
+
+    jit_value frame;
+    uint32_t frame_bytes;
+    uint32_t *variable_offsets; /* by id */
+    /* Values from an earlier epoch may lie on the other side of a barrier. */
+    uint32_t epoch;
+    jit_value resume_switch;
+    uint32_t resume_point_count;
+
+    jit_value constant_data, zeros;
+};
+
+/* emitter.c */
+jit_type scalar_type(const struct emitter *e, enum ir_type type);
+/* NULL for NULL. */
+jit_value value_of(struct emitter *e, const struct ir_instr *instr);
+jit_value operand(struct emitter *e, const struct ir_instr *instr, uint32_t index);
+/* `value` may have any type of the right size. */
+void define_result(struct emitter *e, const struct ir_instr *instr, uint32_t index,
+                   jit_value value);
+void emit_list(struct emitter *e, const struct ir_list *list);
+
+/* mask.c */
+/* The form in which a mask is kept across branches, and back. */
+jit_value mask_pack(struct emitter *e, jit_value mask);
+jit_value mask_unpack(struct emitter *e, jit_value packed);
+jit_value active_lanes(struct emitter *e);
+/* The active lanes that are not helpers. There may be none. */
+jit_value writing_lanes(struct emitter *e);
+/* The value on the lowest lane of a mask that is not empty. */
+jit_value first_lane_value(struct emitter *e, jit_value value, jit_value mask);
+jit_value last_lane_value(struct emitter *e, jit_value value, jit_value mask);
+bool is_all_lanes(jit_value mask);
+
+/* frame.c */
+void frame_begin(struct emitter *e);
+struct held *hold(struct emitter *e, jit_value value);
+jit_value recall(struct emitter *e, struct held *held);
+struct cell cell_create(struct emitter *e, jit_type type, bool outlives_barrier);
+jit_value cell_read(struct emitter *e, const struct cell *cell);
+void cell_write(struct emitter *e, const struct cell *cell, jit_value value);
+void emit_barrier(struct emitter *e);
+jit_value emit_load_variable(struct emitter *e, const struct ir_instr *instr);
+void emit_store_variable(struct emitter *e, const struct ir_instr *instr);
+
+/* control.c */
+void survey_scopes(struct emitter *e);
+void emit_control(struct emitter *e, const struct ir_instr *instr);
+/* An EXTRACT of a BLOCK or LOOP. */
+jit_value emit_scope_value(struct emitter *e, const struct ir_instr *instr);
+/* What a LOOP's REPEAT passes for a parameter, or NULL if it has no REPEAT. */
+const struct ir_instr *loop_next_value(const struct ir_instr *loop, uint32_t index);
+
+/* alu.c: SELECT and the integer, float and conversion operations. */
+bool is_alu_op(enum ir_op op);
+jit_value emit_alu(struct emitter *e, const struct ir_instr *instr, const jit_value *operands);
+/* One step of a SCAN with this operation. */
+jit_value combine(struct builder *b, enum ir_op op, jit_value x, jit_value y);
+
+/* lane_shape.c */
+struct lane_shape find_shape(const struct emitter *e, const struct ir_instr *instr);
+struct lane_shape shape_of(const struct emitter *e, const struct ir_instr *instr);
+struct lane_shape shape_of_sum(struct lane_shape x, struct lane_shape y);
+/* `base` plus what `offset`, which is uniform or has a certain shape, holds on one lane. */
+jit_value address_on_lane(struct emitter *e, jit_value base, const struct ir_instr *offset,
+                          uint32_t lane);
+
+/* memory.c */
+/* Where the lanes of a LOAD, STORE or ATOMIC go. */
+struct address {
+    jit_value base;    /* a scalar pointer, which is null if the lanes have different bases */
+    jit_value offsets; /* a scalar if all lanes go to one place */
+    jit_value in_bounds;
+    struct lane_shape shape;
+    const struct ir_instr *offset_instr;
+};
+
+struct address memory_address(struct emitter *e, const struct ir_instr *instr);
+jit_value emit_base_address(struct emitter *e, const struct ir_instr *instr);
+void emit_load(struct emitter *e, const struct ir_instr *instr);
+void emit_store(struct emitter *e, const struct ir_instr *instr);
+
+/* atomic.c */
+jit_value emit_atomic(struct emitter *e, const struct ir_instr *instr);
+
+/* subgroup.c */
+jit_value emit_subgroup_op(struct emitter *e, const struct ir_instr *instr);
+/* Lanes outside the mask are left out. */
+jit_value reduce_lanes(struct builder *b, enum ir_op op, jit_value x, jit_value mask,
+                       uint32_t cluster_lanes);
+jit_value scan_lanes(struct builder *b, enum ir_op op, jit_value x, jit_value mask, bool inclusive);
+
+/* stage_op.c */
+/* NULL if the instruction has no result. */
+jit_value emit_stage_op(struct emitter *e, const struct ir_instr *instr);
+void emit_image(struct emitter *e, const struct ir_instr *instr);

@@ -1,0 +1,391 @@
+/*
+ * Loads and stores. From the cheapest to the dearest: one scalar access where all lanes go to one
+ * place; a vector access for each run of lanes whose offsets grow evenly; a vector access for each
+ * lane and a transposition; a gather or scatter.
+ */
+#include "shader/emitter.h"
+
+#include "scoria/shader_abi.h"
+
+/* The most that a lane moves at once: four 64-bit values. */
+#define MAX_ACCESS_BYTES (MAX_RESULTS * sizeof(uint64_t))
+#define WORDS_PER_VEC4 4
+
+struct access {
+    struct address at;
+    jit_value mask; /* the lanes that touch memory */
+    jit_type element;
+    uint32_t element_bytes, count;
+    bool is_constant;
+};
+
+jit_value emit_base_address(struct emitter *e, const struct ir_instr *instr)
+{
+    struct builder *b = e->b;
+    const struct shader_call *call = e->call;
+    size_t table = offsetof(struct descriptor_tables, sets);
+    switch (instr->imm.base.kind) {
+    case IR_BASE_SHARED_MEMORY:
+        return call->shared_memory;
+    case IR_BASE_CONSTANT_DATA:
+        if (!e->constant_data)
+            e->constant_data = jit_constant_data(b, call->shader->constant_data,
+                                                 call->shader->constant_data_bytes);
+        return e->constant_data;
+    case IR_BASE_PUSH_CONSTANTS:
+        return jit_load_constant(b, b->pointer, call->context,
+                                 offsetof(struct shader_context, resources.push_constants));
+    case IR_BASE_DYNAMIC_BUFFERS:
+        table = offsetof(struct descriptor_tables, dynamic_buffers);
+        break;
+    default:
+        break;
+    }
+    jit_value tables = jit_load_constant(b, b->pointer, call->context,
+                                         offsetof(struct shader_context, resources.tables));
+    return jit_load_constant(b, b->pointer, tables, table + instr->imm.base.set * sizeof(void *));
+}
+
+struct address memory_address(struct emitter *e, const struct ir_instr *instr)
+{
+    struct builder *b = e->b;
+    const struct ir_instr *base_instr = instr->operands[IR_MEMORY_BASE];
+    jit_value in_bounds = operand(e, instr, IR_MEMORY_IN_BOUNDS);
+    struct address at = {
+        /* Making it anew is cheaper than keeping it across barriers, and keeps it a pointer. */
+        .base = base_instr->op == IR_BASE_ADDRESS ? emit_base_address(e, base_instr)
+                                                  : value_of(e, base_instr),
+        .offsets = operand(e, instr, IR_MEMORY_OFFSET),
+        .in_bounds = in_bounds ? in_bounds : jit_bool(b, true),
+        .offset_instr = instr->operands[IR_MEMORY_OFFSET],
+        .shape = shape_of(e, instr->operands[IR_MEMORY_OFFSET]),
+    };
+    if (jit_is_vector(at.base)) {
+        at.offsets = jit_add(b, at.base, jit_sresize(b, at.offsets, b->i64));
+        at.base = jit_zero(b->pointer);
+        at.shape = shape_of_sum(at.shape, shape_of(e, base_instr));
+        at.shape.is_certain = false;
+        at.offset_instr = NULL;
+    }
+    at.base = jit_bitcast(b, at.base, b->pointer);
+    return at;
+}
+
+static struct access describe_access(struct emitter *e, const struct ir_instr *instr,
+                                     enum ir_type type, jit_value lanes)
+{
+    struct access access = {
+        .at = memory_address(e, instr),
+        .element = scalar_type(e, type),
+        .element_bytes = ir_type_bits(type) / 8,
+        .count = instr->imm.memory.count,
+        .is_constant = instr->imm.memory.flags & IR_MEMORY_CONSTANT,
+    };
+    access.mask = jit_and(e->b, lanes, access.at.in_bounds);
+    return access;
+}
+
+/* Keeps LLVM from moving or merging accesses across this point. It costs no instruction. */
+static void fence_if_volatile(struct emitter *e, const struct ir_instr *instr)
+{
+    if (instr->imm.memory.flags & IR_MEMORY_VOLATILE)
+        LLVMBuildFence(e->b->llvm, LLVMAtomicOrderingSequentiallyConsistent, true, "");
+}
+
+/* What a lane that must not touch memory reads instead. */
+static jit_value zeros(struct emitter *e)
+{
+    static const uint8_t nothing[MAX_ACCESS_BYTES];
+    if (!e->zeros)
+        e->zeros = jit_constant_data(e->b, nothing, sizeof(nothing));
+    return e->zeros;
+}
+
+static jit_value lane_address(struct emitter *e, const struct address *at, uint32_t lane)
+{
+    if (at->offset_instr && at->shape.is_certain)
+        return address_on_lane(e, at->base, at->offset_instr, lane);
+    return jit_offset(e->b, at->base, jit_extract(e->b, at->offsets, jit_int(e->b, lane)));
+}
+
+static jit_value read_memory(struct emitter *e, const struct access *access, jit_type type,
+                             jit_value pointer, size_t offset)
+{
+    return access->is_constant ? jit_load_constant(e->b, type, pointer, offset)
+                               : jit_load(e->b, type, pointer, offset);
+}
+
+static void load_uniform(struct emitter *e, const struct access *access, jit_value *results)
+{
+    struct builder *b = e->b;
+    jit_value pointer = lane_address(e, &access->at, 0);
+    jit_value in_bounds = access->at.in_bounds;
+    if (!is_all_lanes(in_bounds)) {
+        jit_value is_needed = jit_is_vector(in_bounds) ? jit_any(b, access->mask) : in_bounds;
+        pointer = jit_select(b, is_needed, pointer, zeros(e));
+    }
+    for (uint32_t i = 0; i < access->count; i++) {
+        results[i] = read_memory(e, access, access->element, pointer, i * access->element_bytes);
+        if (jit_is_vector(in_bounds))
+            results[i] = jit_select(b, in_bounds, results[i], jit_zero(access->element));
+    }
+}
+
+static void store_uniform(struct emitter *e, const struct access *access, const jit_value *values)
+{
+    struct builder *b = e->b;
+    struct jit_if needed = jit_if(b, jit_any(b, access->mask));
+    jit_value pointer = lane_address(e, &access->at, 0);
+    for (uint32_t i = 0; i < access->count; i++)
+        jit_store(b, last_lane_value(e, values[i], access->mask), pointer,
+                  i * access->element_bytes);
+    jit_end_if(b, &needed);
+}
+
+/* The stride in elements, or -1 if runs of lanes do not lie close enough together. */
+static int32_t element_stride(const struct access *access)
+{
+    struct lane_shape shape = access->at.shape;
+    int32_t bytes = (int32_t)access->element_bytes;
+    if (!shape.run_lanes || shape.stride < 0 || shape.stride % bytes ||
+        shape.stride > MAX_RESULTS * bytes)
+        return -1;
+    return shape.stride / bytes;
+}
+
+/* Whether one masked vector access is known to do, so that nothing needs checking. */
+static bool is_one_vector(const struct access *access)
+{
+    struct lane_shape shape = access->at.shape;
+    return shape.is_certain && shape.run_lanes == LANES && element_stride(access) == 1 &&
+           access->count == 1 && access->element_bytes >= sizeof(uint32_t);
+}
+
+/* Whether the lanes have their expected shape, and all of them touch memory. */
+static jit_value runs_are_whole(struct emitter *e, const struct access *access)
+{
+    struct builder *b = e->b;
+    struct lane_shape shape = access->at.shape;
+    if (shape.is_certain)
+        return jit_all(b, access->mask);
+    int32_t firsts[LANES];
+    int32_t steps[LANES];
+    for (int32_t lane = 0; lane < LANES; lane++) {
+        firsts[lane] = lane - lane % shape.run_lanes;
+        steps[lane] = lane % shape.run_lanes * shape.stride;
+    }
+    jit_value offsets = access->at.offsets;
+    jit_value expected = jit_add(b, jit_shuffle(b, offsets, NULL, LANES, firsts),
+                                 jit_int_vector(jit_element_type(offsets), LANES, steps));
+    return jit_all(b, jit_and(b, access->mask, jit_eq(b, offsets, expected)));
+}
+
+static void load_runs(struct emitter *e, const struct access *access, jit_value *results)
+{
+    struct builder *b = e->b;
+    uint32_t run_lanes = access->at.shape.run_lanes;
+    uint32_t stride = (uint32_t)element_stride(access);
+    jit_type span = jit_vector_type(access->element, stride * (run_lanes - 1) + access->count);
+    jit_value parts[MAX_RESULTS][LANES];
+    for (uint32_t run = 0; run < LANES / run_lanes; run++) {
+        jit_value pointer = lane_address(e, &access->at, run * run_lanes);
+        jit_value loaded = stride ? read_memory(e, access, span, pointer, 0) : NULL;
+        for (uint32_t i = 0; i < access->count; i++) {
+            int32_t picks[LANES];
+            for (uint32_t lane = 0; lane < run_lanes; lane++)
+                picks[lane] = (int32_t)(lane * stride + i);
+            parts[i][run] = loaded ? jit_shuffle(b, loaded, NULL, run_lanes, picks)
+                                   : jit_splat(b,
+                                               read_memory(e, access, access->element, pointer,
+                                                           i * access->element_bytes),
+                                               run_lanes);
+        }
+    }
+    for (uint32_t i = 0; i < access->count; i++)
+        results[i] = jit_concat(b, LANES / run_lanes, parts[i]);
+}
+
+/* The runs have no gaps. */
+static void store_runs(struct emitter *e, const struct access *access, const jit_value *values)
+{
+    struct builder *b = e->b;
+    uint32_t run_lanes = access->at.shape.run_lanes;
+    uint32_t count = access->count;
+    jit_value vectors[MAX_RESULTS];
+    for (uint32_t i = 0; i < MAX_RESULTS; i++)
+        vectors[i] = jit_broadcast(b, values[MIN(i, count - 1)]);
+    jit_value all = jit_concat(b, count == 3 ? 4 : count, vectors);
+    for (uint32_t first = 0; first < LANES; first += run_lanes) {
+        int32_t picks[MAX_RESULTS * LANES];
+        for (uint32_t i = 0; i < run_lanes * count; i++)
+            picks[i] = (int32_t)(i % count * LANES + first + i / count);
+        jit_store(b, jit_shuffle(b, all, NULL, run_lanes * count, picks),
+                  lane_address(e, &access->at, first), 0);
+    }
+}
+
+/* Lanes outside the mask are sent to `spare`, so that no lane needs a branch. */
+static struct lane_addresses addresses_or(struct emitter *e, const struct access *access,
+                                          jit_value spare)
+{
+    struct builder *b = e->b;
+    const struct address *at = &access->at;
+    if (is_all_lanes(access->mask))
+        return jit_lane_addresses(b, at->base, at->offsets);
+    jit_value wanted =
+        jit_add(b, jit_bitcast(b, at->base, b->i64), jit_sresize(b, at->offsets, b->i64));
+    return jit_lane_addresses(b, jit_zero(b->pointer),
+                              jit_select(b, access->mask, wanted, jit_bitcast(b, spare, b->i64)));
+}
+
+static bool transposes(const struct access *access)
+{
+    return access->count > 1 && access->element_bytes >= sizeof(uint32_t);
+}
+
+static uint32_t word_count(const struct access *access)
+{
+    return access->count * access->element_bytes / sizeof(uint32_t);
+}
+
+static void load_transposed(struct emitter *e, const struct access *access, jit_value *results)
+{
+    struct builder *b = e->b;
+    struct lane_addresses addresses = addresses_or(e, access, zeros(e));
+    jit_value words[2 * MAX_RESULTS] = {0};
+    for (uint32_t first = 0; first < word_count(access); first += WORDS_PER_VEC4)
+        jit_load_transposed(b, &addresses, first * sizeof(uint32_t),
+                            MIN(word_count(access) - first, WORDS_PER_VEC4), words + first);
+    for (uint32_t i = 0; i < access->count; i++) {
+        jit_value bits = words[i];
+        if (access->element_bytes == sizeof(uint64_t))
+            bits = jit_or(b, jit_uresize(b, words[2 * i], b->i64),
+                          jit_shl(b, jit_uresize(b, words[2 * i + 1], b->i64), jit_int(b, 32)));
+        results[i] = jit_bitcast(b, bits, access->element);
+    }
+}
+
+static void store_transposed(struct emitter *e, const struct access *access,
+                             const jit_value *values)
+{
+    struct builder *b = e->b;
+    jit_value words[2 * MAX_RESULTS] = {0};
+    for (uint32_t i = 0; i < access->count; i++) {
+        if (access->element_bytes == sizeof(uint32_t)) {
+            words[i] = values[i];
+            continue;
+        }
+        jit_value bits = jit_bitcast(b, values[i], b->i64);
+        words[2 * i] = jit_uresize(b, bits, b->i32);
+        words[2 * i + 1] = jit_uresize(b, jit_ushr(b, bits, jit_int(b, 32)), b->i32);
+    }
+    struct lane_addresses addresses =
+        addresses_or(e, access, jit_stack_memory(b, MAX_ACCESS_BYTES));
+    for (uint32_t first = 0; first < word_count(access); first += WORDS_PER_VEC4)
+        jit_store_transposed(b, &addresses, first * sizeof(uint32_t),
+                             MIN(word_count(access) - first, WORDS_PER_VEC4), words + first);
+}
+
+/* `is_fallback` asks for short code rather than fast code. */
+static void load_anywhere(struct emitter *e, const struct access *access, bool is_fallback,
+                          jit_value *results)
+{
+    if (transposes(access) && !is_fallback) {
+        load_transposed(e, access, results);
+        return;
+    }
+    for (uint32_t i = 0; i < access->count; i++)
+        results[i] = jit_gather(e->b, access->element,
+                                jit_offset_by(e->b, access->at.base, i * access->element_bytes),
+                                access->at.offsets, access->mask);
+}
+
+static void store_anywhere(struct emitter *e, const struct access *access, bool is_fallback,
+                           const jit_value *values)
+{
+    if (transposes(access) && !is_fallback) {
+        store_transposed(e, access, values);
+        return;
+    }
+    for (uint32_t i = 0; i < access->count; i++)
+        jit_scatter(e->b, values[i],
+                    jit_offset_by(e->b, access->at.base, i * access->element_bytes),
+                    access->at.offsets, access->mask);
+}
+
+static void load_runs_if_whole(struct emitter *e, const struct access *access, jit_value *results)
+{
+    struct builder *b = e->b;
+    jit_value whole = runs_are_whole(e, access);
+    if (is_all_lanes(whole)) {
+        load_runs(e, access, results);
+        return;
+    }
+    jit_value merged[MAX_RESULTS];
+    struct jit_if broken = jit_if_unlikely(b, jit_not(b, whole));
+    load_anywhere(e, access, true, results);
+    for (uint32_t i = 0; i < access->count; i++)
+        merged[i] = jit_variable_from(b, results[i]);
+    jit_else(b, &broken);
+    load_runs(e, access, results);
+    for (uint32_t i = 0; i < access->count; i++)
+        jit_write(b, merged[i], results[i]);
+    jit_end_if(b, &broken);
+    for (uint32_t i = 0; i < access->count; i++)
+        results[i] = jit_read(b, merged[i]);
+}
+
+static void store_runs_if_whole(struct emitter *e, const struct access *access,
+                                const jit_value *values)
+{
+    struct builder *b = e->b;
+    jit_value whole = runs_are_whole(e, access);
+    if (is_all_lanes(whole)) {
+        store_runs(e, access, values);
+        return;
+    }
+    struct jit_if broken = jit_if_unlikely(b, jit_not(b, whole));
+    store_anywhere(e, access, true, values);
+    jit_else(b, &broken);
+    store_runs(e, access, values);
+    jit_end_if(b, &broken);
+}
+
+void emit_load(struct emitter *e, const struct ir_instr *instr)
+{
+    struct access access = describe_access(e, instr, instr->type, active_lanes(e));
+    jit_value results[MAX_RESULTS] = {0};
+    fence_if_volatile(e, instr);
+    if (!jit_is_vector(access.at.offsets))
+        load_uniform(e, &access, results);
+    else if (is_one_vector(&access))
+        results[0] = jit_load_masked(e->b, jit_lanes_type(access.element),
+                                     lane_address(e, &access.at, 0), access.mask);
+    else if (element_stride(&access) >= 0)
+        load_runs_if_whole(e, &access, results);
+    else
+        load_anywhere(e, &access, false, results);
+    fence_if_volatile(e, instr);
+    for (uint32_t i = 0; i < access.count; i++)
+        define_result(e, instr, i, results[i]);
+}
+
+void emit_store(struct emitter *e, const struct ir_instr *instr)
+{
+    enum ir_type type = instr->operands[IR_MEMORY_VALUES]->type;
+    struct access access = describe_access(e, instr, type, writing_lanes(e));
+    jit_value values[MAX_RESULTS];
+    for (uint32_t i = 0; i < MAX_RESULTS; i++)
+        values[i] = operand(e, instr, IR_MEMORY_VALUES + i);
+    fence_if_volatile(e, instr);
+    if (!jit_is_vector(access.at.offsets))
+        store_uniform(e, &access, values);
+    else if (is_one_vector(&access))
+        jit_store_masked(e->b, jit_broadcast(e->b, values[0]), lane_address(e, &access.at, 0),
+                         access.mask);
+    else if (element_stride(&access) == (int32_t)access.count)
+        store_runs_if_whole(e, &access, values);
+    else
+        store_anywhere(e, &access, false, values);
+    fence_if_volatile(e, instr);
+}

@@ -1,0 +1,133 @@
+/* Instructions that others build: the stage through its hooks, and the sampling code. */
+#include "shader/emitter.h"
+
+#include "scoria/shader_abi.h"
+#include "texture/image_call.h"
+
+static jit_value load_system(struct emitter *e, const struct ir_instr *instr)
+{
+    struct builder *b = e->b;
+    const struct shader_call *call = e->call;
+    enum ir_system_value value = instr->imm.system.value;
+    if (value == IR_SYSTEM_LANE_INDEX)
+        return jit_lane_steps(b, 1);
+    if (value == IR_SYSTEM_VIEW_INDEX)
+        return jit_load_constant(b, b->i32, call->context,
+                                 offsetof(struct shader_context, view_index));
+    return call->hooks->load_system(call->stage, value, instr->imm.system.component);
+}
+
+static jit_value is_helper(struct emitter *e)
+{
+    const struct shader_call *call = e->call;
+    jit_value live = call->hooks->live_lanes ? call->hooks->live_lanes(call->stage) : NULL;
+    return live ? jit_not(e->b, live) : jit_bool(e->b, false);
+}
+
+jit_value emit_stage_op(struct emitter *e, const struct ir_instr *instr)
+{
+    const struct stage_hooks *hooks = e->call->hooks;
+    void *stage = e->call->stage;
+    enum io_slot slot = instr->imm.io.slot;
+    const jit_value operands[] = {operand(e, instr, 0), operand(e, instr, 1)};
+    switch (instr->op) {
+    case IR_LOAD_SYSTEM:
+        return load_system(e, instr);
+    case IR_LOAD_INPUT:
+        return hooks->load_input(stage, slot, operands[0]);
+    case IR_INTERPOLATE:
+        return hooks->interpolate(stage, slot, instr->imm.io.at, operands);
+    case IR_LOAD_OUTPUT:
+        return hooks->load_output(stage, slot, operands[0]);
+    case IR_STORE_OUTPUT:
+        hooks->store_output(stage, slot, operands[0], operands[1], active_lanes(e));
+        return NULL;
+    case IR_EMIT_VERTEX:
+        hooks->emit_vertex(stage, instr->imm.index, active_lanes(e));
+        return NULL;
+    case IR_END_PRIMITIVE:
+        hooks->end_primitive(stage, instr->imm.index, active_lanes(e));
+        return NULL;
+    case IR_DEMOTE:
+        hooks->demote(stage, active_lanes(e));
+        return NULL;
+    default:
+        return is_helper(e);
+    }
+}
+
+static bool has_divergent_descriptor(const struct image_call *call)
+{
+    jit_value sampler = call->operands[IMAGE_SAMPLER];
+    return jit_is_vector(call->operands[IMAGE_TEXTURE]) || (sampler && jit_is_vector(sampler));
+}
+
+/* Takes the descriptors of the mask's first lane, and narrows the mask to the lanes that share
+ * them. */
+static void pick_descriptors(struct emitter *e, struct image_call *call)
+{
+    struct builder *b = e->b;
+    jit_value candidates = call->mask;
+    for (uint32_t i = IMAGE_TEXTURE; i <= IMAGE_SAMPLER; i++) {
+        jit_value addresses = call->operands[i];
+        if (!addresses)
+            continue;
+        jit_value address = first_lane_value(e, addresses, candidates);
+        if (jit_is_vector(addresses))
+            call->mask = jit_and(b, call->mask, jit_eq(b, addresses, address));
+        call->operands[i] = jit_bitcast(b, address, b->pointer);
+    }
+}
+
+/* Runs the operation once for each distinct descriptor. The mask may be empty. */
+static void call_for_each_descriptor(struct emitter *e, struct image_call call,
+                                     jit_value results[MAX_RESULTS])
+{
+    struct builder *b = e->b;
+    jit_value merged[MAX_RESULTS];
+    for (uint32_t i = 0; i < MAX_RESULTS; i++)
+        merged[i] = jit_variable_from(b, jit_zero(jit_lanes_type(b->i32)));
+    jit_value remaining = jit_variable_from(b, call.mask);
+
+    struct jit_loop loop = jit_loop(b);
+    call.mask = jit_read(b, remaining);
+    jit_break_if(b, &loop, jit_not(b, jit_any(b, call.mask)));
+    pick_descriptors(e, &call);
+    emit_image_op(b, &call, results);
+    for (uint32_t i = 0; i < MAX_RESULTS; i++) {
+        if (results[i])
+            jit_write(b, merged[i],
+                      jit_select(b, call.mask, jit_bitcast(b, results[i], b->i32),
+                                 jit_read(b, merged[i])));
+    }
+    jit_write(b, remaining, jit_xor(b, jit_read(b, remaining), call.mask));
+    jit_end_loop(b, &loop);
+
+    for (uint32_t i = 0; i < MAX_RESULTS; i++)
+        results[i] = jit_read(b, merged[i]);
+}
+
+void emit_image(struct emitter *e, const struct ir_instr *instr)
+{
+    struct builder *b = e->b;
+    struct image_op op = instr->imm.image;
+    bool writes = op.action == IMAGE_WRITE || op.action == IMAGE_ATOMIC;
+    struct image_call call = {
+        .op = op,
+        .mask = writes ? writing_lanes(e) : active_lanes(e),
+        .thread = jit_load_constant(b, b->pointer, e->call->context,
+                                    offsetof(struct shader_context, thread)),
+    };
+    for (uint32_t i = 0; i < IMAGE_OPERAND_COUNT; i++)
+        call.operands[i] = operand(e, instr, i);
+
+    jit_value results[MAX_RESULTS] = {0};
+    if (has_divergent_descriptor(&call) || (writes && e->call->hooks->live_lanes)) {
+        call_for_each_descriptor(e, call, results);
+    } else {
+        pick_descriptors(e, &call);
+        emit_image_op(b, &call, results);
+    }
+    for (uint32_t i = 0; i < MAX_RESULTS && instr->type != IR_VOID; i++)
+        define_result(e, instr, i, results[i] ? results[i] : jit_int(b, 0));
+}
