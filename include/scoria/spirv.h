@@ -5,6 +5,17 @@
 #include "scoria/failure.h"
 #include "scoria/ir.h"
 
+/* A module that goes past one of these is refused, which bounds the memory and time it can take. */
+#define SPIRV_MAX_MODULE_WORDS (1U << 22)
+#define SPIRV_MAX_ID_BOUND (1U << 22)
+#define SPIRV_MAX_TYPE_DEPTH 255U
+#define SPIRV_MAX_VALUE_SCALARS (1U << 18) /* in one value, or one Function or Private variable */
+#define SPIRV_MAX_NESTING 1024U            /* of IR scopes, through all calls */
+/* With every call inlined: IR instructions, and SPIR-V instructions plus the scalars they handle.
+ */
+#define SPIRV_MAX_INLINED_INSTRUCTIONS (1U << 21)
+#define SPIRV_MAX_STEPS (1U << 24)
+
 struct spirv_source {
     const uint32_t *words;
     size_t word_count;

@@ -1,1 +1,46 @@
-spirv_dep = declare_dependency(dependencies: util_dep)
+spirv_headers = dependency('SPIRV-Headers')
+spirv_grammar_dir = spirv_headers.get_variable('includedir') / 'spirv/unified1'
+
+spirv_grammar = custom_target(
+  input: [
+    meson.project_source_root() / 'scripts/generate/spirv_grammar.py',
+    spirv_grammar_dir / 'spirv.core.grammar.json',
+    spirv_grammar_dir / 'extinst.glsl.std.450.grammar.json',
+  ],
+  output: 'grammar.c',
+  command: [python, '@INPUT@', '@OUTPUT@'],
+)
+
+spirv_lib = static_library(
+  'spirv',
+  files(
+    'arithmetic.c',
+    'atomic.c',
+    'builtin.c',
+    'composite.c',
+    'constant.c',
+    'conversion.c',
+    'decoration.c',
+    'entry_point.c',
+    'flow.c',
+    'glsl.c',
+    'glsl_scalar.c',
+    'graph.c',
+    'image.c',
+    'interface.c',
+    'io.c',
+    'matrix.c',
+    'memory.c',
+    'module.c',
+    'pointer.c',
+    'reader.c',
+    'subgroup.c',
+    'translate.c',
+    'type.c',
+    'value.c',
+    'variable.c',
+  ),
+  spirv_grammar,
+  dependencies: [ir_dep, spirv_headers],
+)
+spirv_dep = declare_dependency(link_with: spirv_lib, dependencies: ir_dep)

@@ -1,0 +1,153 @@
+/* Atomics and barriers. */
+#include "emit.h"
+#include "pointer.h"
+
+enum atomic_operand {
+    ATOMIC_POINTER,
+    ATOMIC_SCOPE,
+    ATOMIC_SEMANTICS,
+    ATOMIC_VALUE,
+    /* OpAtomicCompareExchange has the semantics for inequality first. */
+    ATOMIC_NEW_VALUE,
+    ATOMIC_COMPARATOR,
+};
+
+#define BOTH_WAYS \
+    (SpvMemorySemanticsAcquireReleaseMask | SpvMemorySemanticsSequentiallyConsistentMask)
+#define RELEASES (SpvMemorySemanticsReleaseMask | BOTH_WAYS)
+#define ACQUIRES (SpvMemorySemanticsAcquireMask | BOTH_WAYS)
+#define SHARED_BETWEEN_THREADS \
+    (SpvMemorySemanticsUniformMemoryMask | SpvMemorySemanticsImageMemoryMask)
+
+/*
+ * The semantics are the operand after the scope. One thread runs a whole workgroup, in program
+ * order, so only a wider scope needs a fence.
+ */
+static void order_memory(struct translator *t, uint32_t scope_operand, uint32_t wanted_orders)
+{
+    SpvScope scope = spv_constant(t, spv_word(t, scope_operand));
+    uint32_t semantics = spv_constant(t, spv_word(t, scope_operand + 1));
+    bool is_wide =
+        scope != SpvScopeWorkgroup && scope != SpvScopeSubgroup && scope != SpvScopeInvocation;
+    if (is_wide && (semantics & wanted_orders) && (semantics & SHARED_BETWEEN_THREADS))
+        add_plain(t, IR_MEMORY_BARRIER, IR_VOID);
+}
+
+static struct ir_instr *memory_atomic(struct translator *t, const struct value *pointer,
+                                      enum atomic_op op, struct ir_instr *value,
+                                      struct ir_instr *comparator)
+{
+    const struct pointer *to = pointer->pointer;
+    REQUIRE(t, to->place == PLACE_MEMORY,
+            "the pointer is not into a buffer, an image or Workgroup");
+    REQUIRE(t, op == ATOMIC_LOAD || !(to->memory_flags & IR_MEMORY_CONSTANT),
+            "it writes to something that is read-only");
+    struct ir_instr *offset = pointer->cells[POINTER_OFFSET];
+    struct ir_instr *operands[] = {
+        pointer->cells[POINTER_BASE],
+        offset,
+        spv_in_bounds(t, pointer, offset, to->pointee->size_bytes),
+        value,
+        comparator,
+    };
+    union ir_immediate imm = {.memory = {.count = 1, .flags = IR_MEMORY_VOLATILE, .atomic = op}};
+    return ir_add(&t->b, IR_ATOMIC, to->pointee->scalar, imm, ARRAY_LENGTH(operands), operands);
+}
+
+static struct ir_instr *value_operand(struct translator *t, enum ir_type type)
+{
+    switch (t->now.opcode) {
+    case SpvOpAtomicLoad:
+        return zero(t, type);
+    case SpvOpAtomicIIncrement:
+        return ir_const(&t->b, type, 1);
+    case SpvOpAtomicIDecrement:
+        return ir_const(&t->b, type, UINT64_MAX);
+    case SpvOpAtomicISub:
+        return binary(t, IR_ISUB, zero(t, type), spv_scalar(t, ATOMIC_VALUE));
+    case SpvOpAtomicCompareExchange:
+    case SpvOpAtomicCompareExchangeWeak:
+        return spv_scalar(t, ATOMIC_NEW_VALUE);
+    default:
+        return spv_scalar(t, ATOMIC_VALUE);
+    }
+}
+
+static bool type_fits(enum atomic_op op, enum ir_type type)
+{
+    if (ir_type_is_float(type))
+        return op <= ATOMIC_EXCHANGE || op >= ATOMIC_FADD;
+    return (type == IR_I32 || type == IR_I64) && op < ATOMIC_FADD;
+}
+
+static void translate_atomic(struct translator *t, enum atomic_op op)
+{
+    struct value pointer = spv_pointer_operand(t, ATOMIC_POINTER);
+    const struct type *type = pointer.pointer->pointee;
+    REQUIRE(t, type->kind == TYPE_SCALAR && type_fits(op, type->scalar),
+            "the operation is not supported on this type");
+    struct ir_instr *value = value_operand(t, type->scalar);
+    struct ir_instr *comparator =
+        op == ATOMIC_COMPARE_EXCHANGE ? spv_scalar(t, ATOMIC_COMPARATOR) : NULL;
+    REQUIRE(t, value->type == type->scalar && (!comparator || comparator->type == type->scalar),
+            "an operand does not have the type of the pointee");
+
+    order_memory(t, ATOMIC_SCOPE, RELEASES);
+    struct ir_instr *old = pointer.pointer->place == PLACE_TEXEL
+                               ? spv_texel_atomic(t, &pointer, op, value, comparator)
+                               : memory_atomic(t, &pointer, op, value, comparator);
+    order_memory(t, ATOMIC_SCOPE, ACQUIRES);
+    if (op != ATOMIC_STORE)
+        spv_define_scalar(t, old);
+}
+
+/* The lanes of a subgroup run in step, so only a workgroup or a patch has anything to wait for. */
+static void control_barrier(struct translator *t)
+{
+    enum shader_stage stage = t->shader->stage;
+    order_memory(t, 1, RELEASES | ACQUIRES);
+    if (spv_constant(t, spv_word(t, 0)) == SpvScopeWorkgroup &&
+        (stage == STAGE_COMPUTE || stage == STAGE_TESS_CONTROL))
+        add_plain(t, IR_BARRIER, IR_VOID);
+}
+
+bool spv_translate_atomic(struct translator *t)
+{
+    static const struct {
+        SpvOp opcode;
+        enum atomic_op op;
+    } atomics[] = {
+        {SpvOpAtomicLoad, ATOMIC_LOAD},
+        {SpvOpAtomicStore, ATOMIC_STORE},
+        {SpvOpAtomicExchange, ATOMIC_EXCHANGE},
+        {SpvOpAtomicCompareExchange, ATOMIC_COMPARE_EXCHANGE},
+        {SpvOpAtomicCompareExchangeWeak, ATOMIC_COMPARE_EXCHANGE},
+        {SpvOpAtomicIIncrement, ATOMIC_ADD},
+        {SpvOpAtomicIDecrement, ATOMIC_ADD},
+        {SpvOpAtomicIAdd, ATOMIC_ADD},
+        {SpvOpAtomicISub, ATOMIC_ADD},
+        {SpvOpAtomicSMin, ATOMIC_SMIN},
+        {SpvOpAtomicUMin, ATOMIC_UMIN},
+        {SpvOpAtomicSMax, ATOMIC_SMAX},
+        {SpvOpAtomicUMax, ATOMIC_UMAX},
+        {SpvOpAtomicAnd, ATOMIC_AND},
+        {SpvOpAtomicOr, ATOMIC_OR},
+        {SpvOpAtomicXor, ATOMIC_XOR},
+        {SpvOpAtomicFAddEXT, ATOMIC_FADD},
+        {SpvOpAtomicFMinEXT, ATOMIC_FMIN},
+        {SpvOpAtomicFMaxEXT, ATOMIC_FMAX},
+    };
+    for (size_t i = 0; i < ARRAY_LENGTH(atomics); i++) {
+        if (atomics[i].opcode == t->now.opcode) {
+            translate_atomic(t, atomics[i].op);
+            return true;
+        }
+    }
+    if (t->now.opcode == SpvOpControlBarrier)
+        control_barrier(t);
+    else if (t->now.opcode == SpvOpMemoryBarrier)
+        order_memory(t, 0, RELEASES | ACQUIRES);
+    else
+        return false;
+    return true;
+}

@@ -1,0 +1,198 @@
+/* The choice of entry point, and its execution modes. */
+#include "translator.h"
+
+static void declare_entry_point(struct translator *t)
+{
+    static const SpvExecutionModel models[] = {
+        [STAGE_VERTEX] = SpvExecutionModelVertex,
+        [STAGE_TESS_CONTROL] = SpvExecutionModelTessellationControl,
+        [STAGE_TESS_EVALUATION] = SpvExecutionModelTessellationEvaluation,
+        [STAGE_GEOMETRY] = SpvExecutionModelGeometry,
+        [STAGE_FRAGMENT] = SpvExecutionModelFragment,
+        [STAGE_COMPUTE] = SpvExecutionModelGLCompute,
+    };
+    uint32_t operand = 2;
+    const char *name = spv_string(t, &operand);
+    if (spv_word(t, 0) != models[t->shader->stage] || strcmp(name, t->source->entry_point) != 0)
+        return;
+    t->entry.function_id = spv_word(t, 1);
+    t->entry.interface_ids = t->now.operands + operand;
+    t->entry.interface_count = t->now.operand_count - operand;
+}
+
+static bool set_tessellation_mode(struct tessellation_modes *modes, SpvExecutionMode mode)
+{
+    switch (mode) {
+    case SpvExecutionModeTriangles:
+        modes->domain = TESS_TRIANGLES;
+        return true;
+    case SpvExecutionModeQuads:
+        modes->domain = TESS_QUADS;
+        return true;
+    case SpvExecutionModeIsolines:
+        modes->domain = TESS_ISOLINES;
+        return true;
+    case SpvExecutionModeSpacingEqual:
+        modes->spacing = TESS_EQUAL;
+        return true;
+    case SpvExecutionModeSpacingFractionalEven:
+        modes->spacing = TESS_FRACTIONAL_EVEN;
+        return true;
+    case SpvExecutionModeSpacingFractionalOdd:
+        modes->spacing = TESS_FRACTIONAL_ODD;
+        return true;
+    case SpvExecutionModeVertexOrderCw:
+        modes->winding = TESS_CLOCKWISE;
+        return true;
+    case SpvExecutionModeVertexOrderCcw:
+        modes->winding = TESS_COUNTER_CLOCKWISE;
+        return true;
+    case SpvExecutionModePointMode:
+        modes->point_mode = true;
+        return true;
+    default:
+        return false;
+    }
+}
+
+static bool set_primitive_mode(struct ir_modes *modes, SpvExecutionMode mode)
+{
+    static const struct {
+        uint8_t input_vertices, output_vertices;
+    } primitives[] = {
+        [SpvExecutionModeInputPoints] = {1, 0},
+        [SpvExecutionModeInputLines] = {2, 0},
+        [SpvExecutionModeInputLinesAdjacency] = {4, 0},
+        [SpvExecutionModeTriangles] = {3, 0},
+        [SpvExecutionModeInputTrianglesAdjacency] = {6, 0},
+        [SpvExecutionModeOutputPoints] = {0, 1},
+        [SpvExecutionModeOutputLineStrip] = {0, 2},
+        [SpvExecutionModeOutputTriangleStrip] = {0, 3},
+    };
+    if (mode >= ARRAY_LENGTH(primitives))
+        return false;
+    if (primitives[mode].input_vertices)
+        modes->input_vertices = primitives[mode].input_vertices;
+    else if (primitives[mode].output_vertices)
+        modes->output_primitive_vertices = primitives[mode].output_vertices;
+    else
+        return false;
+    return true;
+}
+
+static void set_mode(struct translator *t, SpvExecutionMode mode)
+{
+    struct ir_modes *modes = &t->shader->modes;
+    switch (mode) {
+    case SpvExecutionModeInvocations:
+        modes->invocations = spv_word(t, 2);
+        break;
+    case SpvExecutionModeOutputVertices:
+        modes->output_vertices = spv_word(t, 2);
+        break;
+    case SpvExecutionModeEarlyFragmentTests:
+        modes->early_fragment_tests = true;
+        break;
+    case SpvExecutionModeLocalSize:
+        for (uint32_t i = 0; i < 3; i++)
+            modes->local_size[i] = spv_word(t, 2 + i);
+        break;
+    case SpvExecutionModeLocalSizeId:
+        REQUIRE(t, t->now.operand_count >= 5, "it has too few operands");
+        t->entry.local_size_ids = t->now.operands + 2;
+        break;
+    case SpvExecutionModeXfb:
+        t->entry.captures_feedback = true;
+        break;
+    /* Promises by the shader, and requests for what always happens. */
+    case SpvExecutionModeOriginUpperLeft:
+    case SpvExecutionModeDepthReplacing:
+    case SpvExecutionModeDepthGreater:
+    case SpvExecutionModeDepthLess:
+    case SpvExecutionModeDepthUnchanged:
+    case SpvExecutionModeStencilRefReplacingEXT:
+    case SpvExecutionModeSubgroupUniformControlFlowKHR:
+    case SpvExecutionModeDenormPreserve:
+    case SpvExecutionModeSignedZeroInfNanPreserve:
+    case SpvExecutionModeRoundingModeRTE:
+        break;
+    default:
+        REQUIRE(t,
+                t->shader->stage == STAGE_GEOMETRY
+                    ? set_primitive_mode(modes, mode)
+                    : set_tessellation_mode(&modes->tessellation, mode),
+                "execution mode %s (%u) is not supported", spv_mode_name(mode), mode);
+    }
+}
+
+bool spv_declare_entry_point(struct translator *t)
+{
+    switch (t->now.opcode) {
+    case SpvOpEntryPoint:
+        declare_entry_point(t);
+        return true;
+    case SpvOpExecutionMode:
+    case SpvOpExecutionModeId:
+        if (spv_word(t, 0) == t->entry.function_id)
+            set_mode(t, spv_word(t, 1));
+        return true;
+    default:
+        return false;
+    }
+}
+
+static void finish_local_size(struct translator *t)
+{
+    uint32_t *size = t->shader->modes.local_size;
+    for (uint32_t i = 0; i < 3 && t->entry.local_size_ids; i++)
+        size[i] = spv_constant(t, t->entry.local_size_ids[i]);
+
+    /* A constant decorated WorkgroupSize takes precedence over the execution modes. */
+    if (t->entry.workgroup_size_id) {
+        struct value value = spv_value(t, t->entry.workgroup_size_id);
+        REQUIRE(t, value.type->cell_count == 3, "WorkgroupSize must have three components");
+        for (uint32_t i = 0; i < 3; i++) {
+            REQUIRE(t, value.cells[i]->op == IR_CONST, "WorkgroupSize must be constant");
+            size[i] = (uint32_t)value.cells[i]->imm.bits;
+        }
+    }
+
+    uint64_t invocations = 1;
+    for (uint32_t i = 0; i < 3; i++)
+        invocations *= MIN(size[i], MAX_WORKGROUP_INVOCATIONS + 1U);
+    REQUIRE(t, invocations > 0 && invocations <= MAX_WORKGROUP_INVOCATIONS,
+            "a workgroup of %u x %u x %u does not have 1 to %u invocations", size[0], size[1],
+            size[2], MAX_WORKGROUP_INVOCATIONS);
+}
+
+static void finish_geometry_modes(struct translator *t)
+{
+    struct ir_modes *modes = &t->shader->modes;
+    modes->invocations = MAX(modes->invocations, 1);
+    REQUIRE(t, modes->input_vertices, "a geometry shader must declare its input primitive");
+    if (modes->passthrough) {
+        REQUIRE(t, modes->input_vertices <= 3,
+                "PassthroughNV must not be used with an input primitive that has adjacency");
+        REQUIRE(t, modes->invocations == 1,
+                "PassthroughNV must not be used with an invocation count other than one");
+        modes->output_vertices = modes->output_primitive_vertices = modes->input_vertices;
+    }
+    REQUIRE(t, modes->output_primitive_vertices,
+            "a geometry shader must declare its output primitive");
+    REQUIRE(t, modes->invocations <= MAX_GEOMETRY_INVOCATIONS, "Invocations is over %u",
+            MAX_GEOMETRY_INVOCATIONS);
+    REQUIRE(t, modes->output_vertices <= MAX_GEOMETRY_OUTPUT_VERTICES, "OutputVertices is over %u",
+            MAX_GEOMETRY_OUTPUT_VERTICES);
+}
+
+void spv_finish_modes(struct translator *t)
+{
+    if (t->shader->stage == STAGE_COMPUTE) {
+        finish_local_size(t);
+    } else if (t->shader->stage == STAGE_GEOMETRY) {
+        finish_geometry_modes(t);
+    } else {
+        REQUIRE(t, t->shader->modes.output_vertices <= MAX_PATCH_VERTICES,
+                "OutputVertices is over %u", MAX_PATCH_VERTICES);
+    }
+}

@@ -1,0 +1,259 @@
+/* Gives each scalar of an input or output its slot, and records the slot's decorations. */
+#include "emit.h"
+#include "pointer.h"
+
+#define WORD_BYTES 4
+#define LOCATION_WORDS 4
+
+/* A depth-first walk through one variable. */
+struct walk {
+    struct translator *t;
+    struct variable *variable;
+    bool is_output;
+    uint32_t location;
+    uint32_t builtin_component;
+    uint32_t feedback_offset_bytes;
+    uint32_t earlier_blocks; /* each block of an array is captured to the next buffer */
+};
+
+static bool has_passthrough(const struct variable *variable)
+{
+    const struct type *type = innermost_type(variable->pointer_type->element);
+    for (uint32_t i = 0; type->kind == TYPE_STRUCT && i < type->length; i++) {
+        if (is_decorated(&type->members[i].decorations, DECOR_PASSTHROUGH))
+            return true;
+    }
+    return is_decorated(variable->decorations, DECOR_PASSTHROUGH) ||
+           is_decorated(type->decorations, DECOR_PASSTHROUGH);
+}
+
+void spv_check_passthrough_storage(struct translator *t, const struct variable *variable)
+{
+    /* A copy of an input block may share its type, and so the decorations of its members. */
+    SpvStorageClass storage = variable->pointer_type->storage;
+    bool is_misplaced = storage == SpvStorageClassOutput
+                            ? has_passthrough(variable)
+                            : is_decorated(variable->decorations, DECOR_PASSTHROUGH);
+    REQUIRE(t, storage == SpvStorageClassInput || !is_misplaced,
+            "a variable decorated with PassthroughNV must have the Input storage class");
+}
+
+static void check_passthrough(struct translator *t, const struct io_cell *cell)
+{
+    REQUIRE(t, t->shader->stage == STAGE_GEOMETRY,
+            "PassthroughNV must only be used within a geometry shader");
+    REQUIRE(t,
+            cell->slot != NO_SLOT || !(cell->builtin == SpvBuiltInInvocationId ||
+                                       cell->builtin == SpvBuiltInPrimitiveId),
+            "PassthroughNV must not be used on the %s built-in", spv_builtin_name(cell->builtin));
+    t->shader->modes.passthrough = true;
+}
+
+static void record_input(struct translator *t, enum io_slot slot, const struct io_cell *cell,
+                         const struct decorations *decorations)
+{
+    t->shader->inputs[slot] = (struct ir_input){
+        .flat =
+            is_decorated(decorations, DECOR_FLAT) || (cell->type != IR_F32 && cell->type != IR_F16),
+        .no_perspective = is_decorated(decorations, DECOR_NO_PERSPECTIVE),
+        .passthrough = is_decorated(decorations, DECOR_PASSTHROUGH),
+    };
+}
+
+static void record_feedback(struct walk *walk, struct ir_output *output,
+                            const struct decorations *decorations)
+{
+    struct translator *t = walk->t;
+    uint64_t buffer = (uint64_t)decorations->literals[DECOR_XFB_BUFFER] + walk->earlier_blocks;
+    uint32_t stride = decorations->literals[DECOR_XFB_STRIDE];
+    REQUIRE(t, buffer < MAX_FEEDBACK_BUFFERS, "XfbBuffer must be below %u", MAX_FEEDBACK_BUFFERS);
+    REQUIRE(t, stride <= MAX_FEEDBACK_STRIDE_BYTES, "XfbStride is over %u",
+            MAX_FEEDBACK_STRIDE_BYTES);
+    if (stride)
+        t->shader->modes.feedback_stride_bytes[buffer] = stride;
+    if (!is_decorated(decorations, DECOR_OFFSET))
+        return;
+    REQUIRE(t, walk->feedback_offset_bytes <= MAX_FEEDBACK_STRIDE_BYTES - WORD_BYTES,
+            "a captured output ends past %u bytes", MAX_FEEDBACK_STRIDE_BYTES);
+    output->captured = true;
+    output->feedback_buffer = buffer;
+    output->feedback_offset_bytes = walk->feedback_offset_bytes;
+}
+
+static void record_output(struct walk *walk, enum io_slot slot,
+                          const struct decorations *decorations)
+{
+    struct translator *t = walk->t;
+    struct ir_output *output = &t->shader->outputs[slot];
+    REQUIRE(t, decorations->literals[DECOR_STREAM] < MAX_STREAMS, "Stream must be below %u",
+            MAX_STREAMS);
+    output->stream = decorations->literals[DECOR_STREAM];
+    if (t->entry.captures_feedback && is_decorated(decorations, DECOR_XFB_BUFFER))
+        record_feedback(walk, output, decorations);
+    walk->feedback_offset_bytes += WORD_BYTES;
+
+    io_set_add(&t->outputs_declared, slot);
+    if (output->captured)
+        io_set_add(&t->outputs_used, slot);
+    t->has_invariant_output |= is_decorated(decorations, DECOR_INVARIANT);
+    t->shader->modes.layer_is_viewport_relative |=
+        slot == IO_LAYER && is_decorated(decorations, DECOR_VIEWPORT_RELATIVE);
+}
+
+static uint32_t slots_per_scalar(enum ir_type type)
+{
+    return ir_type_bits(type) == 64 ? 2 : 1;
+}
+
+/* `word` counts from the start of the walk's location. */
+static enum io_slot user_slot(struct walk *walk, const struct decorations *decorations,
+                              uint64_t word, uint32_t slot_count)
+{
+    struct translator *t = walk->t;
+    uint32_t id = walk->variable->id;
+    REQUIRE(t, is_decorated(decorations, DECOR_LOCATION), "%%%u has no Location", id);
+    word += (uint64_t)walk->location * LOCATION_WORDS;
+    if (t->shader->stage == STAGE_FRAGMENT && walk->is_output &&
+        decorations->literals[DECOR_INDEX]) {
+        REQUIRE(t, word + slot_count <= LOCATION_WORDS, "%%%u has Index 1 but not Location 0", id);
+        return IO_SECOND_COLOR + word;
+    }
+    REQUIRE(t, word + slot_count <= MAX_VARYING_WORDS, "%%%u does not fit in %u locations", id,
+            MAX_VARYING_WORDS / LOCATION_WORDS);
+    bool has_patches =
+        t->shader->stage == (walk->is_output ? STAGE_TESS_CONTROL : STAGE_TESS_EVALUATION);
+    return (has_patches && is_decorated(decorations, DECOR_PATCH) ? IO_PATCH : IO_GENERIC) + word;
+}
+
+static void place_builtin(struct walk *walk, struct io_cell *cell, SpvBuiltIn builtin)
+{
+    struct translator *t = walk->t;
+    cell->is_builtin = true;
+    cell->builtin = builtin;
+    cell->component = walk->builtin_component++;
+    cell->slot = spv_builtin_slot(t, builtin, cell->component, walk->is_output);
+    REQUIRE(t, cell->slot == NO_SLOT || ir_type_bits(cell->type) == 32,
+            "built-in %s must have 32 bits", spv_builtin_name(builtin));
+}
+
+static void place_scalar(struct walk *walk, const struct type *type, uint32_t component,
+                         const struct decorations *decorations)
+{
+    struct translator *t = walk->t;
+    struct io_cell *cell = &walk->variable->io[walk->variable->io_count++];
+    *cell = (struct io_cell){
+        .type = type->scalar,
+        .is_signed = type->is_signed,
+        .at = is_decorated(decorations, DECOR_CENTROID) ? IR_AT_CENTROID : IR_AT_FRAGMENT,
+    };
+    uint32_t slot_count = slots_per_scalar(type->scalar);
+    if (is_decorated(decorations, DECOR_BUILT_IN)) {
+        place_builtin(walk, cell, decorations->literals[DECOR_BUILT_IN]);
+    } else {
+        uint64_t word = (uint64_t)decorations->literals[DECOR_COMPONENT] + component * slot_count;
+        cell->slot = user_slot(walk, decorations, word, slot_count);
+    }
+
+    if (is_decorated(decorations, DECOR_PASSTHROUGH))
+        check_passthrough(t, cell);
+    if (t->shader->stage == STAGE_FRAGMENT && !walk->is_output) {
+        t->shader->modes.per_sample |= is_decorated(decorations, DECOR_SAMPLE) ||
+                                       cell->builtin == SpvBuiltInSampleId ||
+                                       cell->builtin == SpvBuiltInSamplePosition;
+    }
+    for (uint32_t i = 0; cell->slot != NO_SLOT && i < slot_count; i++) {
+        if (walk->is_output)
+            record_output(walk, cell->slot + i, decorations);
+        else
+            record_input(t, cell->slot + i, cell, decorations);
+    }
+}
+
+/* Moves the walk to where a variable or a block's member says that it is. */
+static void follow_decorations(struct walk *walk, const struct decorations *decorations)
+{
+    if (is_decorated(decorations, DECOR_LOCATION))
+        walk->location = decorations->literals[DECOR_LOCATION];
+    if (is_decorated(decorations, DECOR_OFFSET))
+        walk->feedback_offset_bytes = decorations->literals[DECOR_OFFSET];
+    walk->builtin_component = 0;
+}
+
+static void place(struct walk *walk, const struct type *type,
+                  const struct decorations *decorations);
+
+static void place_struct(struct walk *walk, const struct type *type,
+                         const struct decorations *outer)
+{
+    bool is_block = is_decorated(type->decorations, DECOR_BLOCK);
+    if (is_block && is_decorated(outer, DECOR_OFFSET))
+        walk->feedback_offset_bytes = outer->literals[DECOR_OFFSET];
+    for (uint32_t i = 0; i < type->length; i++) {
+        /* Outside a block, an Offset belongs to some buffer that shares the struct type. */
+        struct decorations own = type->members[i].decorations;
+        if (!is_block)
+            own.present &= ~(1U << DECOR_OFFSET);
+        follow_decorations(walk, &own);
+
+        struct decorations inherited = *outer;
+        inherited.present |= type->decorations->present & 1U << DECOR_PASSTHROUGH;
+        spv_merge_decorations(&inherited, &own);
+        place(walk, type->members[i].type, &inherited);
+    }
+    walk->earlier_blocks += is_block;
+}
+
+static void place(struct walk *walk, const struct type *type, const struct decorations *decorations)
+{
+    spv_spend(walk->t, 1);
+    if (!type->cell_count)
+        return;
+    /* Captured outputs are packed, but whatever holds a double starts and ends on 8 bytes. */
+    walk->feedback_offset_bytes = align_up(walk->feedback_offset_bytes, type->widest_bytes);
+    if (type->kind == TYPE_STRUCT) {
+        place_struct(walk, type, decorations);
+    } else if (type->kind == TYPE_ARRAY || type->kind == TYPE_MATRIX) {
+        for (uint32_t i = 0; i < type->length; i++)
+            place(walk, type->element, decorations);
+    } else {
+        REQUIRE(walk->t, type->kind == TYPE_SCALAR || type->kind == TYPE_VECTOR,
+                "%%%u has a type that cannot pass between stages", walk->variable->id);
+        for (uint32_t i = 0; i < type->cell_count; i++)
+            place_scalar(walk, type, i, decorations);
+        walk->location +=
+            divide_up(type->cell_count * slots_per_scalar(type->scalar), LOCATION_WORDS);
+    }
+    walk->feedback_offset_bytes = align_up(walk->feedback_offset_bytes, type->widest_bytes);
+}
+
+/* Whether the variable's outer array is over the vertices of a primitive or a patch. */
+static bool is_per_vertex(enum shader_stage stage, const struct variable *variable, bool is_output)
+{
+    struct type *type = variable->pointer_type->element;
+    bool sees_vertices =
+        stage == STAGE_TESS_CONTROL ||
+        (!is_output && (stage == STAGE_TESS_EVALUATION || stage == STAGE_GEOMETRY));
+    if (!sees_vertices || type->kind != TYPE_ARRAY ||
+        is_decorated(variable->decorations, DECOR_PATCH))
+        return false;
+    if (is_decorated(variable->decorations, DECOR_BUILT_IN))
+        return spv_builtin_is_per_vertex(variable->decorations->literals[DECOR_BUILT_IN]);
+    type = innermost_type(type);
+    return !(type->kind == TYPE_STRUCT && type->length &&
+             is_decorated(&type->members[0].decorations, DECOR_PATCH));
+}
+
+void spv_lay_out_interface(struct translator *t, struct variable *variable)
+{
+    const struct type *type = variable->pointer_type->element;
+    struct walk walk = {t, variable, variable->pointer_type->storage == SpvStorageClassOutput};
+    variable->per_vertex = is_per_vertex(t->shader->stage, variable, walk.is_output);
+    if (variable->per_vertex)
+        type = type->element;
+    REQUIRE(t, type->cell_count <= MAX_IO_CELLS, "%%%u does not fit in %u locations", variable->id,
+            MAX_VARYING_WORDS / LOCATION_WORDS);
+    spv_spend(t, type->cell_count * sizeof(struct io_cell) / sizeof(void *));
+    variable->io = SPV_ARRAY(t, struct io_cell, type->cell_count + 1);
+    follow_decorations(&walk, variable->decorations);
+    place(&walk, type, variable->decorations);
+}
