@@ -1,5 +1,7 @@
 #include "astc.h"
 
+/* The shared library exports its functions under their C names. */
+#define ASTCENC_DYNAMIC_LIBRARY
 #include <astcenc.h>
 #include <mutex>
 #include <new>
