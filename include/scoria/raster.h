@@ -68,7 +68,7 @@ struct draw {
     bool multiview, captures;
 };
 
-/* Each array has 16 entries of zero after the last. */
+/* Idle lanes read up to 16 entries past the last, and offsets there must be valid too. */
 struct primitive_list {
     uint32_t count, corner_count;
     const uint8_t *vertices;
@@ -105,6 +105,14 @@ static inline VkRect2D tile_part(const struct tile *tile, VkRect2D area)
         {MIN(x + area.extent.width, TILE_SIZE) - start.x,
          MIN(y + area.extent.height, TILE_SIZE) - start.y},
     };
+}
+
+static inline void fill_samples(const struct surface *target, VkRect2D area, const void *texel)
+{
+    for (uint32_t sample = 0; sample < target->samples; sample++) {
+        struct surface slice = surface_slice(target, 0, sample);
+        surface_fill(&slice, area, texel);
+    }
 }
 
 /* One worker's reading end. */

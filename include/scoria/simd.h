@@ -125,6 +125,16 @@ static ALWAYS_INLINE uint32_t simd_nonzero_bits(vint value)
 #endif
 }
 
+/* A bit for each lane where a <= b. */
+static ALWAYS_INLINE uint32_t simd_at_most_bits(vfloat a, vfloat b)
+{
+#if defined(ISA_AVX512)
+    return _mm512_cmp_ps_mask(a, b, _CMP_LE_OQ);
+#else
+    return simd_bits(a <= b);
+#endif
+}
+
 #if defined(X86)
 
 static ALWAYS_INLINE vint simd_min(vint a, vint b)

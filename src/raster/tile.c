@@ -31,12 +31,7 @@ static void enter_draw(struct tile_rasterizer *rasterizer, const struct draw *dr
 
 static void clear_part_of_tile(const struct tile *tile, const struct attachment_clear *clear)
 {
-    VkRect2D area = tile_part(tile, clear->area);
-    const struct surface *target = &tile->targets[clear->target];
-    for (uint32_t sample = 0; sample < target->samples; sample++) {
-        struct surface slice = surface_slice(target, 0, sample);
-        surface_fill(&slice, area, clear->texel);
-    }
+    fill_samples(&tile->targets[clear->target], tile_part(tile, clear->area), clear->texel);
 }
 
 static ALWAYS_INLINE void add_stamps(struct tile_rasterizer *rasterizer,

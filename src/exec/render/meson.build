@@ -1,0 +1,3 @@
+exec_sources += files(
+  'commands.c', 'jobs.c', 'renderer.c', 'round.c', 'scheduler.c', 'scope.c', 'segment_heap.c',
+)

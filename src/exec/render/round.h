@@ -1,0 +1,42 @@
+/* One pass over the tiles that have something in their bins. Any number of workers share it. */
+#pragma once
+
+#include "scheduler.h"
+#include "segment_heap.h"
+
+/* One worker's part in rounds. */
+struct tile_worker {
+    struct tile_rasterizer rasterizer;
+    struct tile_buffers buffers;
+    struct scratch frame;
+    enum cpu_isa isa;
+};
+
+void tile_worker_init(struct tile_worker *worker, uint8_t *heap, struct shader_thread *thread,
+                      enum cpu_isa isa);
+/* False if memory runs out. */
+bool tile_worker_prepare(struct tile_worker *worker, const struct pending_work *work);
+void tile_worker_finish(struct tile_worker *worker);
+
+/* Its items are each segment's captures, then each listed tile, then perhaps every other tile. */
+struct round {
+    const struct pending_work *work;
+    bool is_last; /* of this flush */
+    struct segment *segments[MAX_SEGMENTS];
+    uint32_t segment_count, capture_count;
+    struct scratch lists; /* struct bin_list */
+    uint32_t list_count;
+    struct scratch is_listed; /* a flag for each bin */
+    uint32_t item_count;
+    alignas(CACHE_LINE_BYTES) _Atomic uint32_t next_item;
+};
+
+/* Call before the first round of a flush. False if memory runs out. */
+bool round_prepare(struct round *round, const struct pending_work *work);
+void round_finish(struct round *round);
+/* Takes all that `lists` and `segments` hold. */
+void round_start(struct round *round, struct bin_lists *lists, struct segment_queue *segments,
+                 bool is_last);
+bool round_has_work_left(struct round *round);
+/* Takes items until none is left. */
+void round_work(struct round *round, struct tile_worker *worker);

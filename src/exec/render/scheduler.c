@@ -1,0 +1,279 @@
+#include "scheduler.h"
+
+#include <stdatomic.h>
+
+#include "jobs.h"
+#include "round.h"
+#include "scoria/settings.h"
+#include "scoria/trace.h"
+#include "segment_heap.h"
+
+/* How far the newest job may run ahead of the oldest. */
+#define JOB_WINDOW 1024
+/* A round is worth starting at this size: larger ones leave the cache, smaller revisit tiles. */
+#define ROUND_BYTES (8U << 20)
+#define ROUND_BYTES_PER_WORKER (1U << 20)
+
+struct worker {
+    struct tile_worker tiles;
+    struct binner binner;
+    struct geometry_worker *geometry;
+    struct scheduler *scheduler;
+    uint32_t job_number;
+    uint64_t job_bytes;
+};
+
+struct job_slot {
+    struct segment_queue segments; /* closed, and not yet published */
+    bool is_finished;
+};
+
+struct scheduler {
+    struct executor *executor;
+    uint32_t worker_count;
+    struct worker *workers;
+    const struct pending_work *work;
+
+    pthread_mutex_t lock; /* for all below */
+    struct wakeup progress;
+    struct segment_heap heap;
+    struct job_cursor cursor;
+    uint32_t oldest_job, next_job;
+    struct job_slot slots[JOB_WINDOW];
+    struct bin_lists lists;
+    struct segment_queue published;
+    struct round round;
+    bool round_is_running;
+    uint32_t workers_in_round;
+};
+
+static bool jobs_are_finished(const struct scheduler *scheduler)
+{
+    return job_cursor_is_done(&scheduler->cursor) && scheduler->oldest_job == scheduler->next_job;
+}
+
+/* Publishes, in order, all that no unfinished job holds back. */
+static void publish(struct scheduler *scheduler)
+{
+    for (; scheduler->oldest_job != scheduler->next_job; scheduler->oldest_job++) {
+        struct job_slot *slot = &scheduler->slots[scheduler->oldest_job % JOB_WINDOW];
+        for (struct segment *segment; (segment = segment_queue_pop(&slot->segments));) {
+            bin_lists_add(&scheduler->lists, scheduler->heap.memory, segment);
+            feedback_place(scheduler->work->feedback, segment);
+            segment_queue_push(&scheduler->published, segment);
+        }
+        if (!slot->is_finished)
+            break;
+        slot->is_finished = false;
+    }
+    wakeup_signal(&scheduler->progress);
+}
+
+static bool round_is_due(const struct scheduler *scheduler)
+{
+    const struct segment_queue *published = &scheduler->published;
+    if (jobs_are_finished(scheduler))
+        return !scheduler->round.is_last;
+    size_t enough_bytes = MAX(ROUND_BYTES, scheduler->worker_count * ROUND_BYTES_PER_WORKER);
+    return published->used_bytes >= enough_bytes ||
+           published->count >= scheduler->heap.segment_count / 2 ||
+           (published->count && scheduler->heap.free_count <= 1);
+}
+
+static void end_round(struct scheduler *scheduler)
+{
+    for (uint32_t i = 0; i < scheduler->round.segment_count; i++)
+        segment_heap_give(&scheduler->heap, scheduler->round.segments[i]);
+    scheduler->round_is_running = false;
+    wakeup_signal(&scheduler->progress);
+}
+
+/* Joins the round, or starts one that is due. False if there is none to help with. */
+static bool help_with_round(struct worker *worker)
+{
+    struct scheduler *scheduler = worker->scheduler;
+    if (!scheduler->round_is_running) {
+        if (!round_is_due(scheduler))
+            return false;
+        round_start(&scheduler->round, &scheduler->lists, &scheduler->published,
+                    jobs_are_finished(scheduler));
+        scheduler->round_is_running = true;
+        wakeup_signal(&scheduler->progress);
+    } else if (!round_has_work_left(&scheduler->round)) {
+        return false;
+    }
+    scheduler->workers_in_round++;
+    pthread_mutex_unlock(&scheduler->lock);
+    round_work(&scheduler->round, &worker->tiles);
+    pthread_mutex_lock(&scheduler->lock);
+    if (--scheduler->workers_in_round == 0)
+        end_round(scheduler);
+    return true;
+}
+
+static void wait_for_progress(struct scheduler *scheduler)
+{
+    uint32_t seen = wakeup_count(&scheduler->progress);
+    pthread_mutex_unlock(&scheduler->lock);
+    wakeup_wait(&scheduler->progress, seen);
+    pthread_mutex_lock(&scheduler->lock);
+}
+
+/* Locks the scheduler. `segment` may be NULL. */
+static struct job_slot *hand_in(struct worker *worker, struct segment *segment)
+{
+    struct job_slot *slot = &worker->scheduler->slots[worker->job_number % JOB_WINDOW];
+    pthread_mutex_lock(&worker->scheduler->lock);
+    if (segment) {
+        worker->job_bytes += segment->used_bytes;
+        segment_queue_push(&slot->segments, segment);
+    }
+    return slot;
+}
+
+/*
+ * Only the oldest job may take the last free segment. Its segments can always be published and
+ * drawn, so the heap cannot fill up with work that waits for it.
+ */
+static struct segment *exchange_segment(struct binner *binner, struct segment *full)
+{
+    struct worker *worker = CONTAINER_OF(binner, struct worker, binner);
+    struct scheduler *scheduler = worker->scheduler;
+    hand_in(worker, full);
+    if (full) {
+        publish(scheduler);
+        help_with_round(worker);
+    }
+    while (scheduler->heap.free_count <= (worker->job_number != scheduler->oldest_job)) {
+        if (!help_with_round(worker))
+            wait_for_progress(scheduler);
+    }
+    struct segment *empty = segment_heap_take(&scheduler->heap);
+    pthread_mutex_unlock(&scheduler->lock);
+    return empty;
+}
+
+/* False if there is none to take now. */
+static bool run_next_job(struct worker *worker)
+{
+    struct scheduler *scheduler = worker->scheduler;
+    if (job_cursor_is_done(&scheduler->cursor) ||
+        scheduler->next_job - scheduler->oldest_job == JOB_WINDOW)
+        return false;
+    struct job job;
+    job_cursor_next(&scheduler->cursor, &job);
+    worker->job_number = scheduler->next_job++;
+    worker->job_bytes = 0;
+    pthread_mutex_unlock(&scheduler->lock);
+
+    uint64_t start = trace_begin();
+    if (!job_run(&job, scheduler->work->draws, worker->geometry, &worker->binner))
+        scheduler->executor->lost = true;
+    struct segment *segment = binner_close(&worker->binner);
+    trace_end(start, "geometry");
+
+    hand_in(worker, segment)->is_finished = true;
+    job_cursor_learn(&scheduler->cursor, &job, worker->job_bytes);
+    publish(scheduler);
+    return true;
+}
+
+static void work_until_done(void *context, uint32_t worker_index)
+{
+    struct scheduler *scheduler = context;
+    struct worker *worker = &scheduler->workers[worker_index];
+    pthread_mutex_lock(&scheduler->lock);
+    for (;;) {
+        if (help_with_round(worker) || run_next_job(worker))
+            continue;
+        if (scheduler->round.is_last)
+            break;
+        wait_for_progress(scheduler);
+    }
+    pthread_mutex_unlock(&scheduler->lock);
+}
+
+static bool prepare(struct scheduler *scheduler, const struct pending_work *work)
+{
+    const struct bin_grid *grid = &work->scope->grid;
+    for (uint32_t i = 0; i < scheduler->worker_count; i++) {
+        struct worker *worker = &scheduler->workers[i];
+        if (!binner_set_grid(&worker->binner, grid) || !tile_worker_prepare(&worker->tiles, work))
+            return false;
+    }
+    return bin_lists_set_grid(&scheduler->lists, grid) && round_prepare(&scheduler->round, work);
+}
+
+void scheduler_run(struct scheduler *scheduler, const struct pending_work *work)
+{
+    if (!prepare(scheduler, work)) {
+        scheduler->executor->lost = true;
+        return;
+    }
+    scheduler->work = work;
+    job_cursor_start(&scheduler->cursor, work->draws, work->draw_count, scheduler->worker_count);
+    pool_share(scheduler->executor->pool, work_until_done, scheduler);
+}
+
+static bool init_workers(struct scheduler *scheduler)
+{
+    enum cpu_isa isa = settings_get()->isa;
+    for (uint32_t i = 0; i < scheduler->worker_count; i++) {
+        struct worker *worker = &scheduler->workers[i];
+        struct shader_thread *thread = scheduler->executor->shader_threads[i];
+        worker->scheduler = scheduler;
+        worker->binner.heap = scheduler->heap.memory;
+        worker->binner.exchange = exchange_segment;
+        tile_worker_init(&worker->tiles, scheduler->heap.memory, thread, isa);
+        worker->geometry = geometry_worker_create(&worker->binner, thread, isa);
+        if (!worker->geometry)
+            return false;
+    }
+    return true;
+}
+
+/* The lock is held for a moment at a time, so spinning for it beats sleeping. */
+static void init_lock(pthread_mutex_t *lock)
+{
+    pthread_mutexattr_t attributes;
+    pthread_mutexattr_init(&attributes);
+#if defined(__GLIBC__)
+    pthread_mutexattr_settype(&attributes, PTHREAD_MUTEX_ADAPTIVE_NP);
+#endif
+    pthread_mutex_init(lock, &attributes);
+    pthread_mutexattr_destroy(&attributes);
+}
+
+struct scheduler *scheduler_create(struct executor *executor)
+{
+    struct scheduler *scheduler = pages_map(sizeof(*scheduler));
+    if (!scheduler)
+        return NULL;
+    init_lock(&scheduler->lock);
+    scheduler->executor = executor;
+    scheduler->worker_count = pool_worker_count(executor->pool);
+    scheduler->workers = pages_map(scheduler->worker_count * sizeof(struct worker));
+    if (!scheduler->workers || !segment_heap_init(&scheduler->heap, scheduler->worker_count) ||
+        !init_workers(scheduler)) {
+        scheduler_destroy(scheduler);
+        return NULL;
+    }
+    return scheduler;
+}
+
+void scheduler_destroy(struct scheduler *scheduler)
+{
+    if (!scheduler)
+        return;
+    for (uint32_t i = 0; scheduler->workers && i < scheduler->worker_count; i++) {
+        geometry_worker_destroy(scheduler->workers[i].geometry);
+        binner_finish(&scheduler->workers[i].binner);
+        tile_worker_finish(&scheduler->workers[i].tiles);
+    }
+    pages_unmap(scheduler->workers, scheduler->worker_count * sizeof(struct worker));
+    round_finish(&scheduler->round);
+    bin_lists_finish(&scheduler->lists);
+    segment_heap_finish(&scheduler->heap);
+    pthread_mutex_destroy(&scheduler->lock);
+    pages_unmap(scheduler, sizeof(*scheduler));
+}

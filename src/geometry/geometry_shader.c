@@ -1,0 +1,255 @@
+/* The geometry stage. A lane is one invocation of one primitive, so lane order is output order. */
+#include "list.h"
+#include "worker.h"
+
+/* Calls are made until their records fill this, so that set-up gets full vectors from few emits. */
+#define ROUND_RECORD_BYTES (48U << 10)
+#define MAX_ROUND_CALLS 32
+
+/* The calls whose records are waiting to be made into primitives. */
+struct round {
+    uint32_t call_count;
+    uint32_t emitted[MAX_ROUND_CALLS][MAX_STREAMS][LANES];
+};
+
+static uint32_t lane_bytes(const struct geometry_shader_code *code)
+{
+    return (code->passthrough ? 1 : code->max_vertices + 1) * code->output->stride_bytes;
+}
+
+static uint32_t call_bytes(const struct geometry_shader_code *code)
+{
+    return (code->passthrough ? 1 : code->stream_count) * LANES * lane_bytes(code);
+}
+
+bool reserve_geometry_shader(struct geometry_worker *worker)
+{
+    size_t bytes = ROUND_RECORD_BYTES + call_bytes(&worker->code->geometry);
+    return scratch_reserve(&worker->emitted_records, bytes);
+}
+
+static void start_args(struct geometry_args *args, const struct geometry_worker *worker,
+                       const struct primitive_list *input)
+{
+    args->context = worker->context;
+    args->input = input->vertices;
+    args->provoking_vertex =
+        worker->draw->state->raster->provoking_vertex_last ? input->corner_count - 1 : 0;
+    memset(args->input_offsets, 0, sizeof(args->input_offsets));
+    memset(args->invocation_ids, 0, sizeof(args->invocation_ids));
+}
+
+/* Gives the call the lanes from `first` on, of all the list's invocations. */
+static void assign_lanes(struct geometry_args *args, const struct primitive_list *input,
+                         uint32_t invocations, uint32_t first)
+{
+    uint32_t corner_count = input->corner_count;
+    args->lane_mask = low_bits(MIN(input->count * invocations - first, LANES));
+    if (invocations == 1) {
+        for (uint32_t c = 0; c < corner_count; c++)
+            memcpy(args->input_offsets[c], &input->corners[c][first], sizeof(args->primitive_ids));
+        memcpy(args->primitive_ids, &input->ids[first], sizeof(args->primitive_ids));
+        return;
+    }
+    uint32_t primitive = first / invocations, invocation = first % invocations;
+    for (uint32_t lane = 0; lane < LANES; lane++) {
+        for (uint32_t c = 0; c < corner_count; c++)
+            args->input_offsets[c][lane] = input->corners[c][primitive];
+        args->primitive_ids[lane] = input->ids[primitive];
+        args->invocation_ids[lane] = invocation;
+        bool is_last = ++invocation == invocations;
+        primitive += is_last;
+        invocation = is_last ? 0 : invocation;
+    }
+}
+
+/* One lane's vertices in one stream. */
+struct strips {
+    const uint8_t *positions; /* IO_STRIP_POSITION of the record at offset 0 */
+    uint32_t first_offset, stride_bytes, vertex_count;
+};
+
+static ALWAYS_INLINE uint32_t strip_position(const struct strips *strips, uint32_t offset)
+{
+    return *(const uint32_t *)(strips->positions + offset);
+}
+
+/*
+ * These write a primitive for every vertex, and keep it if the vertex completes one. Incomplete
+ * primitives are dropped that way.
+ */
+static ALWAYS_INLINE uint32_t add_lines(const struct primitive_list *list, uint32_t count,
+                                        const struct strips *strips)
+{
+    uint32_t stride = strips->stride_bytes, offset = strips->first_offset + stride;
+    for (uint32_t i = 1; i < strips->vertex_count; i++, offset += stride) {
+        uint32_t position = strip_position(strips, offset);
+        list->corners[0][count] = offset - stride;
+        list->corners[1][count] = offset;
+        list->continues_strip[count] = position > 1;
+        count += position >= 1;
+    }
+    return count;
+}
+
+static ALWAYS_INLINE uint32_t add_triangles(const struct primitive_list *list, uint32_t count,
+                                            const struct strips *strips, bool provoking_last)
+{
+    uint32_t stride = strips->stride_bytes, offset = strips->first_offset + 2 * stride;
+    for (uint32_t i = 2; i < strips->vertex_count; i++, offset += stride) {
+        uint32_t position = strip_position(strips, offset);
+        /* An odd triangle swaps the two corners that are not the provoking one. */
+        uint32_t swap = position % 2 * stride;
+        list->corners[0][count] = offset - 2 * stride + (provoking_last ? swap : 0);
+        list->corners[1][count] = offset - stride + (provoking_last ? -swap : swap);
+        list->corners[2][count] = offset - (provoking_last ? 0 : swap);
+        count += position >= 2;
+    }
+    return count;
+}
+
+static ALWAYS_INLINE uint32_t add_strips(const struct primitive_list *list, uint32_t count,
+                                         const struct strips *strips, bool provoking_last)
+{
+    if (list->corner_count == 3)
+        return provoking_last ? add_triangles(list, count, strips, true)
+                              : add_triangles(list, count, strips, false);
+    if (list->corner_count == 2)
+        return add_lines(list, count, strips);
+    fill_words(&list->corners[0][count], strips->vertex_count, strips->first_offset,
+               strips->stride_bytes);
+    return count + strips->vertex_count;
+}
+
+static void output_emitted(struct geometry_worker *worker, struct primitive_list *list,
+                           uint32_t count, uint32_t stream)
+{
+    if (!count)
+        return;
+    list->count = count;
+    list_pad(list);
+    worker->counts[COUNTER_GEOMETRY_PRIMITIVES] += count;
+    output_primitives(worker, list, stream);
+}
+
+static uint32_t emitting_lanes(const uint32_t emitted[LANES])
+{
+    uint32_t lanes = 0;
+    for (uint32_t lane = 0; lane < LANES; lane++)
+        lanes |= emitted[lane] ? 1U << lane : 0;
+    return lanes;
+}
+
+static void output_stream(struct geometry_worker *worker, const struct round *round,
+                          uint32_t stream)
+{
+    const struct geometry_shader_code *code = &worker->code->geometry;
+    bool provoking_last = worker->draw->state->raster->provoking_vertex_last;
+    struct primitive_list list = worker->emitted;
+    list.corner_count = code->output_primitive_vertices;
+    list.vertices = worker->emitted_records.data;
+    list.ids = NULL;
+    list_use_provoking_vertex(&list, provoking_last);
+
+    struct strips strips = {.stride_bytes = code->output->stride_bytes};
+    if (list.corner_count > 1)
+        strips.positions =
+            list.vertices + code->output->words[IO_STRIP_POSITION] * sizeof(uint32_t);
+    uint32_t count = 0, bytes_per_lane = lane_bytes(code);
+    for (uint32_t call = 0; call < round->call_count; call++) {
+        const uint32_t *emitted = round->emitted[call][stream];
+        uint32_t first_lane = (call * code->stream_count + stream) * LANES;
+        for_each_bit(lane, emitting_lanes(emitted)) {
+            strips.first_offset = (first_lane + (uint32_t)lane) * bytes_per_lane;
+            strips.vertex_count = emitted[lane];
+            count = add_strips(&list, count, &strips, provoking_last);
+            if (count >= BATCH_PRIMITIVES) {
+                output_emitted(worker, &list, count, stream);
+                count = 0;
+            }
+        }
+    }
+    output_emitted(worker, &list, count, stream);
+}
+
+static void run_emitting(struct geometry_worker *worker, const struct primitive_list *input)
+{
+    const struct geometry_shader_code *code = &worker->code->geometry;
+    uint32_t lane_count = input->count * code->invocations, bytes = call_bytes(code);
+    struct geometry_args args;
+    start_args(&args, worker, input);
+    struct round round;
+    for (uint32_t first = 0; first < lane_count;) {
+        for (round.call_count = 0; first < lane_count && round.call_count < MAX_ROUND_CALLS &&
+                                   round.call_count * bytes < ROUND_RECORD_BYTES;
+             first += LANES, round.call_count++) {
+            assign_lanes(&args, input, code->invocations, first);
+            args.output = worker->emitted_records.data + (size_t)round.call_count * bytes;
+            code->run(&args);
+            for (uint32_t stream = 0; stream < code->stream_count; stream++)
+                memcpy(round.emitted[round.call_count][stream], args.emitted[stream],
+                       sizeof(args.emitted[stream]));
+        }
+        for (uint32_t stream = 0; stream < code->stream_count; stream++)
+            output_stream(worker, &round, stream);
+    }
+}
+
+/* The input primitives go on as they are, and the shader only adds a record to each. */
+static void run_passthrough(struct geometry_worker *worker, const struct primitive_list *input)
+{
+    const struct geometry_shader_code *code = &worker->code->geometry;
+    uint32_t stride_bytes = code->output->stride_bytes;
+    uint32_t round_lanes = MIN(ROUND_RECORD_BYTES / call_bytes(code) * LANES, BATCH_PRIMITIVES);
+    struct geometry_args args;
+    start_args(&args, worker, input);
+
+    struct primitive_list list = *input;
+    list.flat_records = worker->emitted_records.data;
+    list.flat_offsets = worker->emitted.corners[0];
+    for (uint32_t first = 0; first < input->count; first += round_lanes) {
+        list.count = MIN(input->count - first, round_lanes);
+        for (uint32_t lane = 0; lane < list.count; lane += LANES) {
+            assign_lanes(&args, input, 1, first + lane);
+            args.output = worker->emitted_records.data + (size_t)lane * stride_bytes;
+            code->run(&args);
+        }
+        for (uint32_t c = 0; c < list.corner_count; c++)
+            list.corners[c] = input->corners[c] + first;
+        list_repeat_first_corner(&list);
+        list.ids = input->ids + first;
+        list.continues_strip = input->continues_strip ? input->continues_strip + first : NULL;
+        fill_words(list.flat_offsets, list.count, 0, stride_bytes);
+        fill_words(list.flat_offsets + list.count, LANES, 0, 0);
+        worker->counts[COUNTER_GEOMETRY_PRIMITIVES] += list.count;
+        output_primitives(worker, &list, 0);
+    }
+}
+
+/* Without a geometry shader, adjacent vertices are ignored. */
+static void run_absent(struct geometry_worker *worker, const struct primitive_list *input)
+{
+    struct primitive_list list = *input;
+    list.corner_count = geometry_output_corners(worker->draw->state);
+    for (uint32_t c = 0; c < list.corner_count && input->corner_count > 3; c++)
+        list.corners[c] = input->corners[list.corner_count == 2 ? c + 1 : 2 * c];
+    list_use_provoking_vertex(&list, worker->draw->state->raster->provoking_vertex_last);
+    output_primitives(worker, &list, 0);
+}
+
+void run_geometry_shader(struct geometry_worker *worker, const struct primitive_list *input)
+{
+    const struct geometry_shader_code *code = &worker->code->geometry;
+    if (!code->run) {
+        run_absent(worker, input);
+        return;
+    }
+    /* Invalid usage, which would leave corners without a vertex. */
+    if (input->corner_count != code->input_vertices)
+        return;
+    worker->counts[COUNTER_GEOMETRY_INVOCATIONS] += (uint64_t)input->count * code->invocations;
+    if (code->passthrough)
+        run_passthrough(worker, input);
+    else
+        run_emitting(worker, input);
+}

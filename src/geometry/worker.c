@@ -1,0 +1,162 @@
+#include "worker.h"
+
+#include <stdatomic.h>
+#include <stdlib.h>
+
+#include "list.h"
+
+static bool allocate_array(struct arena *arena, void *array, uint32_t capacity)
+{
+    void *words =
+        arena_reserve(arena, (capacity + LIST_PADDING) * sizeof(uint32_t), CACHE_LINE_BYTES);
+    memcpy(array, &words, sizeof(words));
+    return words != NULL;
+}
+
+static bool allocate_list(struct arena *arena, struct primitive_list *list, uint32_t corner_count,
+                          uint32_t capacity)
+{
+    for (uint32_t c = 0; c < corner_count; c++) {
+        if (!allocate_array(arena, (void *)&list->corners[c], capacity))
+            return false;
+    }
+    return allocate_array(arena, (void *)&list->ids, capacity);
+}
+
+static bool allocate_routed_list(struct arena *arena, struct primitive_list *list)
+{
+    const uint32_t capacity = BATCH_PRIMITIVES + MAX_VIEWPORTS;
+    return allocate_list(arena, list, 3, capacity) &&
+           allocate_array(arena, (void *)&list->flat_offsets, capacity) &&
+           allocate_array(arena, (void *)&list->layers, capacity) &&
+           allocate_array(arena, (void *)&list->viewport_offsets, capacity);
+}
+
+static bool allocate_lists(struct geometry_worker *worker)
+{
+    const uint32_t batch = BATCH_PRIMITIVES, emitted = batch + MAX_GEOMETRY_OUTPUT_VERTICES;
+    struct arena *arena = &worker->arena;
+    return allocate_list(arena, &worker->vertices.list, MAX_PATCH_VERTICES, batch) &&
+           allocate_array(arena, (void *)&worker->vertices.list.continues_strip, batch) &&
+           allocate_list(arena, &worker->tessellation.list, 3, TESSELLATED_PRIMITIVES) &&
+           allocate_list(arena, &worker->emitted, 3, emitted) &&
+           allocate_array(arena, (void *)&worker->emitted.continues_strip, emitted) &&
+           allocate_routed_list(arena, &worker->routed) &&
+           allocate_array(arena, (void *)&worker->routed.continues_strip, batch + MAX_VIEWPORTS) &&
+           allocate_routed_list(arena, &worker->outlined) &&
+           allocate_array(arena, (void *)&worker->outlined.continues_strip,
+                          batch + MAX_VIEWPORTS) &&
+           allocate_array(arena, (void *)&worker->outlined.back_facing, batch + MAX_VIEWPORTS) &&
+           allocate_array(arena, (void *)&worker->outlined.depth_slopes, batch + MAX_VIEWPORTS);
+}
+
+struct geometry_worker *geometry_worker_create(struct binner *binner, struct shader_thread *thread,
+                                               enum cpu_isa isa)
+{
+    struct geometry_worker *worker = pages_map(sizeof(*worker));
+    if (!worker)
+        return NULL;
+    worker->binner = binner;
+    worker->isa = isa;
+    worker->context.thread = thread;
+    worker->vertices.first_number = 1;
+    if (!allocate_lists(worker)) {
+        geometry_worker_destroy(worker);
+        return NULL;
+    }
+    return worker;
+}
+
+void geometry_worker_destroy(struct geometry_worker *worker)
+{
+    if (!worker)
+        return;
+    if (worker->tessellation.tessellator)
+        tessellator_destroy(worker->tessellation.tessellator);
+    scratch_finish(&worker->vertices.records);
+    scratch_finish(&worker->tessellation.patches);
+    scratch_finish(&worker->tessellation.records);
+    scratch_finish(&worker->emitted_records);
+    scratch_finish(&worker->frame);
+    arena_finish(&worker->arena);
+    pages_unmap(worker, sizeof(*worker));
+}
+
+uint32_t geometry_output_corners(const struct draw_state *state)
+{
+    const struct geometry_code *code = state->geometry;
+    if (code->geometry.run)
+        return code->geometry.passthrough ? code->geometry.input_vertices
+                                          : code->geometry.output_primitive_vertices;
+    if (code->tessellation.run_evaluation)
+        return tess_primitive_vertices(code->tessellation.modes);
+    switch (state->assembly->topology) {
+    case VK_PRIMITIVE_TOPOLOGY_POINT_LIST:
+    case VK_PRIMITIVE_TOPOLOGY_PATCH_LIST:
+        return 1;
+    case VK_PRIMITIVE_TOPOLOGY_LINE_LIST:
+    case VK_PRIMITIVE_TOPOLOGY_LINE_STRIP:
+    case VK_PRIMITIVE_TOPOLOGY_LINE_LIST_WITH_ADJACENCY:
+    case VK_PRIMITIVE_TOPOLOGY_LINE_STRIP_WITH_ADJACENCY:
+        return 2;
+    default:
+        return 3;
+    }
+}
+
+bool geometry_can_be_cut(const struct draw *draw)
+{
+    VkPrimitiveTopology topology = draw->state->assembly->topology;
+    bool is_line_strip = topology == VK_PRIMITIVE_TOPOLOGY_LINE_STRIP ||
+                         topology == VK_PRIMITIVE_TOPOLOGY_LINE_STRIP_WITH_ADJACENCY;
+    return !(is_line_strip && draw->setup && draw->setup->stipples);
+}
+
+static bool enter_draw(struct geometry_worker *worker, const struct draw *draw)
+{
+    const struct geometry_code *code = draw->state->geometry;
+    worker->draw = draw;
+    worker->code = code;
+    worker->context.resources = draw->state->resources;
+    worker->context.view_index = draw->view_index;
+    if (draw->counters)
+        memset(worker->counts, 0, sizeof(worker->counts));
+
+    /* One stage runs at a time, so they share a frame. */
+    uint32_t frame_bytes =
+        MAX(MAX(code->vertex.frame_bytes, code->geometry.frame_bytes),
+            MAX(code->tessellation.control_frame_bytes, code->tessellation.evaluation_frame_bytes));
+    if (!scratch_reserve(&worker->frame, frame_bytes))
+        return false;
+    worker->context.frame = worker->frame.data;
+    return reserve_vertex_batch(worker) &&
+           (!code->tessellation.run_evaluation || reserve_tessellation(worker)) &&
+           (!code->geometry.run || reserve_geometry_shader(worker));
+}
+
+static void add_to_counters(const struct geometry_worker *worker)
+{
+    for (uint32_t i = 0; i < COUNTER_COUNT; i++) {
+        _Atomic uint64_t *total = worker->draw->counters->totals[i];
+        if (total && worker->counts[i])
+            atomic_fetch_add(total, worker->counts[i]);
+    }
+}
+
+bool geometry_run(struct geometry_worker *worker, const struct draw *draw,
+                  struct assembler *assembler, uint64_t max_count)
+{
+    if (!enter_draw(worker, draw))
+        return false;
+    const struct primitive_list *batch = &worker->vertices.list;
+    for (; max_count && !assembler_is_done(assembler); max_count -= batch->count) {
+        shade_vertex_batch(worker, assembler, (uint32_t)MIN(max_count, BATCH_PRIMITIVES));
+        if (worker->code->tessellation.run_evaluation)
+            run_tessellation(worker, batch);
+        else
+            run_geometry_shader(worker, batch);
+    }
+    if (draw->counters)
+        add_to_counters(worker);
+    return true;
+}

@@ -1,0 +1,86 @@
+/*
+ * The geometry stages hand each other lists of primitives, whose corners are offsets of vertex
+ * records. Each stage fills its own list and passes it on whenever it is full:
+ *
+ *     vertex batch -> [tessellation] -> [geometry shader] -> output -> [outline] -> clip -> bins
+ */
+#pragma once
+
+#include "scoria/arena.h"
+#include "scoria/geometry.h"
+#include "scoria/scratch.h"
+#include "tessellator/tessellator.h"
+
+#define BATCH_PRIMITIVES 1024
+#define BATCH_INDICES (BATCH_PRIMITIVES * MAX_GEOMETRY_INPUT_VERTICES)
+#define VERTEX_CACHE_ENTRIES 4096
+
+/* Tessellation adds patches until it has a batch, so it needs room for one more of the largest. */
+#define MAX_PATTERN_PRIMITIVES (2 * MAX_TESSELLATION_LEVEL * MAX_TESSELLATION_LEVEL)
+#define TESSELLATED_PRIMITIVES (BATCH_PRIMITIVES + MAX_PATTERN_PRIMITIVES)
+#define TESSELLATED_VERTICES (BATCH_PRIMITIVES + MAX_PATTERN_VERTICES)
+
+/* Vertices are numbered through all of a worker's batches, so that old entries need no clearing. */
+struct cached_vertex {
+    uint32_t index, number;
+};
+
+struct vertex_batch {
+    alignas(CACHE_LINE_BYTES) uint32_t vertex_indices[BATCH_INDICES + 2 * LANES];
+    alignas(CACHE_LINE_BYTES) uint32_t instance_indices[BATCH_INDICES + 2 * LANES];
+    /* The vertices of one span: first their indices, then their offsets. */
+    uint32_t span_vertices[BATCH_INDICES + LANES];
+    struct cached_vertex cache[VERTEX_CACHE_ENTRIES];
+    uint32_t first_number, vertex_count;
+    struct scratch records;
+    struct primitive_list list;
+};
+
+struct tessellation_batch {
+    alignas(CACHE_LINE_BYTES) float u[TESSELLATED_VERTICES + 2 * LANES];
+    alignas(CACHE_LINE_BYTES) float v[TESSELLATED_VERTICES + 2 * LANES];
+    alignas(CACHE_LINE_BYTES) uint32_t patch_lanes[TESSELLATED_VERTICES + 2 * LANES];
+    uint32_t vertex_count;
+    struct tessellator *tessellator;
+    struct scratch patches, records;
+    struct primitive_list list;
+};
+
+struct geometry_worker {
+    struct vertex_batch vertices;
+    struct tessellation_batch tessellation;
+    struct scratch emitted_records, frame;
+    struct primitive_list emitted, routed, outlined;
+    struct arena arena; /* the lists' arrays */
+    struct binner *binner;
+    enum cpu_isa isa;
+
+    /* The draw being run. */
+    const struct draw *draw;
+    const struct geometry_code *code;
+    struct shader_context context;
+    uint64_t counts[COUNTER_COUNT];
+};
+
+/* Shades the next batch of at most `max_count` primitives into `worker->vertices.list`. */
+void shade_vertex_batch(struct geometry_worker *worker, struct assembler *assembler,
+                        uint32_t max_count);
+void run_tessellation(struct geometry_worker *worker, const struct primitive_list *patches);
+/* Runs the geometry shader, if there is one, and what follows it. */
+void run_geometry_shader(struct geometry_worker *worker, const struct primitive_list *input);
+/* Takes the last stage's primitives. */
+void output_primitives(struct geometry_worker *worker, const struct primitive_list *list,
+                       uint32_t stream);
+void capture_primitives(struct geometry_worker *worker, const struct primitive_list *list,
+                        uint32_t stream);
+/* Turns triangles into the lines or points of the polygon mode, and clips those. */
+void outline_triangles(struct geometry_worker *worker, const struct primitive_list *triangles);
+
+/* These make room for the draw's records. False if memory runs out. */
+bool reserve_vertex_batch(struct geometry_worker *worker);
+bool reserve_tessellation(struct geometry_worker *worker);
+bool reserve_geometry_shader(struct geometry_worker *worker);
+
+/* Returns how many primitives were outside the clip volume. */
+DECLARE_FOR_EACH_ISA(uint32_t, clip_and_bin, struct binner *binner, const struct draw *draw,
+                     const struct primitive_list *list);
