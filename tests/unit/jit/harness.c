@@ -1,8 +1,11 @@
 #include "harness.h"
 
+#include <stdlib.h>
+
 #include "core/flow.h"
 
 static struct jit *jits[CPU_ISA_COUNT];
+static struct failure shader_failure;
 
 struct jit *test_jit(enum cpu_isa isa)
 {
@@ -34,12 +37,96 @@ void run_kernel_once(enum cpu_isa isa, kernel_body *body, const void *in, void *
     jit_code_destroy(kernel.code);
 }
 
-int main(void)
+struct ir_shader *create_compute_shader(void)
 {
+    struct ir_shader *shader = ir_shader_create(STAGE_COMPUTE);
+    assert_non_null(shader);
+    shader->arena.on_failure = &shader_failure;
+    for (uint32_t i = 0; i < 3; i++)
+        shader->modes.local_size[i] = 1;
+    return shader;
+}
+
+struct compute_program *compile_compute(enum cpu_isa isa, struct ir_shader *shader)
+{
+    struct failure failure;
+    struct compute_program *program = compute_program_create(jits[isa], shader, &failure);
+    if (!program)
+        fail_msg("%s", failure.message);
+    return program;
+}
+
+void run_workgroup(const struct compute_program *program, void *buffer, size_t bytes)
+{
+    const struct compute_code *code = compute_program_code(program);
+    union descriptor descriptor = {.buffer = {buffer, (uint32_t)bytes}};
+    struct descriptor_tables tables = {.sets = {&descriptor}};
+    uint8_t *scratch = aligned_alloc(
+        CACHE_LINE_BYTES, align_up(code->frame_bytes + code->shared_bytes + 1, CACHE_LINE_BYTES));
+    struct compute_args args = {
+        .context = {.resources = {&tables}, .frame = scratch},
+        .workgroup_count = {1, 1, 1},
+        .shared_memory = scratch + code->frame_bytes,
+    };
+    code->run(&args, 1);
+    free(scratch);
+}
+
+struct ir_instr *with_constant(struct ir_builder *b, enum ir_op op, struct ir_instr *x,
+                               uint64_t constant)
+{
+    return ir_binary(b, op, x, ir_const(b, x->type, constant));
+}
+
+struct ir_instr *local_id(struct ir_builder *b, uint8_t component)
+{
+    union ir_immediate imm = {.system = {IR_SYSTEM_LOCAL_ID, component}};
+    return ir_add(b, IR_LOAD_SYSTEM, IR_I32, imm, 0, NULL);
+}
+
+static struct ir_instr *load(struct ir_builder *b, enum ir_type type, struct ir_instr *base,
+                             struct ir_instr *offset, enum ir_memory_flags flags)
+{
+    union ir_immediate imm = {.memory = {1, flags}};
+    struct ir_instr *operands[IR_MEMORY_VALUES] = {base, offset};
+    return ir_extract(b, type, ir_add(b, IR_LOAD, type, imm, IR_MEMORY_VALUES, operands), 0);
+}
+
+struct ir_instr *buffer_address(struct ir_builder *b)
+{
+    union ir_immediate imm = {.base = {IR_BASE_DESCRIPTOR_SET, 0}};
+    struct ir_instr *set = ir_add(b, IR_BASE_ADDRESS, IR_I64, imm, 0, NULL);
+    return load(b, IR_I64, set, ir_const(b, IR_I32, 0), IR_MEMORY_CONSTANT);
+}
+
+struct ir_instr *load_from_buffer(struct ir_builder *b, enum ir_type type, struct ir_instr *offset)
+{
+    return load(b, type, buffer_address(b), offset, 0);
+}
+
+void store_to_buffer(struct ir_builder *b, struct ir_instr *offset, struct ir_instr *value)
+{
+    struct ir_instr *operands[] = {buffer_address(b), offset, NULL, value};
+    ir_add(b, IR_STORE, IR_VOID, (union ir_immediate){.memory = {1}}, ARRAY_LENGTH(operands),
+           operands);
+}
+
+/* An argument picks the tests whose names match it. */
+int main(int argc, char **argv)
+{
+    if (setjmp(shader_failure.exit)) {
+        print_error("building a shader failed: %s\n", shader_failure.message);
+        return 1;
+    }
+    if (argc > 1)
+        cmocka_set_test_filter(argv[1]);
     for_each_isa(isa)
         jits[isa] = jit_create_for_isa(isa);
     int failures = run_builder_tests();
     failures += run_transcendental_tests();
+    failures += run_alu_tests();
+    failures += run_memory_tests();
+    failures += run_random_program_tests();
     for_each_isa(isa)
         jit_destroy(jits[isa]);
     return failures != 0;

@@ -2,6 +2,8 @@
 #pragma once
 
 #include "core/compile.h"
+#include "scoria/compute_program.h"
+#include "scoria/ir_build.h"
 #include "unit.h"
 
 #define for_each_isa(isa) /* NOLINTNEXTLINE(*-macro-parentheses) */ \
@@ -21,5 +23,21 @@ typedef void kernel_body(struct builder *b, jit_value in, jit_value out);
 struct kernel compile_kernel(enum cpu_isa isa, kernel_body *body);
 void run_kernel_once(enum cpu_isa isa, kernel_body *body, const void *in, void *out);
 
+/* One invocation. If working on it fails, so does the test. */
+struct ir_shader *create_compute_shader(void);
+struct compute_program *compile_compute(enum cpu_isa isa, struct ir_shader *shader);
+/* The buffer is binding 0 of set 0. */
+void run_workgroup(const struct compute_program *program, void *buffer, size_t bytes);
+
+struct ir_instr *with_constant(struct ir_builder *b, enum ir_op op, struct ir_instr *x,
+                               uint64_t constant);
+struct ir_instr *local_id(struct ir_builder *b, uint8_t component);
+struct ir_instr *buffer_address(struct ir_builder *b);
+struct ir_instr *load_from_buffer(struct ir_builder *b, enum ir_type type, struct ir_instr *offset);
+void store_to_buffer(struct ir_builder *b, struct ir_instr *offset, struct ir_instr *value);
+
+int run_alu_tests(void);
 int run_builder_tests(void);
+int run_memory_tests(void);
+int run_random_program_tests(void);
 int run_transcendental_tests(void);
