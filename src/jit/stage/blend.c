@@ -193,6 +193,11 @@ static jit_value pair_term(const struct blender *blender, enum operand operand, 
     return jit_mul(b, blender->operands[operand][pair], factor);
 }
 
+static jit_value add_saturating(struct builder *b, jit_value x, jit_value y)
+{
+    return jit_intrinsic(b, "llvm.uadd.sat", JIT_VALUES(x, y));
+}
+
 static jit_value combine_products(struct builder *b, VkBlendOp op, jit_value source,
                                   jit_value destination)
 {
@@ -206,8 +211,7 @@ static jit_value combine_products(struct builder *b, VkBlendOp op, jit_value sou
     case VK_BLEND_OP_MAX:
         return jit_umax(b, source, destination);
     default:
-        return jit_umin(b, jit_intrinsic(b, "llvm.uadd.sat", JIT_VALUES(source, destination)),
-                        jit_int(b, BYTE_MAX * BYTE_MAX));
+        return add_saturating(b, source, destination);
     }
 }
 
@@ -222,8 +226,9 @@ static jit_value blend_pair(const struct blender *blender, const struct color_ke
     jit_value sum = combine_products(b, key->color.op, source, destination);
     if (pair == 1 && key->alpha.op != key->color.op)
         sum = mix_pairs(b, sum, 0, combine_products(b, key->alpha.op, source, destination), 1);
-    /* Up to 255 * 255, this is exactly sum / 255, rounded to nearest. */
-    return jit_umul_high(b, jit_add(b, sum, jit_int(b, 128)), jit_int(b, 257));
+    /* Exactly sum / 255, rounded to nearest and at most 255. */
+    sum = add_saturating(b, sum, jit_constant(LLVMTypeOf(sum), 128));
+    return jit_ushr(b, add_saturating(b, sum, jit_ushr(b, sum, jit_int(b, 8))), jit_int(b, 8));
 }
 
 static jit_value blend_bytes(struct builder *b, const struct color_key *key,
