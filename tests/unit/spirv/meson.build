@@ -1,0 +1,25 @@
+# Each stage's shader uses much of what that stage can do. The fuzzer starts from them too.
+spirv_samples = []
+foreach name : ['all.comp', 'all.frag', 'all.geom', 'all.tesc', 'all.tese', 'all.vert', 'passthrough.geom']
+  spirv_samples += custom_target(
+    input: 'shaders' / name,
+    output: name + '.spv',
+    command: [glslang, '--quiet', '--target-env', 'vulkan1.3', '-o', '@OUTPUT@', '@INPUT@'],
+  )
+endforeach
+
+spirv_tools = dependency('SPIRV-Tools')
+test(
+  'spirv',
+  executable(
+    'spirv_test',
+    files(
+      'code_test.c', 'flow_test.c', 'harness.c', 'interface_test.c', 'layout.c', 'mutation_test.c',
+      'refusal_test.c',
+    ),
+    dependencies: [unit_dep, spirv_dep, spirv_tools, cc.find_library('stdc++')],
+  ),
+  depends: spirv_samples,
+  workdir: meson.current_build_dir(),
+  suite: 'unit',
+)
