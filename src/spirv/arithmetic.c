@@ -255,6 +255,27 @@ static void integer_dot(struct translator *t, bool x_is_signed, bool y_is_signed
     spv_define_scalar(t, sum);
 }
 
+/* Division is slow, and may be 2.5 ULP off. A shared reciprocal and a multiply are 1.5 ULP off. */
+static bool divide_by_reciprocal(struct translator *t)
+{
+    struct value divisor = spv_vector(t, 1);
+    struct ir_instr *shared = divisor.cells[0];
+    uint32_t count = divisor.type->cell_count;
+    if (count == 1 || t->b.exact || shared->type != IR_F32 || is_constant(shared))
+        return false;
+    for (uint32_t i = 1; i < count; i++) {
+        if (divisor.cells[i] != shared)
+            return false;
+    }
+    struct value result = spv_new_value(t, divisor.type);
+    struct ir_instr **dividend = spv_cells(t, 0, count);
+    struct ir_instr *scale = reciprocal(t, shared);
+    for (uint32_t i = 0; i < count; i++)
+        result.cells[i] = binary(t, IR_FMUL, dividend[i], scale);
+    spv_define(t, result);
+    return true;
+}
+
 static bool translate_by_component(struct translator *t)
 {
     SpvOp opcode = t->now.opcode;
@@ -270,6 +291,8 @@ static bool translate_by_component(struct translator *t)
 bool spv_translate_arithmetic(struct translator *t)
 {
     switch (t->now.opcode) {
+    case SpvOpFDiv:
+        return divide_by_reciprocal(t) || translate_by_component(t);
     case SpvOpIAddCarry:
         extended_arithmetic(t, IR_IADD);
         return true;

@@ -36,6 +36,9 @@ static const struct cost_case {
     {"normalize divides once",
      ON_VECTOR("%r = OpExtInst %vec4 %glsl Normalize %x"),
      {{IR_FDIV, 1}, {IR_SQRT, 1}, {IR_FMA, 3}}},
+    {"a vector over a scalar divides once",
+     ON_VECTOR("%w = OpVectorShuffle %vec4 %x %x 3 3 3 3 | %r = OpFDiv %vec4 %x %w"),
+     {{IR_FDIV, 1}}},
     {"a small whole power multiplies",
      ON_VECTOR("%y = OpCompositeConstruct %vec4 %five %five %five %five |"
                "%r = OpExtInst %vec4 %glsl Pow %x %y"),
