@@ -3,6 +3,7 @@
  * the result, but for the sign and payload of a NaN. Each returns NULL if it does not apply.
  */
 #include <math.h>
+#include <stdlib.h>
 
 #include "rewrite.h"
 
@@ -158,7 +159,8 @@ static struct ir_instr *simplify_integer(struct rewriter *r, enum ir_op op, enum
 {
     if (x == y)
         return simplify_same_operands(r, op, type, x);
-    return ir_is_const(y) ? simplify_with_const(r, op, x, y) : NULL;
+    struct ir_instr *simpler = ir_is_const(y) ? simplify_with_const(r, op, x, y) : NULL;
+    return simpler ? simpler : rewrite_with_bounds(r, op, type, x, y);
 }
 
 static bool is_rounding(enum ir_op op)
@@ -216,17 +218,36 @@ static struct ir_instr *simplify_product(struct rewriter *r, struct ir_instr *x,
     return NULL;
 }
 
-/* Only a power of two has an exact reciprocal. The range is the one that halves can hold. */
+/*
+ * x * high + x * low, with a reciprocal of twice the usual precision, is within a hair of the
+ * correctly rounded quotient, and exact where that is. With both of one sign, infinities survive.
+ */
+static struct ir_instr *multiply_by_reciprocal(struct rewriter *r, struct ir_instr *x,
+                                               double reciprocal)
+{
+    float high = (float)reciprocal;
+    if (fabsf(high) > fabs(reciprocal))
+        high = nextafterf(high, 0);
+    struct ir_instr *low = with_const(r, IR_FMUL, x, ir_float_bits(IR_F32, reciprocal - high));
+    return rewrite_arithmetic(r, IR_FMA, IR_F32, x, rewrite_const(r, IR_F32, float_to_bits(high)),
+                              low);
+}
+
+/* Only a power of two has an exact reciprocal. The ranges keep reciprocals far from denormals. */
 static struct ir_instr *simplify_quotient(struct rewriter *r, struct ir_instr *x,
                                           const struct ir_instr *y)
 {
     if (!ir_is_const(y))
         return NULL;
-    int exponent, limit = y->type == IR_F16 ? 13 : 125;
+    int exponent;
     double divisor = ir_float_value(y->type, y->imm.bits);
-    if (fabs(frexp(divisor, &exponent)) != 0.5 || exponent < -limit || exponent > limit)
-        return NULL;
-    return with_const(r, IR_FMUL, x, ir_float_bits(y->type, 1 / divisor));
+    double mantissa = fabs(frexp(divisor, &exponent));
+    if (mantissa == 0.5 && abs(exponent) <= (y->type == IR_F16 ? 13 : 125))
+        return with_const(r, IR_FMUL, x, ir_float_bits(y->type, 1 / divisor));
+    bool is_ordinary = isnormal(divisor) && abs(exponent) <= 32;
+    if (r->options->fuse && !r->exact && y->type == IR_F32 && is_ordinary)
+        return multiply_by_reciprocal(r, x, 1 / divisor);
+    return NULL;
 }
 
 static struct ir_instr *simplify_float_binary(struct rewriter *r, enum ir_op op, struct ir_instr *x,

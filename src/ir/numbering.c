@@ -120,6 +120,7 @@ static struct ir_instr *append_copy(struct rewriter *r, const struct ir_instr *m
     };
     for (uint32_t i = 0; i < model->operand_count; i++)
         instr->operands[i] = model->operands[i];
+    rewritten_of(instr)->upper_bound = rewrite_upper_bound(r->shader, instr);
     if (!ir_is_const(instr))
         rewrite_append(r, instr);
     return instr;

@@ -12,6 +12,7 @@ struct rewritten {
     struct ir_instr instr;
     bool is_open;          /* a scope that is still being filled */
     uint32_t memory_epoch; /* when it read memory that can change, else 0 */
+    uint64_t upper_bound;  /* of an integer, as unsigned, on the lanes that exist */
     /* A boolean is `known_value` for as long as the scope `known_in` stays open. */
     bool known_value;
     struct ir_instr *known_in;
@@ -71,6 +72,11 @@ struct ir_instr *rewrite_extract(struct rewriter *r, enum ir_type type, struct i
 /* algebra.c: the simplest form of an arithmetic operation. Operands it does not take are NULL. */
 struct ir_instr *rewrite_arithmetic(struct rewriter *r, enum ir_op op, enum ir_type type,
                                     struct ir_instr *x, struct ir_instr *y, struct ir_instr *z);
+
+/* range.c: a bound for a new instruction, and what bounds make of an integer operation, or NULL. */
+uint64_t rewrite_upper_bound(const struct ir_shader *shader, const struct ir_instr *instr);
+struct ir_instr *rewrite_with_bounds(struct rewriter *r, enum ir_op op, enum ir_type type,
+                                     struct ir_instr *x, struct ir_instr *y);
 
 /* blocks.c: shrinks or dissolves the BLOCK that has just been closed, and returns its results. */
 struct ir_instr **rewrite_finish_block(struct rewriter *r, struct ir_instr *block);

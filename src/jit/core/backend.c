@@ -90,8 +90,7 @@ static void print_module(LLVMModuleRef module)
     LLVMDisposeMessage(text);
 }
 
-/* LLVM's passes crash on a malformed module, so none may reach them. */
-static bool verify(LLVMModuleRef module, struct failure *failure)
+bool module_verify(LLVMModuleRef module, struct failure *failure)
 {
     char *message = NULL;
     bool is_broken = LLVMVerifyModule(module, LLVMReturnStatusAction, &message);
@@ -167,7 +166,7 @@ LLVMMemoryBufferRef backend_compile(struct backend *backend, LLVMModuleRef modul
 {
     failure->result = VK_SUCCESS;
     LLVMContextSetDiagnosticHandler(LLVMGetModuleContext(module), keep_diagnostic, failure);
-    if (!verify(module, failure) || !optimize(backend, module, failure))
+    if (!optimize(backend, module, failure))
         return NULL;
     if (debug_is_on(DEBUG_IR))
         print_module_and_assembly(backend, module);

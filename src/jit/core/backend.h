@@ -20,6 +20,8 @@ void backend_destroy(struct backend *backend);
 /* An empty module for this target. */
 LLVMModuleRef backend_new_module(const struct backend *backend, LLVMContextRef context,
                                  const char *name);
-/* Checks and optimises the module, and returns its object file. */
+/* LLVM crashes on a malformed module, so each is checked before anything else reads it. */
+bool module_verify(LLVMModuleRef module, struct failure *failure);
+/* Optimises the module, and returns its object file. */
 LLVMMemoryBufferRef backend_compile(struct backend *backend, LLVMModuleRef module,
                                     struct failure *failure);

@@ -6,6 +6,7 @@
 #include "core/backend.h"
 #include "core/error.h"
 #include "core/loader.h"
+#include "core/object_cache.h"
 #include "scoria/settings.h"
 #include "scoria/trace.h"
 
@@ -14,6 +15,7 @@ struct jit {
     pthread_mutex_t lock;
     struct loader *loader;
     struct backend *idle_backends; /* slow to make, so they are kept */
+    struct object_cache cache;
 
     pthread_mutex_t attachment_lock;
     void *attachment;
@@ -52,6 +54,7 @@ void jit_destroy(struct jit *jit)
         jit->idle_backends = backend->next;
         backend_destroy(backend);
     }
+    object_cache_finish(&jit->cache);
     loader_destroy(jit->loader);
     pthread_mutex_destroy(&jit->attachment_lock);
     pthread_mutex_destroy(&jit->lock);
@@ -146,12 +149,33 @@ static bool run_emitter(struct builder *b, void (*emit)(struct builder *b, void 
     return true;
 }
 
+static LLVMMemoryBufferRef object_file_of(struct jit *jit, struct backend *backend,
+                                          LLVMModuleRef module, struct failure *failure)
+{
+    if (!module_verify(module, failure))
+        return NULL;
+    struct module_key key = module_key_of(module);
+    pthread_mutex_lock(&jit->lock);
+    LLVMMemoryBufferRef file = object_cache_find(&jit->cache, key);
+    pthread_mutex_unlock(&jit->lock);
+    if (file)
+        return file;
+
+    file = backend_compile(backend, module, failure);
+    if (file) {
+        pthread_mutex_lock(&jit->lock);
+        object_cache_add(&jit->cache, key, LLVMGetBufferStart(file), LLVMGetBufferSize(file));
+        pthread_mutex_unlock(&jit->lock);
+    }
+    return file;
+}
+
 static struct loaded_object *compile_and_load(struct jit *jit, struct backend *backend,
                                               struct builder *b, const char *name,
                                               struct failure *failure)
 {
     struct loader *loader = get_loader(jit, failure);
-    LLVMMemoryBufferRef file = loader ? backend_compile(backend, b->module, failure) : NULL;
+    LLVMMemoryBufferRef file = loader ? object_file_of(jit, backend, b->module, failure) : NULL;
     if (!file)
         return NULL;
     struct object_code code = {name, LLVMGetBufferStart(file), LLVMGetBufferSize(file), b->imports};

@@ -7,6 +7,7 @@ jit_sources += files(
   'error.c',
   'flow.c',
   'loader.c',
+  'object_cache.c',
   'shuffle.c',
   'transcendental.c',
   'value.c',

@@ -85,6 +85,26 @@ bool is_alu_op(enum ir_op op)
            OP_IS_IN(op, IR_CONVERSION_OPS);
 }
 
+bool is_trivial(const struct ir_instr *instr)
+{
+    switch (instr->op) {
+    case IR_UDIV:
+    case IR_SDIV:
+    case IR_UREM:
+    case IR_SREM:
+    case IR_FDIV:
+    case IR_SQRT:
+    case IR_EXP2:
+    case IR_LOG2:
+    case IR_SIN:
+    case IR_COS:
+    case IR_ATAN2:
+        return false;
+    default:
+        return is_alu_op(instr->op);
+    }
+}
+
 jit_value combine(struct builder *b, enum ir_op op, jit_value x, jit_value y)
 {
     if (op != IR_FMIN && op != IR_FMAX)

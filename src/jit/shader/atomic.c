@@ -1,24 +1,13 @@
 /* Atomic operations on buffers and shared memory. Lanes take their turns lowest first. */
 #include "shader/emitter.h"
 
-struct modification {
-    LLVMAtomicRMWBinOp instruction;
-    enum ir_op arithmetic;
-};
+#include "core/atomic.h"
 
-static const struct modification modifications[] = {
-    [ATOMIC_EXCHANGE] = {LLVMAtomicRMWBinOpXchg, IR_OP_COUNT},
-    [ATOMIC_ADD] = {LLVMAtomicRMWBinOpAdd, IR_IADD},
-    [ATOMIC_AND] = {LLVMAtomicRMWBinOpAnd, IR_AND},
-    [ATOMIC_OR] = {LLVMAtomicRMWBinOpOr, IR_OR},
-    [ATOMIC_XOR] = {LLVMAtomicRMWBinOpXor, IR_XOR},
-    [ATOMIC_SMIN] = {LLVMAtomicRMWBinOpMin, IR_SMIN},
-    [ATOMIC_SMAX] = {LLVMAtomicRMWBinOpMax, IR_SMAX},
-    [ATOMIC_UMIN] = {LLVMAtomicRMWBinOpUMin, IR_UMIN},
-    [ATOMIC_UMAX] = {LLVMAtomicRMWBinOpUMax, IR_UMAX},
-    [ATOMIC_FADD] = {LLVMAtomicRMWBinOpFAdd, IR_FADD},
-    [ATOMIC_FMIN] = {LLVMAtomicRMWBinOpFMin, IR_FMIN},
-    [ATOMIC_FMAX] = {LLVMAtomicRMWBinOpFMax, IR_FMAX},
+static const enum ir_op arithmetic[] = {
+    [ATOMIC_ADD] = IR_IADD,  [ATOMIC_AND] = IR_AND,   [ATOMIC_OR] = IR_OR,
+    [ATOMIC_XOR] = IR_XOR,   [ATOMIC_SMIN] = IR_SMIN, [ATOMIC_SMAX] = IR_SMAX,
+    [ATOMIC_UMIN] = IR_UMIN, [ATOMIC_UMAX] = IR_UMAX, [ATOMIC_FADD] = IR_FADD,
+    [ATOMIC_FMIN] = IR_FMIN, [ATOMIC_FMAX] = IR_FMAX,
 };
 
 struct atomic {
@@ -26,6 +15,7 @@ struct atomic {
     jit_type type;
     /* One worker runs a whole workgroup, so shared memory needs no locked instruction. */
     bool is_private;
+    jit_value base, offsets;
     jit_value value, comparator; /* NULL where absent */
 };
 
@@ -36,47 +26,28 @@ static jit_value modify_private(struct builder *b, const struct atomic *atomic, 
     if (atomic->op == ATOMIC_COMPARE_EXCHANGE)
         value = jit_select(b, jit_eq(b, old, atomic->comparator), value, old);
     else if (atomic->op >= ATOMIC_ADD)
-        value = combine(b, modifications[atomic->op].arithmetic, old, value);
+        value = combine(b, arithmetic[atomic->op], old, value);
     if (atomic->op != ATOMIC_LOAD)
         jit_store(b, value, pointer, 0);
     return old;
 }
 
-/* Vulkan asks for nothing stronger than acquire and release, which cost x86 nothing. */
 static jit_value modify(struct builder *b, const struct atomic *atomic, jit_value pointer)
 {
     if (atomic->is_private)
         return modify_private(b, atomic, pointer);
-    jit_value instruction;
-    switch (atomic->op) {
-    case ATOMIC_LOAD:
-        instruction = LLVMBuildLoad2(b->llvm, atomic->type, pointer, "");
-        LLVMSetOrdering(instruction, LLVMAtomicOrderingAcquire);
-        return instruction;
-    case ATOMIC_STORE:
-        LLVMSetOrdering(LLVMBuildStore(b->llvm, atomic->value, pointer), LLVMAtomicOrderingRelease);
-        return atomic->value;
-    case ATOMIC_COMPARE_EXCHANGE:
-        instruction = LLVMBuildAtomicCmpXchg(b->llvm, pointer, atomic->comparator, atomic->value,
-                                             LLVMAtomicOrderingAcquireRelease,
-                                             LLVMAtomicOrderingAcquire, false);
-        return LLVMBuildExtractValue(b->llvm, instruction, 0, "");
-    default:
-        return LLVMBuildAtomicRMW(b->llvm, modifications[atomic->op].instruction, pointer,
-                                  atomic->value, LLVMAtomicOrderingAcquireRelease, false);
-    }
+    return jit_atomic(b, atomic->op, atomic->type, pointer, atomic->value, atomic->comparator);
 }
 
 /* The lanes go to one counter: their values are combined first, and applied in one operation. */
-static jit_value modify_once(struct builder *b, struct atomic atomic, const struct address *at,
-                             jit_value mask)
+static jit_value modify_once(struct builder *b, struct atomic atomic, jit_value mask)
 {
-    enum ir_op op = modifications[atomic.op].arithmetic;
+    enum ir_op op = arithmetic[atomic.op];
     jit_value values = atomic.value;
     jit_value old = jit_variable_from(b, jit_zero(atomic.type));
     struct jit_if needed = jit_if(b, jit_any(b, mask));
     atomic.value = reduce_lanes(b, op, values, mask, LANES);
-    jit_write(b, old, modify(b, &atomic, jit_offset(b, at->base, at->offsets)));
+    jit_write(b, old, modify(b, &atomic, jit_offset(b, atomic.base, atomic.offsets)));
     jit_end_if(b, &needed);
     jit_value seen = combine(b, op, jit_read(b, old), scan_lanes(b, op, values, mask, false));
     return jit_select(b, mask, seen, jit_zero(atomic.type));
@@ -97,10 +68,9 @@ static jit_value on_lane(struct builder *b, struct lane_operand x, jit_value lan
     return x.array ? jit_load_element(b, jit_element_type(x.value), x.array, lane) : x.value;
 }
 
-static jit_value modify_each(struct builder *b, struct atomic atomic, const struct address *at,
-                             jit_value mask)
+static jit_value modify_each(struct builder *b, struct atomic atomic, jit_value mask)
 {
-    struct lane_operand offsets = prepare_operand(b, at->offsets);
+    struct lane_operand offsets = prepare_operand(b, atomic.offsets);
     struct lane_operand values = prepare_operand(b, atomic.value);
     struct lane_operand comparators = prepare_operand(b, atomic.comparator);
     jit_value results = jit_spill(b, jit_zero(jit_lanes_type(atomic.type)));
@@ -108,7 +78,7 @@ static jit_value modify_each(struct builder *b, struct atomic atomic, const stru
     struct jit_loop loop = jit_for_each_lane(b, mask);
     atomic.value = on_lane(b, values, loop.index);
     atomic.comparator = on_lane(b, comparators, loop.index);
-    jit_value old = modify(b, &atomic, jit_offset(b, at->base, on_lane(b, offsets, loop.index)));
+    jit_value old = modify(b, &atomic, jit_offset(b, atomic.base, on_lane(b, offsets, loop.index)));
     jit_store(b, old, jit_element_address(b, atomic.type, results, loop.index), 0);
     jit_end_loop(b, &loop);
     return jit_load(b, jit_lanes_type(atomic.type), results, 0);
@@ -125,11 +95,13 @@ jit_value emit_atomic(struct emitter *e, const struct ir_instr *instr)
     };
     atomic.type = atomic.value ? jit_element_type(atomic.value) : scalar_type(e, instr->type);
     struct address at = memory_address(e, instr);
+    atomic.base = at.base;
+    atomic.offsets = address_offsets(e, &at);
     jit_value lanes = atomic.op == ATOMIC_LOAD ? active_lanes(e) : writing_lanes(e);
     jit_value mask = jit_and(e->b, lanes, at.in_bounds);
 
     bool is_associative = atomic.op >= ATOMIC_ADD && atomic.op <= ATOMIC_UMAX;
-    if (is_associative && !jit_is_vector(at.offsets))
-        return modify_once(e->b, atomic, &at, mask);
-    return modify_each(e->b, atomic, &at, mask);
+    if (is_associative && at.is_uniform)
+        return modify_once(e->b, atomic, mask);
+    return modify_each(e->b, atomic, mask);
 }

@@ -162,27 +162,6 @@ static void skip_unless_active(struct emitter *e)
     jit_enter_block(e->b, rest);
 }
 
-/* Whether the instruction is quick, and harmless when no lane is active. */
-static bool is_trivial(const struct ir_instr *instr)
-{
-    switch (instr->op) {
-    case IR_UDIV:
-    case IR_SDIV:
-    case IR_UREM:
-    case IR_SREM:
-    case IR_FDIV:
-    case IR_SQRT:
-    case IR_EXP2:
-    case IR_LOG2:
-    case IR_SIN:
-    case IR_COS:
-    case IR_ATAN2:
-        return false;
-    default:
-        return is_alu_op(instr->op);
-    }
-}
-
 /* Whether the instructions from `instr` on are a few trivial ones and a divergent BREAK. */
 static bool is_short_exit(const struct ir_instr *instr)
 {

@@ -15,13 +15,55 @@ jit_type scalar_type(const struct emitter *e, enum ir_type type)
     return types[type];
 }
 
+#define MAX_REMAKE_COST 6
+
+static jit_value emit_instruction(struct emitter *e, const struct ir_instr *instr);
+
+/* Indices made from the invocation's ID are cheaper to work out again than to store and load. */
+static uint32_t remake_cost(const struct emitter *e, const struct ir_instr *instr)
+{
+    if (instr->op == IR_LOAD_SYSTEM)
+        return 1;
+    if (!is_trivial(instr))
+        return 0;
+    uint32_t cost = 1;
+    for (uint32_t i = 0; i < instr->operand_count; i++) {
+        const struct ir_instr *source = instr->operands[i];
+        if (source->op == IR_CONST)
+            continue;
+        if (!e->nodes[source->id].remake_cost)
+            return 0;
+        cost += e->nodes[source->id].remake_cost;
+    }
+    return cost <= MAX_REMAKE_COST ? cost : 0;
+}
+
+static jit_value conform(struct emitter *e, const struct ir_instr *instr, jit_value value)
+{
+    value = jit_bitcast(e->b, value, scalar_type(e, instr->type));
+    if (!instr->divergent && jit_is_vector(value))
+        value = first_lane_value(e, value, active_lanes(e));
+    return value;
+}
+
 jit_value value_of(struct emitter *e, const struct ir_instr *instr)
 {
     if (!instr)
         return NULL;
     if (instr->op == IR_CONST)
         return jit_constant(scalar_type(e, instr->type), instr->imm.bits);
-    return recall(e, e->nodes[instr->id].results[0]);
+    const struct node *node = &e->nodes[instr->id];
+    if (node->remake_cost && node->results[0]->epoch != e->epoch)
+        return conform(e, instr, emit_instruction(e, instr));
+    return recall(e, node->results[0]);
+}
+
+bool is_scalar(const struct emitter *e, const struct ir_instr *instr)
+{
+    if (instr->op == IR_CONST || !instr->divergent)
+        return true;
+    const struct held *held = e->nodes[instr->id].results[0];
+    return held && !jit_is_vector(held->value);
 }
 
 jit_value operand(struct emitter *e, const struct ir_instr *instr, uint32_t index)
@@ -31,10 +73,7 @@ jit_value operand(struct emitter *e, const struct ir_instr *instr, uint32_t inde
 
 void define_result(struct emitter *e, const struct ir_instr *instr, uint32_t index, jit_value value)
 {
-    value = jit_bitcast(e->b, value, scalar_type(e, instr->type));
-    if (!instr->divergent && jit_is_vector(value))
-        value = first_lane_value(e, value, active_lanes(e));
-    e->nodes[instr->id].results[index] = hold(e, value);
+    e->nodes[instr->id].results[index] = hold(e, conform(e, instr, value));
 }
 
 static jit_value emit_extract(struct emitter *e, const struct ir_instr *instr)
@@ -100,6 +139,7 @@ void emit_list(struct emitter *e, const struct ir_list *list)
         if (value && instr->type != IR_VOID)
             define_result(e, instr, 0, value);
         e->nodes[instr->id].shape = find_shape(e, instr);
+        e->nodes[instr->id].remake_cost = remake_cost(e, instr);
     }
 }
 

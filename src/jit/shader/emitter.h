@@ -55,6 +55,8 @@ struct scope;
 /* What the emitter knows of one instruction. */
 struct node {
     struct held *results[MAX_RESULTS];
+    /* If not 0, it can be made anew from this many instructions rather than kept in the frame. */
+    uint32_t remake_cost;
     struct lane_shape shape;
     struct scope *scope; /* of a BLOCK, IF or LOOP */
 };
@@ -83,6 +85,7 @@ struct emitter {
 jit_type scalar_type(const struct emitter *e, enum ir_type type);
 /* NULL for NULL. */
 jit_value value_of(struct emitter *e, const struct ir_instr *instr);
+bool is_scalar(const struct emitter *e, const struct ir_instr *instr);
 jit_value operand(struct emitter *e, const struct ir_instr *instr, uint32_t index);
 /* `value` may have any type of the right size. */
 void define_result(struct emitter *e, const struct ir_instr *instr, uint32_t index,
@@ -122,6 +125,8 @@ const struct ir_instr *loop_next_value(const struct ir_instr *loop, uint32_t ind
 
 /* alu.c: SELECT and the integer, float and conversion operations. */
 bool is_alu_op(enum ir_op op);
+/* Whether the instruction is quick, and harmless when no lane is active. */
+bool is_trivial(const struct ir_instr *instr);
 jit_value emit_alu(struct emitter *e, const struct ir_instr *instr, const jit_value *operands);
 /* One step of a SCAN with this operation. */
 jit_value combine(struct builder *b, enum ir_op op, jit_value x, jit_value y);
@@ -137,14 +142,17 @@ jit_value address_on_lane(struct emitter *e, jit_value base, const struct ir_ins
 /* memory.c */
 /* Where the lanes of a LOAD, STORE or ATOMIC go. */
 struct address {
-    jit_value base;    /* a scalar pointer, which is null if the lanes have different bases */
-    jit_value offsets; /* a scalar if all lanes go to one place */
+    jit_value base;       /* a scalar pointer, which is null if the lanes have different bases */
+    jit_value lane_bases; /* then these, else NULL */
+    const struct ir_instr *offset;
     jit_value in_bounds;
+    bool is_uniform;
     struct lane_shape shape;
-    const struct ir_instr *offset_instr;
 };
 
 struct address memory_address(struct emitter *e, const struct ir_instr *instr);
+/* From `base`; a scalar if the address is uniform. */
+jit_value address_offsets(struct emitter *e, const struct address *at);
 jit_value emit_base_address(struct emitter *e, const struct ir_instr *instr);
 void emit_load(struct emitter *e, const struct ir_instr *instr);
 void emit_store(struct emitter *e, const struct ir_instr *instr);

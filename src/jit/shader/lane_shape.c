@@ -29,8 +29,7 @@ static struct lane_shape as_guess(struct lane_shape shape)
 
 struct lane_shape shape_of(const struct emitter *e, const struct ir_instr *instr)
 {
-    return !instr || instr->op == IR_CONST || !instr->divergent ? uniform
-                                                                : e->nodes[instr->id].shape;
+    return !instr || is_scalar(e, instr) ? uniform : e->nodes[instr->id].shape;
 }
 
 struct lane_shape shape_of_sum(struct lane_shape x, struct lane_shape y)

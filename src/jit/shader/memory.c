@@ -51,24 +51,31 @@ struct address memory_address(struct emitter *e, const struct ir_instr *instr)
     struct builder *b = e->b;
     const struct ir_instr *base_instr = instr->operands[IR_MEMORY_BASE];
     jit_value in_bounds = operand(e, instr, IR_MEMORY_IN_BOUNDS);
+    const struct ir_instr *offset = instr->operands[IR_MEMORY_OFFSET];
     struct address at = {
         /* Making it anew is cheaper than keeping it across barriers, and keeps it a pointer. */
         .base = base_instr->op == IR_BASE_ADDRESS ? emit_base_address(e, base_instr)
                                                   : value_of(e, base_instr),
-        .offsets = operand(e, instr, IR_MEMORY_OFFSET),
+        .offset = offset,
         .in_bounds = in_bounds ? in_bounds : jit_bool(b, true),
-        .offset_instr = instr->operands[IR_MEMORY_OFFSET],
-        .shape = shape_of(e, instr->operands[IR_MEMORY_OFFSET]),
+        .is_uniform = is_scalar(e, base_instr) && is_scalar(e, offset),
+        .shape = shape_of(e, offset),
     };
     if (jit_is_vector(at.base)) {
-        at.offsets = jit_add(b, at.base, jit_sresize(b, at.offsets, b->i64));
+        at.lane_bases = at.base;
         at.base = jit_zero(b->pointer);
         at.shape = shape_of_sum(at.shape, shape_of(e, base_instr));
         at.shape.is_certain = false;
-        at.offset_instr = NULL;
     }
     at.base = jit_bitcast(b, at.base, b->pointer);
     return at;
+}
+
+jit_value address_offsets(struct emitter *e, const struct address *at)
+{
+    jit_value offsets = value_of(e, at->offset);
+    return at->lane_bases ? jit_add(e->b, at->lane_bases, jit_sresize(e->b, offsets, e->b->i64))
+                          : offsets;
 }
 
 static struct access describe_access(struct emitter *e, const struct ir_instr *instr,
@@ -103,9 +110,10 @@ static jit_value zeros(struct emitter *e)
 
 static jit_value lane_address(struct emitter *e, const struct address *at, uint32_t lane)
 {
-    if (at->offset_instr && at->shape.is_certain)
-        return address_on_lane(e, at->base, at->offset_instr, lane);
-    return jit_offset(e->b, at->base, jit_extract(e->b, at->offsets, jit_int(e->b, lane)));
+    if (at->shape.is_certain)
+        return address_on_lane(e, at->base, at->offset, lane);
+    return jit_offset(e->b, at->base,
+                      jit_extract(e->b, address_offsets(e, at), jit_int(e->b, lane)));
 }
 
 static jit_value read_memory(struct emitter *e, const struct access *access, jit_type type,
@@ -174,7 +182,7 @@ static jit_value runs_are_whole(struct emitter *e, const struct access *access)
         firsts[lane] = lane - lane % shape.run_lanes;
         steps[lane] = lane % shape.run_lanes * shape.stride;
     }
-    jit_value offsets = access->at.offsets;
+    jit_value offsets = address_offsets(e, &access->at);
     jit_value expected = jit_add(b, jit_shuffle(b, offsets, NULL, LANES, firsts),
                                  jit_int_vector(jit_element_type(offsets), LANES, steps));
     return jit_all(b, jit_and(b, access->mask, jit_eq(b, offsets, expected)));
@@ -231,9 +239,9 @@ static struct lane_addresses addresses_or(struct emitter *e, const struct access
     struct builder *b = e->b;
     const struct address *at = &access->at;
     if (is_all_lanes(access->mask))
-        return jit_lane_addresses(b, at->base, at->offsets);
-    jit_value wanted =
-        jit_add(b, jit_bitcast(b, at->base, b->i64), jit_sresize(b, at->offsets, b->i64));
+        return jit_lane_addresses(b, at->base, address_offsets(e, at));
+    jit_value wanted = jit_add(b, jit_bitcast(b, at->base, b->i64),
+                               jit_sresize(b, address_offsets(e, at), b->i64));
     return jit_lane_addresses(b, jit_zero(b->pointer),
                               jit_select(b, access->mask, wanted, jit_bitcast(b, spare, b->i64)));
 }
@@ -297,7 +305,7 @@ static void load_anywhere(struct emitter *e, const struct access *access, bool i
     for (uint32_t i = 0; i < access->count; i++)
         results[i] = jit_gather(e->b, access->element,
                                 jit_offset_by(e->b, access->at.base, i * access->element_bytes),
-                                access->at.offsets, access->mask);
+                                address_offsets(e, &access->at), access->mask);
 }
 
 static void store_anywhere(struct emitter *e, const struct access *access, bool is_fallback,
@@ -310,7 +318,7 @@ static void store_anywhere(struct emitter *e, const struct access *access, bool 
     for (uint32_t i = 0; i < access->count; i++)
         jit_scatter(e->b, values[i],
                     jit_offset_by(e->b, access->at.base, i * access->element_bytes),
-                    access->at.offsets, access->mask);
+                    address_offsets(e, &access->at), access->mask);
 }
 
 static void load_runs_if_whole(struct emitter *e, const struct access *access, jit_value *results)
@@ -356,7 +364,7 @@ void emit_load(struct emitter *e, const struct ir_instr *instr)
     struct access access = describe_access(e, instr, instr->type, active_lanes(e));
     jit_value results[MAX_RESULTS] = {0};
     fence_if_volatile(e, instr);
-    if (!jit_is_vector(access.at.offsets))
+    if (access.at.is_uniform)
         load_uniform(e, &access, results);
     else if (is_one_vector(&access))
         results[0] = jit_load_masked(e->b, jit_lanes_type(access.element),
@@ -378,7 +386,7 @@ void emit_store(struct emitter *e, const struct ir_instr *instr)
     for (uint32_t i = 0; i < MAX_RESULTS; i++)
         values[i] = operand(e, instr, IR_MEMORY_VALUES + i);
     fence_if_volatile(e, instr);
-    if (!jit_is_vector(access.at.offsets))
+    if (access.at.is_uniform)
         store_uniform(e, &access, values);
     else if (is_one_vector(&access))
         jit_store_masked(e->b, jit_broadcast(e->b, values[0]), lane_address(e, &access.at, 0),

@@ -61,6 +61,7 @@ static uint32_t arithmetic(enum ir_op op, uint32_t x, uint32_t y, uint32_t z)
     case IR_UDIV:   return x / MAX(y, 1);
     case IR_UREM:   return x % MAX(y, 1);
     case IR_UMIN:   return MIN(x, y);
+    case IR_UMAX:   return MAX(x, y);
     case IR_SMAX:   return MAX((int32_t)x, (int32_t)y);
     case IR_AND:    return x & y;
     case IR_OR:     return x | y;

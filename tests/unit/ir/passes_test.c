@@ -70,12 +70,20 @@ static const struct pass_case cases[] = {
      N "%a = iadd.i32 i32:3, %n; %b = isub.i32 %a, i32:3; %c = udiv.i32 %b, i32:8;"
        "%z = xor.i32 %c, %c; %d = or.i32 %z, %c; store_output [0] _, %d",
      N "%c = ushr.i32 %n, i32:3; store_output [0] _, %c"},
+    {"a clamp that cannot bite goes, and one that can stays",
+     N "%a = and.i32 %n, i32:7; %b = imul.i32 %a, i32:3; %c = umin.i32 %b, i32:21;"
+       "%d = smin.i32 %c, i32:20; store_output [0] _, %d",
+     N "%a = and.i32 %n, i32:7; %b = imul.i32 %a, i32:3; %d = umin.i32 %b, i32:20;"
+       "store_output [0] _, %d"},
+    {"a sum that may wrap has no bound",
+     N "%a = and.i32 %n, i32:7; %b = iadd.i32 %a, i32:-3; %c = umin.i32 %b, i32:4;"
+       "store_output [0] _, %c"},
     {"float identities",
      X "%a = fmul.f32 f32:1, %x; %b = fadd.f32 %a, f32:-0; %c = fdiv.f32 %b, f32:4;"
        "store_output [0] _, %c",
      X "%c = fmul.f32 %x, f32:0.25; store_output [0] _, %c"},
     {"what would change a float stays",
-     X "%a = fadd.f32 %x, f32:0; %b = fdiv.f32 %a, f32:3; %c = fsub.f32 %b, %b;"
+     X "%a = fadd.f32 %x, f32:0; %b = fdiv.f32 %a, f32:3 exact; %c = fsub.f32 %b, %b;"
        "%d = fmul.f32 %c, f32:0; store_output [0] _, %d"},
     {"constant loads merge across a store, and are trimmed",
      PUSH "%l = load.i32 [4 1 0] %p, i32:0; %a = extract.i32 [1] %l; store [1 0 0] %p, %a, _, %a;"

@@ -178,10 +178,43 @@ static void scalar_operations_agree_with_folding(void **state)
         check_type(cpu_best_isa(), type, 1);
 }
 
+#define DIVISOR_COUNT 6
+
+/* The division becomes two multiplications, which must not spoil floor(x / 49.0). */
+static void division_by_a_constant_keeps_exact_quotients(void **state)
+{
+    (void)state;
+    static const float divisors[DIVISOR_COUNT] = {3, 49, 255, -10, 1000, 0.375f};
+    struct ir_shader *shader = create_compute_shader();
+    struct ir_builder b = {shader};
+    for (uint32_t i = 0; i < DIVISOR_COUNT; i++) {
+        struct ir_instr *offset = ir_const(&b, IR_I32, i * sizeof(float));
+        store_to_buffer(&b, offset,
+                        ir_binary(&b, IR_FDIV, load_from_buffer(&b, IR_F32, offset),
+                                  ir_const_float(&b, IR_F32, divisors[i])));
+    }
+    ir_optimize(shader);
+    for_each_isa(isa) {
+        struct compute_program *program = compile_compute(isa, shader);
+        for (uint32_t n = 0; n <= 4096; n++) {
+            float quotient = n == 4096 ? __builtin_inff() : (float)n;
+            float values[DIVISOR_COUNT];
+            for (uint32_t i = 0; i < DIVISOR_COUNT; i++)
+                values[i] = quotient * divisors[i];
+            run_workgroup(program, values, sizeof(values));
+            for (uint32_t i = 0; i < DIVISOR_COUNT; i++)
+                assert_int_equal(float_to_bits(values[i]), float_to_bits(quotient));
+        }
+        compute_program_destroy(program);
+    }
+    ir_shader_destroy(shader);
+}
+
 int run_alu_tests(void)
 {
     const struct CMUnitTest alu[] = {
         cmocka_unit_test(vector_operations_agree_with_folding),
+        cmocka_unit_test(division_by_a_constant_keeps_exact_quotients),
         cmocka_unit_test(scalar_operations_agree_with_folding),
     };
     return cmocka_run_group_tests(alu, NULL, NULL);
