@@ -57,8 +57,8 @@ struct primitive {
  * the same sample. A quad without coverage is padding, with a valid primitive and position.
  *
  * If the first position of a group has a run length, the group is instead the four quads of one
- * aligned 4x4 block of one primitive, and stands for that many blocks side by side, all with the
- * same coverage.
+ * aligned 4x4 block of one primitive, and stands for that many blocks side by side, all fully
+ * covered.
  */
 struct quad_list {
     /* Byte offsets from `fragment_args.primitives`. */
@@ -88,7 +88,7 @@ struct fragment_constants {
     float blend_constants[4];
     float depth_bounds[2];
     uint32_t stencil_compare_mask[2], stencil_write_mask[2], stencil_reference[2]; /* front, back */
-    uint32_t sample_mask;
+    uint32_t sample_mask; /* in the form of quad_list.coverage */
     uint32_t stipple_factor, stipple_pattern;
     float depth_range[MAX_VIEWPORTS][2]; /* what depth is clamped to: smaller, larger */
 };
@@ -107,7 +107,7 @@ struct fragment_args {
 };
 
 struct fragment_code {
-    void (*run)(struct fragment_args *args, uint32_t group_count);
+    void (*run)(const struct fragment_code *code, struct fragment_args *args, uint32_t group_count);
     uint32_t frame_bytes;
     bool reads_inputs; /* needs more of a primitive than its depth and placement */
 };

@@ -50,7 +50,8 @@ static void shade_list(struct tile_rasterizer *rasterizer, const struct quad_lis
                        uint32_t quad_count)
 {
     rasterizer->args.quads = list;
-    rasterizer->draw->state->fragment->run(&rasterizer->args, quad_count / QUADS_PER_GROUP);
+    const struct fragment_code *code = rasterizer->draw->state->fragment;
+    code->run(code, &rasterizer->args, quad_count / QUADS_PER_GROUP);
 }
 
 static ALWAYS_INLINE void copy_group(struct quad_list *to, uint32_t to_first,

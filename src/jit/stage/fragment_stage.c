@@ -4,12 +4,6 @@
 #include "stage/depth_stencil.h"
 #include "stage/interpolate.h"
 
-/*
- * A shader of up to this many instructions is built a second time, for runs. In a longer one the
- * savings are lost among its own work, and would not be worth the time to compile.
- */
-#define MAX_INSTRUCTIONS_FOR_RUNS 300
-
 enum test_order {
     TESTS_EARLY,
     TESTS_EARLY_WRITE_LATE, /* the shader may still uncover samples */
@@ -266,12 +260,13 @@ static void process_group(struct fragment_stage *stage, jit_value index, jit_val
     end_blocks(group, &blocks);
 }
 
-static void process_list(struct fragment_stage *stage, jit_value group_count)
+static void process_list(struct fragment_stage *stage, jit_value group_count,
+                         enum fragment_form form)
 {
     struct builder *b = stage->group.b;
     struct jit_loop groups = jit_for(b, jit_int(b, 0), group_count, jit_int(b, 1));
     jit_value run_length = group_run_length(&stage->group, groups.index);
-    if (stage->shader && stage->shader->instr_count > MAX_INSTRUCTIONS_FOR_RUNS) {
+    if (form == FRAGMENT_COMPACT) {
         process_group(stage, groups.index, run_length);
     } else {
         struct jit_if is_mixed = jit_if(b, jit_eq(b, run_length, jit_int(b, 0)));
@@ -295,7 +290,7 @@ static void add_to_total(const struct group *group, jit_value counter, size_t of
 }
 
 struct fragment_code emit_fragment_stage(struct builder *b, const struct linked_shaders *link,
-                                         const struct fragment_key *key)
+                                         const struct fragment_key *key, enum fragment_form form)
 {
     const struct ir_shader *shader = link->shaders[STAGE_FRAGMENT];
     const struct vertex_layout *layout = link->code.output;
@@ -314,7 +309,7 @@ struct fragment_code emit_fragment_stage(struct builder *b, const struct linked_
         stage.invocations = shader ? jit_variable_from(b, jit_int(b, 0)) : NULL;
     }
 
-    process_list(&stage, jit_parameter(b, 1));
+    process_list(&stage, groups_to_process(&stage.group, jit_parameter(b, 1)), form);
     add_to_total(&stage.group, stage.samples_passed,
                  offsetof(struct fragment_args, samples_passed));
     add_to_total(&stage.group, stage.invocations, offsetof(struct fragment_args, invocations));

@@ -39,20 +39,25 @@ static jit_value lane_bits(struct builder *b, uint32_t first, uint32_t count)
 }
 
 /* Of each lane's quad, in the first block of a run. */
-static jit_value quad_coord(const struct group *group, uint32_t axis)
+static jit_value quad_in_tile(const struct group *group, uint32_t axis)
+{
+    return jit_bit_field(group->b, spread_quads(group->b, group->positions),
+                         axis * POSITION_Y_SHIFT, TILE_SIZE_LOG2);
+}
+
+/* The framebuffer coordinate that each lane would have in the tile's first quad. */
+static jit_value lane_in_first_quad(const struct group *group, uint32_t axis)
 {
     struct builder *b = group->b;
     size_t member =
         axis ? offsetof(struct fragment_args, tile_y) : offsetof(struct fragment_args, tile_x);
-    jit_value in_tile = jit_bit_field(b, spread_quads(b, group->positions), axis * POSITION_Y_SHIFT,
-                                      TILE_SIZE_LOG2);
-    return jit_add(b, in_tile, jit_load_constant(b, b->i32, group->args, member));
+    return jit_add(b, jit_load_constant(b, b->i32, group->args, member), lane_bits(b, axis, 1));
 }
 
 jit_value group_pixel_coord(const struct group *group, uint32_t axis)
 {
     struct builder *b = group->b;
-    jit_value coord = jit_add(b, quad_coord(group, axis), lane_bits(b, axis, 1));
+    jit_value coord = jit_add(b, quad_in_tile(group, axis), lane_in_first_quad(group, axis));
     return axis ? coord : jit_mad(b, group->block, jit_int(b, BLOCK_SIZE), coord);
 }
 
@@ -67,9 +72,10 @@ static jit_value centre_from_origin(struct group *group, uint32_t axis)
     jit_value origin =
         jit_ushr(b, placement(group), jit_int(b, axis ? PLACEMENT_Y_SHIFT : PLACEMENT_X_SHIFT));
     origin = jit_and(b, origin, jit_int(b, PLACEMENT_COORD_MASK));
-    jit_value corner = jit_int_to_float(b, jit_sub(b, quad_coord(group, axis), origin), b->f32);
-    jit_value in_quad = jit_int_to_float(b, lane_bits(b, axis, 1), b->f32);
-    return jit_add(b, corner, jit_add(b, in_quad, jit_float(b, 0.5f)));
+    jit_value own = jit_int_to_float(b, jit_sub(b, quad_in_tile(group, axis), origin), b->f32);
+    /* All terms are exact. This one is the same for the whole list. */
+    jit_value shared = jit_int_to_float(b, lane_in_first_quad(group, axis), b->f32);
+    return jit_add(b, own, jit_add(b, shared, jit_float(b, 0.5f)));
 }
 
 static void load_group(struct group *group, jit_value index)
@@ -87,7 +93,9 @@ static void load_group(struct group *group, jit_value index)
     group->positions = LOAD_MEMBER(b, per_quad, entries, quad_list, positions);
     group->x = centre_from_origin(group, 0);
     group->y = centre_from_origin(group, 1);
-    jit_value coverage = spread_quads(b, LOAD_MEMBER(b, per_quad, entries, quad_list, coverage));
+    jit_value coverage =
+        group->is_run ? jit_int(b, low_bits(QUAD_PIXELS * group->key->samples))
+                      : spread_quads(b, LOAD_MEMBER(b, per_quad, entries, quad_list, coverage));
     group->raster_coverage =
         jit_and(b, jit_ushr(b, coverage, lane_bits(b, 0, 2)), jit_int(b, FIRST_PIXEL_BITS));
 }
@@ -245,27 +253,53 @@ jit_value covers_sample(struct builder *b, jit_value coverage, jit_value sample)
     return jit_ne(b, jit_and(b, coverage, bit), jit_int(b, 0));
 }
 
+jit_value groups_to_process(const struct group *group, jit_value group_count)
+{
+    struct builder *b = group->b;
+    jit_value mask = jit_extract(b, GROUP_CONSTANT(group, b->i32, sample_mask), jit_int(b, 0));
+    mask = jit_and(b, mask, jit_int(b, low_bits(QUAD_PIXELS * group->key->samples)));
+    return jit_select(b, jit_eq(b, mask, jit_int(b, 0)), jit_int(b, 0), group_count);
+}
+
+/*
+ * Without mask registers, booleans are packed to bytes between basic blocks and unpacked for each
+ * use. The fence keeps LLVM from finding that these words are no more than booleans.
+ */
+static void set_coverage(const struct group *group, jit_value words)
+{
+    struct builder *b = group->b;
+    if (b->isa < CPU_ISA_AVX512 && !LLVMIsConstant(words)) {
+        words =
+            jit_intrinsic(b, "llvm.arithmetic.fence", JIT_VALUES(jit_bitcast(b, words, b->f32)));
+        words = jit_bitcast(b, words, b->i32);
+    }
+    jit_write(b, group->coverage, words);
+}
+
 void start_coverage(struct group *group, jit_value sample)
 {
     struct builder *b = group->b;
-    jit_value bits = jit_and(b, group->raster_coverage, GROUP_CONSTANT(group, b->i32, sample_mask));
+    jit_value bits = group->raster_coverage;
+    if (group->key->samples > 1)
+        bits = jit_and(b, bits, GROUP_CONSTANT(group, b->i32, sample_mask));
+    if (sample)
+        bits = jit_shl(b, bits, jit_sub(b, jit_int(b, 31), sample_shift(b, sample)));
     group->sample = sample;
-    group->coverage = jit_variable_from(b, sample ? covers_sample(b, bits, sample) : bits);
+    group->coverage = jit_variable(b, LLVMTypeOf(bits));
+    set_coverage(group, bits);
 }
 
 jit_value covered_lanes(const struct group *group)
 {
-    jit_value coverage = jit_read(group->b, group->coverage);
-    return group->sample ? coverage : jit_ne(group->b, coverage, jit_int(group->b, 0));
+    struct builder *b = group->b;
+    jit_value coverage = jit_read(b, group->coverage), zero = jit_int(b, 0);
+    return group->sample ? jit_lt(b, coverage, zero) : jit_ne(b, coverage, zero);
 }
 
 void keep_lanes(const struct group *group, jit_value mask)
 {
     struct builder *b = group->b;
-    jit_value coverage = jit_read(b, group->coverage);
-    jit_write(b, group->coverage,
-              group->sample ? jit_and(b, coverage, mask)
-                            : jit_select(b, mask, coverage, jit_int(b, 0)));
+    set_coverage(group, jit_select(b, mask, jit_read(b, group->coverage), jit_int(b, 0)));
 }
 
 struct sample_loop begin_samples(const struct group *group)

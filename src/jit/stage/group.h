@@ -29,10 +29,12 @@ struct group {
 
     /* The one sample that each lane stands for, or NULL if it stands for several. */
     jit_value sample;
-    /* A variable: a mask for one sample, else bits as in `raster_coverage`. */
+    /* A variable: for one sample the sign bit, else bits as in `raster_coverage`. */
     jit_value coverage;
 };
 
+/* `group_count`, or 0 if the sample mask leaves no sample. */
+jit_value groups_to_process(const struct group *group, jit_value group_count);
 /* The number of blocks in group `index` of the list, or 0 if it is not a run. */
 jit_value group_run_length(const struct group *group, jit_value index);
 /* Loads group `index`, and starts a loop over its blocks: one if `block_count` is 0 or NULL. */

@@ -128,7 +128,7 @@ static jit_value sample_mask(const struct fragment_inputs *inputs)
     const struct group *group = inputs->group;
     struct builder *b = group->b;
     if (group->sample)
-        return jit_shl(b, jit_uresize(b, inputs->coverage, b->i32), group->sample);
+        return jit_shl(b, jit_ushr(b, inputs->coverage, jit_int(b, 31)), group->sample);
     jit_value mask = jit_int(b, 0);
     for (uint32_t sample = 0; sample < group->key->samples; sample++) {
         jit_value moved = jit_ushr(b, inputs->coverage, jit_int(b, 3 * (int64_t)sample));

@@ -249,7 +249,6 @@ struct fragment_constants fragment_constants_from_state(const struct graphics_st
         constants.stencil_write_mask[face] = tests->stencil[face].writeMask & UINT8_MAX;
         constants.stencil_reference[face] = tests->stencil[face].reference & UINT8_MAX;
     }
-    /* In the form of quad_list.coverage. */
     for_each_bit(sample, state->multisample.sample_mask & low_bits(MAX_SAMPLES))
         constants.sample_mask |= 0xfU << 4 * sample;
     for (uint32_t i = 0; i < MAX_VIEWPORTS; i++)

@@ -18,9 +18,15 @@ uint32_t emit_vertex_stage(struct builder *b, const struct linked_shaders *link,
 uint32_t emit_control_stage(struct builder *b, const struct linked_shaders *link);
 uint32_t emit_evaluation_stage(struct builder *b, const struct linked_shaders *link);
 uint32_t emit_geometry_stage(struct builder *b, const struct linked_shaders *link);
+enum fragment_form {
+    FRAGMENT_COMPACT, /* one copy of everything, which takes a run's blocks for loose quads */
+    FRAGMENT_TUNED,   /* a second copy for runs */
+    FRAGMENT_FORM_COUNT,
+};
+
 /* Returns all of the code's description but its function. */
 struct fragment_code emit_fragment_stage(struct builder *b, const struct linked_shaders *link,
-                                         const struct fragment_key *key);
+                                         const struct fragment_key *key, enum fragment_form form);
 
 /* A member of a struct that stays unchanged while the function runs. */
 #define LOAD_MEMBER(b, type, pointer, structure, member) \

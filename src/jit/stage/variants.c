@@ -2,41 +2,32 @@
 #include "stage/variants.h"
 
 #include <stdatomic.h>
-#include <stdlib.h>
 
-#include "core/error.h"
 #include "scoria/hash_map.h"
 
-void variant_cache_init(struct variant_cache *cache, size_t key_bytes, variant_compiler *compile,
-                        void *context)
+void variant_cache_init(struct variant_cache *cache, const struct variant_kind *kind, void *context)
 {
     *cache = (struct variant_cache){
-        .compiling = PTHREAD_MUTEX_INITIALIZER,
-        .key_bytes = key_bytes,
-        .compile = compile,
+        .creating = PTHREAD_MUTEX_INITIALIZER,
+        .kind = kind,
         .context = context,
     };
-}
-
-static void destroy_variant(struct variant *variant)
-{
-    jit_code_destroy(variant->machine_code);
-    free(variant);
 }
 
 void variant_cache_finish(struct variant_cache *cache)
 {
     for (struct variant *variant = cache->newest, *next; variant; variant = next) {
         next = variant->next;
-        destroy_variant(variant);
+        cache->kind->destroy(variant);
     }
-    pthread_mutex_destroy(&cache->compiling);
+    pthread_mutex_destroy(&cache->creating);
 }
 
 static struct variant *find(struct variant_cache *cache, const void *key, uint64_t hash)
 {
     struct variant *variant = atomic_load_explicit(&cache->newest, memory_order_acquire);
-    while (variant && (variant->hash != hash || memcmp(variant->key, key, cache->key_bytes) != 0))
+    while (variant &&
+           (variant->hash != hash || memcmp(variant->key, key, cache->kind->key_bytes) != 0))
         variant = variant->next;
     return variant;
 }
@@ -44,34 +35,27 @@ static struct variant *find(struct variant_cache *cache, const void *key, uint64
 static struct variant *add(struct variant_cache *cache, const void *key, uint64_t hash,
                            struct failure *failure)
 {
-    struct variant *variant = calloc(1, sizeof(*variant) + cache->key_bytes);
-    if (!variant) {
-        note_out_of_memory(failure);
+    struct variant *variant = cache->kind->create(cache->context, key, failure);
+    if (!variant)
         return NULL;
-    }
     variant->hash = hash;
-    memcpy(variant->key, key, cache->key_bytes);
-    if (!cache->compile(cache->context, variant, failure)) {
-        destroy_variant(variant);
-        return NULL;
-    }
     variant->next = cache->newest;
     atomic_store_explicit(&cache->newest, variant, memory_order_release);
     return variant;
 }
 
-const struct variant *variant_cache_get(struct variant_cache *cache, const void *key,
-                                        struct failure *failure)
+struct variant *variant_cache_get(struct variant_cache *cache, const void *key,
+                                  struct failure *failure)
 {
-    uint64_t hash = hash_bytes(key, cache->key_bytes);
+    uint64_t hash = hash_bytes(key, cache->kind->key_bytes);
     struct variant *variant = find(cache, key, hash);
     if (variant)
         return variant;
 
-    pthread_mutex_lock(&cache->compiling);
+    pthread_mutex_lock(&cache->creating);
     variant = find(cache, key, hash);
     if (!variant)
         variant = add(cache, key, hash, failure);
-    pthread_mutex_unlock(&cache->compiling);
+    pthread_mutex_unlock(&cache->creating);
     return variant;
 }

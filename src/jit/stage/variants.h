@@ -3,34 +3,32 @@
 
 #include <pthread.h>
 
-#include "core/compile.h"
-#include "scoria/fragment_abi.h"
+#include "scoria/failure.h"
 
+/* A member of each cached object. */
 struct variant {
     struct variant *next;
     uint64_t hash;
-    struct jit_code *machine_code;
-    union {
-        struct geometry_code geometry;
-        struct fragment_code fragment;
-    };
-    alignas(8) uint8_t key[];
+    const void *key; /* the object's own copy */
 };
 
-/* Fills in a variant from its key. False on failure, with the cause in `failure`. */
-typedef bool variant_compiler(void *context, struct variant *variant, struct failure *failure);
+struct variant_kind {
+    size_t key_bytes;
+    /* Sets `key`. NULL on failure, with the cause in `failure`. */
+    struct variant *(*create)(void *context, const void *key, struct failure *failure);
+    void (*destroy)(struct variant *variant);
+};
 
 struct variant_cache {
     _Atomic(struct variant *) newest;
-    pthread_mutex_t compiling;
-    size_t key_bytes;
-    variant_compiler *compile;
+    pthread_mutex_t creating;
+    const struct variant_kind *kind;
     void *context;
 };
 
-void variant_cache_init(struct variant_cache *cache, size_t key_bytes, variant_compiler *compile,
+void variant_cache_init(struct variant_cache *cache, const struct variant_kind *kind,
                         void *context);
 void variant_cache_finish(struct variant_cache *cache);
-/* Each key is compiled once, and one at a time. NULL on failure, which is not remembered. */
-const struct variant *variant_cache_get(struct variant_cache *cache, const void *key,
-                                        struct failure *failure);
+/* Each variant is created once, and one at a time. NULL on failure, which is not remembered. */
+struct variant *variant_cache_get(struct variant_cache *cache, const void *key,
+                                  struct failure *failure);

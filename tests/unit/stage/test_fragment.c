@@ -8,13 +8,14 @@
 #include "fragment_model.h"
 #include "harness.h"
 #include "scoria/surface.h"
+#include "stage/program.h"
 
 #define WIDTH 12
 #define HEIGHT 8
 #define TILE_X 64
 #define TILE_Y 128
 #define PRIMITIVES 4
-#define ROUNDS 60
+#define ROUNDS 36
 #define PICK(seed, ...) \
     ((uint32_t[]){__VA_ARGS__})[random_below(seed, sizeof((uint32_t[]){__VA_ARGS__}) / 4)]
 
@@ -238,8 +239,7 @@ static void add_quad(struct scene *scene, uint32_t primitive, uint32_t x, uint32
 static void random_quads(struct scene *scene, uint64_t *seed)
 {
     for (uint32_t quad = 0; quad < QUADS_PER_GROUP; quad++)
-        add_quad(scene, 1, quad % 2 * 2, BLOCK_SIZE + quad / 2 * 2,
-                 random_next(seed) | random_next(seed), WIDTH / BLOCK_SIZE);
+        add_quad(scene, 1, quad % 2 * 2, BLOCK_SIZE + quad / 2 * 2, UINT32_MAX, WIDTH / BLOCK_SIZE);
     for (uint32_t quad = 0; quad < WIDTH; quad++) {
         uint32_t x = quad / 2 * 2, y = quad % 2 * 2, coverage = random_next(seed);
         add_quad(scene, random_below(seed, PRIMITIVES), x, y, coverage, 0);
@@ -294,8 +294,22 @@ static void draw_scene(struct scene *scene, struct jit *jit)
         args.targets[targets[i]] =
             (struct tile_target){surface->base, surface->row_pitch, surface->sample_pitch};
     }
-    fragment_of(program, &scene->state)->run(&args, scene->quad_count / QUADS_PER_GROUP);
+    const struct fragment_code *code = fragment_of(program, &scene->state);
+    static uint8_t before[sizeof(scene->memory)], after[sizeof(scene->memory)];
+    uint32_t group_count = scene->quad_count / QUADS_PER_GROUP;
+    memcpy(before, scene->memory, sizeof(before));
+    code->run(code, &args, group_count);
     assert_int_equal(args.samples_passed, scene->samples_passed);
+    memcpy(after, scene->memory, sizeof(after));
+
+    /* The tuned form gives the same bits. */
+    for (uint32_t done = 0; done < VECTORS_BEFORE_TUNING; done += group_count)
+        code->run(code, &args, group_count);
+    memcpy(scene->memory, before, sizeof(before));
+    args.samples_passed = 0;
+    code->run(code, &args, group_count);
+    assert_int_equal(args.samples_passed, scene->samples_passed);
+    assert_memory_equal(scene->memory, after, sizeof(after));
     graphics_program_destroy(program);
 }
 

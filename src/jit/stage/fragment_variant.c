@@ -1,0 +1,123 @@
+/*
+ * The fragment function for one state. Most pipelines draw too little to repay more than the
+ * smallest code, so that comes first. Once it has done enough work, the worker that notices
+ * compiles the tuned form, while the others go on. Both give the same bits.
+ */
+#include <stdatomic.h>
+#include <stdlib.h>
+
+#include "core/error.h"
+#include "stage/program.h"
+#include "stage/stages.h"
+
+/* In a longer shader the savings are lost among its own work. */
+#define MAX_TUNED_INSTRUCTIONS 1000
+
+typedef void fragment_function(struct fragment_args *args, uint32_t group_count);
+
+struct fragment_variant {
+    struct variant variant;
+    struct fragment_key key;
+    const struct graphics_program *program;
+    struct fragment_code code;
+    struct jit_code *machine_code[FRAGMENT_FORM_COUNT];
+    _Atomic(fragment_function *) function;
+    _Atomic int32_t vectors_before_tuning;
+};
+
+struct compilation {
+    const struct fragment_variant *fragment;
+    enum fragment_form form;
+    struct fragment_code code;
+};
+
+static void emit(struct builder *b, void *context)
+{
+    struct compilation *compilation = context;
+    const struct fragment_variant *fragment = compilation->fragment;
+    compilation->code =
+        emit_fragment_stage(b, &fragment->program->link, &fragment->key, compilation->form);
+}
+
+static bool compile(struct fragment_variant *fragment, enum fragment_form form,
+                    struct failure *failure)
+{
+    struct compilation compilation = {fragment, form};
+    struct jit_code *code =
+        jit_compile(fragment->program->jit, form == FRAGMENT_TUNED ? "tuned_fragment" : "fragment",
+                    emit, &compilation, failure);
+    if (!code)
+        return false;
+    /* Both forms have the same needs. */
+    if (form == FRAGMENT_COMPACT)
+        fragment->code = compilation.code;
+    fragment->machine_code[form] = code;
+    atomic_store_explicit(&fragment->function,
+                          (fragment_function *)jit_code_function(code, FRAGMENT_FUNCTION),
+                          memory_order_release);
+    return true;
+}
+
+static void count_work(struct fragment_variant *fragment, const struct quad_list *quads,
+                       uint32_t group_count)
+{
+    int32_t vectors = 0;
+    for (uint32_t group = 0; group < group_count; group++)
+        vectors += MAX(quads->positions[group * QUADS_PER_GROUP] >> POSITION_RUN_SHIFT, 1);
+    int32_t left = atomic_fetch_sub(&fragment->vectors_before_tuning, vectors);
+    /* If this fails, the compact form will do. */
+    struct failure failure;
+    if (left > 0 && left <= vectors)
+        compile(fragment, FRAGMENT_TUNED, &failure);
+}
+
+static void run(const struct fragment_code *code, struct fragment_args *args, uint32_t group_count)
+{
+    struct fragment_variant *fragment = CONTAINER_OF(code, struct fragment_variant, code);
+    if (atomic_load_explicit(&fragment->vectors_before_tuning, memory_order_relaxed) > 0)
+        count_work(fragment, args->quads, group_count);
+    atomic_load_explicit(&fragment->function, memory_order_acquire)(args, group_count);
+}
+
+static void destroy(struct variant *variant)
+{
+    struct fragment_variant *fragment = CONTAINER_OF(variant, struct fragment_variant, variant);
+    for (uint32_t form = 0; form < FRAGMENT_FORM_COUNT; form++)
+        jit_code_destroy(fragment->machine_code[form]);
+    free(fragment);
+}
+
+static struct variant *create(void *context, const void *key, struct failure *failure)
+{
+    const struct graphics_program *program = context;
+    struct fragment_variant *fragment = malloc(sizeof(*fragment));
+    if (!fragment) {
+        note_out_of_memory(failure);
+        return NULL;
+    }
+    const struct ir_shader *shader = program->link.shaders[STAGE_FRAGMENT];
+    bool is_worth_tuning = !shader || shader->instr_count <= MAX_TUNED_INSTRUCTIONS;
+    *fragment = (struct fragment_variant){
+        .variant.key = &fragment->key,
+        .key = *(const struct fragment_key *)key,
+        .program = program,
+        .vectors_before_tuning = is_worth_tuning ? VECTORS_BEFORE_TUNING : 0,
+    };
+    if (!compile(fragment, FRAGMENT_COMPACT, failure)) {
+        destroy(&fragment->variant);
+        return NULL;
+    }
+    fragment->code.run = run;
+    return &fragment->variant;
+}
+
+const struct variant_kind fragment_variant_kind = {sizeof(struct fragment_key), create, destroy};
+
+const struct fragment_code *graphics_program_fragment(struct graphics_program *program,
+                                                      const struct graphics_state *state,
+                                                      bool counting, struct failure *failure)
+{
+    struct fragment_key key = fragment_key_from_state(&program->link, state, counting);
+    struct variant *variant = variant_cache_get(&program->fragment_variants, &key, failure);
+    return variant ? &CONTAINER_OF(variant, struct fragment_variant, variant)->code : NULL;
+}
