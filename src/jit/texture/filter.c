@@ -40,7 +40,7 @@ static void load_footprint(const struct image_code *code, const struct footprint
 {
     const struct tap *taps = footprint->taps;
     if (footprint->count == 1)
-        load_texel(code, taps[0].offset, words[0]);
+        load_texel(code, taps[0].offset, NULL, words[0]);
     for (uint32_t i = 0; i + 1 < footprint->count; i += 2)
         load_texel_pair(code, (jit_value[]){taps[i].offset, taps[i + 1].offset}, words + i);
 }

@@ -2,7 +2,7 @@
  * From coordinates to texels and weights. Whatever a coordinate is, NaN included, the last step for
  * each index is an integer clamp, so that no offset lies outside the level.
  */
-#include "core/flow.h"
+#include "texture/merge.h"
 #include "texture/sampling.h"
 
 /* Far enough out that no offset leads back inside, yet small enough for fixed point. */
@@ -158,15 +158,16 @@ static jit_value slice_of(struct builder *b, jit_value layer, jit_value face)
 }
 
 /* No texel lies beyond a corner. The average of the other three stands in for it. */
-static void share_corner_weight(struct builder *b, const jit_value is_corner[4], struct tap taps[4])
+static void share_corner_weight(struct builder *b, const jit_value is_corner[4],
+                                jit_value weights[4])
 {
     jit_value weight = jit_int(b, 0);
     for (uint32_t i = 0; i < 4; i++)
-        weight = jit_select(b, is_corner[i], taps[i].weight, weight);
+        weight = jit_select(b, is_corner[i], weights[i], weight);
     jit_value third = jit_ushr(b, jit_mul(b, weight, jit_int(b, 0x5555)), jit_int(b, 16));
     for (uint32_t i = 0; i < 4; i++) {
         jit_value change = jit_select(b, is_corner[i], jit_mul(b, third, jit_int(b, -3)), third);
-        taps[i].weight = jit_add(b, taps[i].weight, change);
+        weights[i] = jit_add(b, weights[i], change);
     }
 }
 
@@ -176,11 +177,12 @@ static void cross_cube_edges(const struct image_code *code, const struct sample_
 {
     struct builder *b = code->b;
     jit_value size = level->size[0];
-    jit_value offsets[4], weights[4], is_corner[4];
+    jit_value values[8], is_corner[4];
     for (uint32_t i = 0; i < 4; i++) {
-        offsets[i] = jit_variable_from(b, taps[i].offset);
-        weights[i] = jit_variable_from(b, taps[i].weight);
+        values[i] = taps[i].offset;
+        values[4 + i] = taps[i].weight;
     }
+    struct merge merge = merge_begin(b, ARRAY_LENGTH(values), values);
     jit_value farthest = jit_umax(b, axes[0].index[0], axes[1].index[0]);
     jit_value at_edge = jit_ule(b, jit_sub(b, size, jit_int(b, 1)), farthest);
     struct jit_if branch = jit_if_unlikely(b, jit_any(b, at_edge));
@@ -189,16 +191,13 @@ static void cross_cube_edges(const struct image_code *code, const struct sample_
         is_corner[i] = jit_ule(b, size, jit_umin(b, x, y));
         cross_cube_edge(b, size, &face, &x, &y);
         jit_value row = row_offset(code, level, y, slice_of(b, point->layer, face));
-        jit_write(b, offsets[i], jit_add(b, row, column_offset(code, x)));
+        values[i] = jit_add(b, row, column_offset(code, x));
     }
-    share_corner_weight(b, is_corner, taps);
-    for (uint32_t i = 0; i < 4; i++)
-        jit_write(b, weights[i], taps[i].weight);
-    jit_end_if(b, &branch);
-
+    share_corner_weight(b, is_corner, values + 4);
+    merge_end_if(b, &merge, &branch, values);
     for (uint32_t i = 0; i < 4; i++) {
-        taps[i].offset = jit_read(b, offsets[i]);
-        taps[i].weight = jit_read(b, weights[i]);
+        taps[i].offset = values[i];
+        taps[i].weight = values[4 + i];
     }
 }
 

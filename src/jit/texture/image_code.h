@@ -62,9 +62,12 @@ jit_value column_offset(const struct image_code *code, jit_value x);
 jit_value row_offset(const struct image_code *code, const struct level *level, jit_value y,
                      jit_value slice);
 
-/* Loads: taps.c. Every lane's offset is that of a texel. */
+/* Loads and stores: taps.c */
 
-void load_texel(const struct image_code *code, jit_value offsets, jit_value *words);
+/* Lanes outside `mask`, which may be NULL, can have any offset. They read zero. */
+void load_texel(const struct image_code *code, jit_value offsets, jit_value mask, jit_value *words);
+void store_texel(const struct image_code *code, jit_value offsets, jit_value mask,
+                 const jit_value *words);
 /* Two texels of a row, which in most lanes are neighbours. */
 void load_texel_pair(const struct image_code *code, const jit_value offsets[2],
                      jit_value words[2][MAX_TEXEL_WORDS]);

@@ -44,23 +44,23 @@ static void begin_function(struct image_code *code)
 /* A null descriptor reads as zero and ignores writes. So does what the format cannot do. */
 static void emit_action(const struct image_code *code, jit_value results[4])
 {
+    bool has_whole_texels = code->format.layout <= FORMAT_SHARED_EXPONENT;
+    bool is_storage = code->format.optimal_features & VK_FORMAT_FEATURE_2_STORAGE_IMAGE_BIT;
+    enum image_action action = code->op.action;
     if (!code->view.format)
         return;
-    if (code->op.action == IMAGE_SAMPLE) {
+    if (action == IMAGE_SAMPLE)
         emit_sample(code, results);
-    } else if (code->op.action == IMAGE_QUERY_LOD) {
+    else if (action == IMAGE_QUERY_LOD)
         emit_query_lod(code, results);
-    } else if (code->format.layout > FORMAT_SHARED_EXPONENT) {
-        return;
-    } else if (code->op.action == IMAGE_GATHER) {
+    else if (action == IMAGE_GATHER && has_whole_texels)
         emit_gather(code, results);
-    } else if (code->op.action == IMAGE_FETCH) {
+    else if (action == IMAGE_FETCH && has_whole_texels)
         emit_fetch(code, results);
-    } else if (code->op.action == IMAGE_WRITE) {
+    else if (action == IMAGE_WRITE && is_storage)
         emit_write(code);
-    } else {
+    else if (action == IMAGE_ATOMIC && is_storage)
         emit_atomic_texels(code, results);
-    }
 }
 
 void emit_image_function(struct builder *b, void *key)

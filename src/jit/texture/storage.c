@@ -68,14 +68,7 @@ void emit_fetch(const struct image_code *code, jit_value results[4])
     struct builder *b = code->b;
     struct texel_position position = locate_texel(code);
     jit_value words[MAX_TEXEL_WORDS];
-    if (code->op.dim == IMAGE_BUFFER) {
-        emit_load_texels(b, code->format.texel_bytes, load_plane_base(code), position.offsets,
-                         position.inside, words);
-    } else {
-        load_texel(code, jit_select(b, position.inside, position.offsets, jit_int(b, 0)), words);
-        for (uint32_t i = 0; i < texel_word_count(code->format.texel_bytes); i++)
-            words[i] = jit_select(b, position.inside, words[i], jit_int(b, 0));
-    }
+    load_texel(code, position.offsets, position.inside, words);
     jit_value values[4];
     emit_unpack(b, &code->format, words, values);
     emit_swizzle(code, values, results);
@@ -100,8 +93,7 @@ void emit_write(const struct image_code *code)
     struct texel_position position = locate_texel(code);
     jit_value words[MAX_TEXEL_WORDS];
     emit_pack(b, &code->format, &code->operands[IMAGE_DATA], words);
-    emit_store_texels(b, code->format.texel_bytes, load_plane_base(code), position.offsets,
-                      position.inside, words);
+    store_texel(code, position.offsets, position.inside, words);
     if (!code->view.holds_blocks)
         return;
     struct jit_loop loop = jit_for_each_lane(b, position.inside);
