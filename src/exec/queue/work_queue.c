@@ -67,14 +67,24 @@ static struct submission *take_pending(struct work_queue *queue)
     return submission;
 }
 
+/* Call before the host can learn that commands are complete. */
+static void check_for_loss(struct executor *executor)
+{
+    for (uint32_t i = 0; i < pool_worker_count(executor->pool); i++) {
+        if (shader_thread_has_failed(executor->shader_threads[i]))
+            executor->lost = true;
+    }
+}
+
 static void run_submission(struct work_queue *queue, struct submission *submission)
 {
     bool was_lost = queue->executor.lost;
     uint64_t start = trace_begin();
     command_list_run(&submission->list, &queue->executor);
     trace_end(start, "submission");
+    check_for_loss(&queue->executor);
     if (queue->executor.lost && !was_lost)
-        log_message("the device is lost: memory ran out while it was running commands");
+        log_message("the device is lost: it ran out of memory or could not compile sampling code");
 
     queue->completed_count++;
     work_queue_notify(queue);
@@ -278,6 +288,7 @@ struct signal {
 static void run_signal(struct executor *executor, const void *arguments)
 {
     const struct signal *signal = arguments;
+    check_for_loss(executor);
     *signal->counter = signal->value;
     work_queue_notify(queue_of(executor));
 }

@@ -5,8 +5,10 @@
 #include <stdlib.h>
 
 #include "bands.h"
-#include "byte_filter.h"
+#include "byte_loops.h"
 #include "executor.h"
+#include "halve.h"
+#include "scoria/settings.h"
 
 #define STRIP_WIDTH 64
 /* See banded_work.texel_cost_bytes. */
@@ -29,7 +31,7 @@ struct tap {
 enum blit_method {
     BLIT_VALUES, /* any filter and formats */
     BLIT_MOVE,   /* texels are only picked */
-    BLIT_BYTES,  /* see byte_filter.h */
+    BLIT_BYTES,  /* texels of four UNORM bytes are filtered as they are */
     BLIT_HALVE,
 };
 
@@ -39,6 +41,7 @@ struct blit_plan {
     struct axis x, y, z;
     VkRect2D area;
     uint32_t first_slice, slices;
+    enum cpu_isa isa;
     enum blit_method method;
     bool swaps_red_and_blue; /* for the methods that unpack nothing */
 };
@@ -68,7 +71,7 @@ static void strip_init(struct strip *strip, const struct blit_plan *plan, int32_
 {
     strip->plan = plan;
     strip->width = width;
-    for (uint32_t i = 0; i < align_up(width, BYTE_FILTER_TEXELS); i++) {
+    for (uint32_t i = 0; i < align_up(width, LANES); i++) {
         struct tap tap = find_tap(&plan->x, left + (int32_t)i);
         strip->offsets[0][i] = surface_offset(&plan->source, tap.texels[0], 0);
         strip->offsets[1][i] = surface_offset(&plan->source, tap.texels[1], 0);
@@ -96,7 +99,7 @@ static void gather(const struct strip *strip, const uint8_t *row, uint32_t side,
     const uint32_t *offsets = strip->offsets[side];
     uint32_t texel_bytes = strip->plan->source.texel_bytes;
     if (texel_bytes == 4)
-        gather_sized(texels, row, offsets, align_up(strip->width, BYTE_FILTER_TEXELS), 4);
+        gather_sized(texels, row, offsets, align_up(strip->width, LANES), 4);
     else if (texel_bytes == 8)
         gather_sized(texels, row, offsets, strip->width, 8);
     else if (texel_bytes == 1)
@@ -167,13 +170,15 @@ static void swap_red_and_blue(uint8_t *texels, uint32_t count)
     }
 }
 
-static void filter_bytes(const struct strip *strip, struct tap y, uint32_t slice, uint8_t *texels)
+static void filter_as_bytes(const struct strip *strip, struct tap y, uint32_t slice,
+                            uint8_t *texels)
 {
     alignas(CACHE_LINE_BYTES) uint8_t corners[4][STRIP_WIDTH * sizeof(uint32_t)];
     for (uint32_t i = 0; i < 4; i++)
         gather(strip, source_row(strip->plan, y.texels[i / 2], slice), i % 2, corners[i]);
     const uint8_t *rows[4] = {corners[0], corners[1], corners[2], corners[3]};
-    filter_byte_texels(texels, rows, strip->weights, y.weight, strip->width);
+    __auto_type filter = FOR_ISA(strip->plan->isa, filter_bytes);
+    filter(texels, rows, strip->weights, y.weight, align_up(strip->width, LANES));
 }
 
 /* One row of the strip, in the destination's format. */
@@ -187,7 +192,7 @@ static void make_row(const struct strip *strip, struct tap y, struct tap z, uint
         return;
     }
     if (plan->method == BLIT_BYTES)
-        filter_bytes(strip, y, z.texels[0], texels);
+        filter_as_bytes(strip, y, z.texels[0], texels);
     else
         gather(strip, source_row(plan, y.texels[0], z.texels[0]), 0, texels);
     if (plan->swaps_red_and_blue)
@@ -304,6 +309,7 @@ static struct blit_plan make_plan(const struct blit *blit)
     struct blit_plan plan = {
         .destination = blit->destination,
         .source = *source,
+        .isa = settings_get()->isa,
         .destination_format = format_info(blit->destination.format),
         .source_format = format_info(source->format),
         .x = make_axis(to[0].x, to[1].x, from[0].x, from[1].x, source->width, blit->filter),

@@ -5,6 +5,7 @@
 #include "resolve.h"
 
 #include "bands.h"
+#include "byte_loops.h"
 #include "scoria/format.h"
 #include "scoria/limits.h"
 #include "scoria/settings.h"
@@ -20,73 +21,6 @@ struct block_run {
     uint32_t samples;
     const struct format_info *format;
     VkResolveModeFlagBits mode;
-};
-
-typedef void (*run_resolver)(const struct block_run *run);
-
-/* Each lane holds two bytes, which are summed apart so that neither overflows. */
-typedef uint16_t byte_pairs __attribute__((vector_size(CACHE_LINE_BYTES)));
-
-static ALWAYS_INLINE void average_line(uint8_t *output, const uint8_t *input, size_t sample_pitch,
-                                       uint32_t samples, size_t bytes)
-{
-    byte_pairs low = (byte_pairs){0} + (uint16_t)(samples / 2);
-    byte_pairs high = low;
-#pragma GCC unroll 8
-    for (uint32_t sample = 0; sample < samples; sample++) {
-        byte_pairs pairs = {0};
-        memcpy(&pairs, input + sample * sample_pitch, bytes);
-        low += pairs & 0xff;
-        high += pairs >> 8;
-    }
-    int shift = __builtin_ctz(samples);
-    byte_pairs average = low >> shift | high >> shift << 8;
-    memcpy(output, &average, bytes);
-}
-
-static ALWAYS_INLINE void average_lines(struct block_run run, uint32_t samples)
-{
-    size_t at = 0;
-    for (; at + sizeof(byte_pairs) <= run.bytes; at += sizeof(byte_pairs))
-        average_line(run.output + at, run.input + at, run.sample_pitch, samples,
-                     sizeof(byte_pairs));
-    for (; at < run.bytes; at += BLOCK_TEXELS)
-        average_line(run.output + at, run.input + at, run.sample_pitch, samples, BLOCK_TEXELS);
-}
-
-static ALWAYS_INLINE void average_bytes(const struct block_run *run)
-{
-    if (run->samples == 2)
-        average_lines(*run, 2);
-    else if (run->samples == 4)
-        average_lines(*run, 4);
-    else
-        average_lines(*run, MAX_SAMPLES);
-}
-
-static void average_bytes_baseline(const struct block_run *run)
-{
-    average_bytes(run);
-}
-
-#if defined(__x86_64__)
-__attribute__((target("avx2"))) static void average_bytes_avx2(const struct block_run *run)
-{
-    average_bytes(run);
-}
-
-__attribute__((target("avx512bw"))) static void average_bytes_avx512(const struct block_run *run)
-{
-    average_bytes(run);
-}
-#endif
-
-static const run_resolver byte_averagers[CPU_ISA_COUNT] = {
-    [CPU_ISA_BASELINE] = average_bytes_baseline,
-#if defined(__x86_64__)
-    [CPU_ISA_AVX2] = average_bytes_avx2,
-    [CPU_ISA_AVX512] = average_bytes_avx512,
-#endif
 };
 
 typedef VkClearColorValue block_values[BLOCK_TEXELS];
@@ -173,24 +107,30 @@ static bool format_averages_bytewise(const struct format_info *format)
 
 struct resolve {
     const struct surface *destination, *source;
-    VkOffset2D shift; /* from the source to the destination */
-    struct block_run run;
-    run_resolver resolver;
+    VkOffset2D shift;     /* from the source to the destination */
+    struct block_run run; /* all but its addresses and length */
+    bool bytewise;
+    enum cpu_isa isa;
 };
 
 /* Resolves `count` blocks, from the one whose corner is at (x, y). */
-static void resolve_blocks(struct resolve *resolve, uint8_t *output, uint32_t x, uint32_t y,
+static void resolve_blocks(const struct resolve *resolve, uint8_t *output, uint32_t x, uint32_t y,
                            uint32_t count)
 {
     const struct surface *source = resolve->source;
-    resolve->run.output = output;
-    resolve->run.input = source->base + surface_offset(source, x, y);
-    resolve->run.bytes = (size_t)count * BLOCK_TEXELS * source->texel_bytes;
-    resolve->resolver(&resolve->run);
+    struct block_run run = resolve->run;
+    run.output = output;
+    run.input = source->base + surface_offset(source, x, y);
+    run.bytes = (size_t)count * BLOCK_TEXELS * source->texel_bytes;
+    __auto_type average = FOR_ISA(resolve->isa, average_bytes);
+    if (resolve->bytewise)
+        average(run.output, run.input, run.bytes, run.samples, run.sample_pitch);
+    else
+        resolve_values(&run);
 }
 
 /* `area` lies in one row of blocks. */
-static void resolve_through_staging(struct resolve *resolve, VkRect2D area)
+static void resolve_through_staging(const struct resolve *resolve, VkRect2D area)
 {
     alignas(CACHE_LINE_BYTES) uint8_t blocks[STAGING_BLOCKS * BLOCK_TEXELS * MAX_TEXEL_BYTES];
     struct surface staging = surface_slice(resolve->source, 0, 0);
@@ -211,7 +151,7 @@ static void resolve_through_staging(struct resolve *resolve, VkRect2D area)
     }
 }
 
-static void resolve_block_row(struct resolve *resolve, VkRect2D area)
+static void resolve_block_row(const struct resolve *resolve, VkRect2D area)
 {
     const struct surface *destination = resolve->destination;
     VkOffset2D to = {area.offset.x + resolve->shift.x, area.offset.y + resolve->shift.y};
@@ -239,7 +179,6 @@ void surface_resolve(const struct surface *destination, VkOffset2D destination_o
         return;
     }
 
-    bool bytewise = averages && format_averages_bytewise(format);
     struct resolve resolve = {
         .destination = destination,
         .source = source,
@@ -249,7 +188,8 @@ void surface_resolve(const struct surface *destination, VkOffset2D destination_o
                 .samples = source->samples,
                 .format = format,
                 .mode = mode},
-        .resolver = bytewise ? byte_averagers[settings_get()->isa] : resolve_values,
+        .bytewise = averages && format_averages_bytewise(format),
+        .isa = settings_get()->isa,
     };
     VkRect2D row = {{source_area.offset.x, source_area.offset.y & -BLOCK_SIZE},
                     {source_area.extent.width, BLOCK_SIZE}};

@@ -26,21 +26,27 @@ struct renderer {
 };
 
 struct shader_thread {
-    bool unused;
+    bool has_failed;
 };
 
 static struct renderer the_renderer;
+static struct shader_thread the_thread;
 static int live_shader_threads, shader_thread_limit;
 static struct work_queue *queue;
 
 struct shader_thread *shader_thread_create(struct jit *jit)
 {
     (void)jit;
-    static struct shader_thread thread;
     if (live_shader_threads == shader_thread_limit)
         return NULL;
     live_shader_threads++;
-    return &thread;
+    the_thread.has_failed = false;
+    return &the_thread;
+}
+
+bool shader_thread_has_failed(const struct shader_thread *thread)
+{
+    return thread->has_failed;
 }
 
 void shader_thread_destroy(struct shader_thread *thread)
@@ -231,6 +237,17 @@ static void test_a_lost_device_ends_every_wait(void **state)
     command_list_finish(&skipped);
 }
 
+static void test_a_failed_shader_loses_the_device(void **state)
+{
+    (void)state;
+    _Atomic uint64_t fence = 0;
+    the_thread.has_failed = true;
+    struct command_list *list = work_queue_new_list(queue);
+    record_signal(list, &fence, 1);
+    submit(list);
+    assert_int_equal(work_queue_wait(queue, is_set, &fence, FOREVER), VK_ERROR_DEVICE_LOST);
+}
+
 static void test_a_half_built_queue_is_released(void **state)
 {
     (void)state;
@@ -376,6 +393,7 @@ int main(void)
         QUEUE_TEST(test_destroying_ends_a_stall),
         QUEUE_TEST(test_an_incomplete_list_is_refused),
         QUEUE_TEST(test_a_lost_device_ends_every_wait),
+        QUEUE_TEST(test_a_failed_shader_loses_the_device),
         QUEUE_TEST(test_a_half_built_queue_is_released),
         QUEUE_TEST(test_queries_take_their_own_counters),
         QUEUE_TEST(test_a_query_waits_for_its_draws_and_covers_each_view),

@@ -45,12 +45,14 @@ static struct picture picture_create(VkFormat format, VkExtent3D size, uint32_t 
         .arrayLayers = size.depth,
         .samples = samples,
         .tiling = blocked ? VK_IMAGE_TILING_OPTIMAL : VK_IMAGE_TILING_LINEAR,
+        .usage = VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT,
     };
     struct picture picture;
     assert_true(image_layout_init(&picture.layout, &info));
     size_t bytes = picture.layout.size_bytes;
     image_layout_bind(&picture.layout, 0, random_bytes(bytes));
     picture.surface = image_layout_surface(&picture.layout, format_info(format)->aspects, 0, 0);
+    assert_int_equal(picture.surface.blocked, blocked);
     picture.before = picture.surface;
     picture.before.base = memcpy(malloc(bytes), picture.surface.base, bytes);
     return picture;
@@ -413,8 +415,8 @@ static void test_blits_make_mip_levels(void **state)
         VkFormat format = round % 3 ? VK_FORMAT_B8G8R8A8_UNORM : VK_FORMAT_R8G8B8A8_SRGB;
         VkExtent3D half = random_size();
         VkExtent3D whole = {2 * half.width + !(round % 7), 2 * half.height, half.depth};
-        struct picture from = picture_create(format, whole, 1, true);
-        struct picture to = picture_create(format, half, 1, true);
+        struct picture from = picture_create(format, whole, 1, round % 2);
+        struct picture to = picture_create(format, half, 1, round % 2);
         struct blit blit = {to.surface, from.surface, .filter = VK_FILTER_LINEAR};
         blit.source_box[1] = (VkOffset3D){whole.width, whole.height, whole.depth};
         blit.destination_box[1] = (VkOffset3D){half.width, half.height, half.depth};
