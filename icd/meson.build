@@ -5,7 +5,6 @@ driver = shared_library(
   link_whole: [api_lib, wsi_lib],
   link_args: '-Wl,--version-script=' + meson.current_source_dir() / 'exports.map',
   link_depends: 'exports.map',
-  override_options: 'b_lundef=false',
   install: true,
 )
 
