@@ -1,0 +1,18 @@
+# Each name is a program, <name>_test.c, and the worker counts that it runs with.
+api_tests = {
+  'basics': [3],
+}
+
+foreach name, worker_counts : api_tests
+  program = executable(name + '_test', name + '_test.c', dependencies: api_test_dep)
+  foreach workers : worker_counts
+    test(
+      '@0@, SCORIA_THREADS=@1@'.format(name, workers),
+      program,
+      env: driver_environment + {'SCORIA_THREADS': workers.to_string()},
+      depends: driver,
+      suite: 'api',
+      timeout: 300,
+    )
+  endforeach
+endforeach

@@ -1,0 +1,44 @@
+feature_table = custom_target(
+  input: [meson.project_source_root() / 'scripts/generate/feature_table.py', vk_xml],
+  depend_files: meson.project_source_root() / 'scripts/generate/registry.py',
+  output: 'feature_table.h',
+  command: [python, '-B', '@INPUT@', '@OUTPUT@'],
+)
+
+# Shared, because glslang is a large static library that each test would take seconds to link.
+support_lib = shared_library(
+  'support',
+  files(
+    'bindings.c', 'buffer.c', 'gpu.c', 'image.c', 'instance.c', 'needs.c', 'pipeline.c', 'pixels.c',
+    'shader.c', 'target.c',
+  ),
+  feature_table,
+  c_args: '-fvisibility=default',
+  link_args: '-Wl,--exclude-libs=ALL',
+  include_directories: public_headers,
+  dependencies: [
+    vulkan,
+    dependency('libpng'),
+    dependency('spirv', method: 'pkg-config'),
+    cc.find_library('glslang-default-resource-limits'),
+    cc.find_library('stdc++'),
+    cc.find_library('m'),
+  ],
+)
+support_dep = declare_dependency(
+  link_with: support_lib,
+  include_directories: [public_headers, include_directories('..')],
+  dependencies: [vulkan, cc.find_library('m')],
+)
+
+api_test_dep = declare_dependency(
+  link_with: static_library('api_test', 'api_test.c', dependencies: [support_dep, unit_dep]),
+  dependencies: [support_dep, unit_dep],
+)
+
+# What makes the loader see the driver of this build, and no other.
+driver_environment = {
+  'VK_DRIVER_FILES': meson.project_build_root() / 'icd/scoria_icd.json',
+  'VK_ICD_FILENAMES': meson.project_build_root() / 'icd/scoria_icd.json',
+  'NODEVICE_SELECT': '1',
+}

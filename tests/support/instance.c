@@ -1,0 +1,108 @@
+#include "instance.h"
+
+#include <stdio.h>
+
+#include "gpu.h"
+
+struct instance_log instance_log;
+
+static bool validate;
+static VkInstance instance;
+static VkDebugUtilsMessengerEXT messenger;
+
+static VkBool32 log_error(VkDebugUtilsMessageSeverityFlagBitsEXT severity,
+                          VkDebugUtilsMessageTypeFlagsEXT types,
+                          const VkDebugUtilsMessengerCallbackDataEXT *data, void *user)
+{
+    (void)severity;
+    struct instance_log *log = user;
+    if (!(types & VK_DEBUG_UTILS_MESSAGE_TYPE_VALIDATION_BIT_EXT)) {
+        size_t used = strlen(log->driver_errors);
+        snprintf(log->driver_errors + used, sizeof(log->driver_errors) - used, "%s\n",
+                 data->pMessage);
+    } else if (!log->tolerated || !strstr(data->pMessage, log->tolerated)) {
+        fprintf(stderr, "%s\n", data->pMessage);
+        __atomic_fetch_add(&log->validation_errors, 1, __ATOMIC_RELAXED);
+    }
+    return VK_FALSE;
+}
+
+static void create_instance(void)
+{
+    /* The layer's cache on disk would hide a shader's errors from every run but the first. */
+    const VkValidationFeatureDisableEXT no_cache =
+        VK_VALIDATION_FEATURE_DISABLE_SHADER_VALIDATION_CACHE_EXT;
+    const VkValidationFeaturesEXT validation = {
+        .sType = VK_STRUCTURE_TYPE_VALIDATION_FEATURES_EXT,
+        .disabledValidationFeatureCount = 1,
+        .pDisabledValidationFeatures = &no_cache,
+    };
+    const VkApplicationInfo application = {
+        .sType = VK_STRUCTURE_TYPE_APPLICATION_INFO,
+        .apiVersion = VK_API_VERSION_1_3,
+    };
+    const char *const layer = "VK_LAYER_KHRONOS_validation";
+    const char *const extensions[] = {VK_EXT_DEBUG_UTILS_EXTENSION_NAME,
+                                      VK_EXT_VALIDATION_FEATURES_EXTENSION_NAME};
+    const VkInstanceCreateInfo info = {
+        .sType = VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO,
+        .pNext = validate ? &validation : NULL,
+        .pApplicationInfo = &application,
+        .enabledLayerCount = validate ? 1 : 0,
+        .ppEnabledLayerNames = &layer,
+        .enabledExtensionCount = validate ? 2 : 1,
+        .ppEnabledExtensionNames = extensions,
+    };
+    VkResult result = vkCreateInstance(&info, NULL, &instance);
+    if (result == VK_ERROR_LAYER_NOT_PRESENT)
+        gpu_fail("%s is missing: install the package vulkan-validationlayers", layer);
+    if (result != VK_SUCCESS)
+        gpu_fail("no Vulkan driver loads (VkResult %d); VK_LOADER_DEBUG=error says why", result);
+}
+
+static void create_messenger(void)
+{
+    const VkDebugUtilsMessengerCreateInfoEXT info = {
+        .sType = VK_STRUCTURE_TYPE_DEBUG_UTILS_MESSENGER_CREATE_INFO_EXT,
+        .messageSeverity = VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT,
+        .messageType = VK_DEBUG_UTILS_MESSAGE_TYPE_GENERAL_BIT_EXT |
+                       VK_DEBUG_UTILS_MESSAGE_TYPE_VALIDATION_BIT_EXT,
+        .pfnUserCallback = log_error,
+        .pUserData = &instance_log,
+    };
+    PFN_vkVoidFunction create = vkGetInstanceProcAddr(instance, "vkCreateDebugUtilsMessengerEXT");
+    CHECK_VK(((PFN_vkCreateDebugUtilsMessengerEXT)create)(instance, &info, NULL, &messenger));
+}
+
+void instance_request_validation(void)
+{
+    validate = true;
+}
+
+VkInstance instance_get(void)
+{
+    if (!instance) {
+        create_instance();
+        create_messenger();
+    }
+    return instance;
+}
+
+VkPhysicalDevice instance_physical_device(void)
+{
+    uint32_t count = 1;
+    VkPhysicalDevice physical;
+    if (vkEnumeratePhysicalDevices(instance_get(), &count, &physical) < 0 || count == 0)
+        gpu_fail("the Vulkan driver offers no device");
+    return physical;
+}
+
+void instance_destroy(void)
+{
+    if (!instance)
+        return;
+    PFN_vkVoidFunction destroy = vkGetInstanceProcAddr(instance, "vkDestroyDebugUtilsMessengerEXT");
+    ((PFN_vkDestroyDebugUtilsMessengerEXT)destroy)(instance, messenger, NULL);
+    vkDestroyInstance(instance, NULL);
+    instance = VK_NULL_HANDLE;
+}

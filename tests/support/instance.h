@@ -1,0 +1,21 @@
+/* The process's one instance, and what the driver and the validation layer tell it. */
+#pragma once
+
+#include <stdbool.h>
+#include <vulkan/vulkan.h>
+
+struct instance_log {
+    uint32_t validation_errors; /* each is also printed */
+    /* Validation errors that contain this text are not counted; "" matches all. */
+    const char *tolerated;
+    char driver_errors[4096]; /* what the driver sent through VK_EXT_debug_utils */
+};
+extern struct instance_log instance_log;
+
+/* Turns on the Khronos validation layer. Must come before the first instance_get. */
+void instance_request_validation(void);
+
+/* Created by the first call: loading a driver and the layer takes longer than most tests. */
+VkInstance instance_get(void);
+VkPhysicalDevice instance_physical_device(void);
+void instance_destroy(void);
