@@ -1,6 +1,7 @@
 # Each name is a program, <name>_test.c, and the worker counts that it runs with.
 api_tests = {
   'basics': [3],
+  'fragment': [2],
 }
 
 foreach name, worker_counts : api_tests
