@@ -1,6 +1,8 @@
 # Each name is a program, <name>_test.c, and the worker counts that it runs with.
 api_tests = {
   'basics': [3],
+  'compute': [3],
+  'subgroup': [1],
   'fragment': [2],
 }
 

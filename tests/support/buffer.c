@@ -33,6 +33,8 @@ static VkBufferUsageFlags every_usage(const struct gpu *gpu)
     if (gpu->has_feedback)
         usage |= VK_BUFFER_USAGE_TRANSFORM_FEEDBACK_BUFFER_BIT_EXT |
                  VK_BUFFER_USAGE_TRANSFORM_FEEDBACK_COUNTER_BUFFER_BIT_EXT;
+    if (gpu->has_conditions)
+        usage |= VK_BUFFER_USAGE_CONDITIONAL_RENDERING_BIT_EXT;
     return usage;
 }
 

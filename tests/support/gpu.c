@@ -114,6 +114,7 @@ struct gpu *gpu_create(const char *needs, char missing[VK_MAX_EXTENSION_NAME_SIZ
     char *rest = gpu_format(gpu, "dynamicRendering %s", needs);
     for (const char *name; (name = strsep(&rest, " "));) {
         gpu->has_feedback |= strcmp(name, "transformFeedback") == 0;
+        gpu->has_conditions |= strcmp(name, "conditionalRendering") == 0;
         if (*name && !needs_add(gpu, &wanted, name)) {
             snprintf(missing, VK_MAX_EXTENSION_NAME_SIZE, "%s", name);
             gpu_destroy(gpu);

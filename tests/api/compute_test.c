@@ -1,0 +1,328 @@
+/* Dispatches, workgroups, barriers, private arrays and atomics. */
+#include "support/api_test.h"
+
+static struct buffer *word_buffer(struct gpu *gpu, uint32_t count)
+{
+    return buffer_create(gpu, count * sizeof(uint32_t), NULL);
+}
+
+static const char *local_size(struct gpu *gpu, const uint32_t size[3])
+{
+    return gpu_format(gpu, "layout(local_size_x = %u, local_size_y = %u, local_size_z = %u) in;\n",
+                      size[0], size[1], size[2]);
+}
+
+static uint32_t packed_coordinates(uint32_t index, const uint32_t size[3], const uint32_t first[3])
+{
+    return (first[0] + index % size[0]) | (first[1] + index / size[0] % size[1]) << 10 |
+           (first[2] + index / size[0] / size[1]) << 20;
+}
+
+static void each_invocation_runs_once_with_its_ids(void **state)
+{
+    static const uint32_t sizes[][3] = {{1, 1, 1},  {16, 2, 1}, {8, 3, 2}, {2, 2, 8},  {5, 3, 2},
+                                        {32, 1, 2}, {1, 24, 1}, {4, 2, 1}, {24, 2, 1}, {32, 8, 4}};
+    static const uint32_t groups[3] = {13, 5, 3};
+    static const uint32_t origin[3] = {0};
+    struct gpu *gpu = test_gpu(state, "");
+    for (size_t s = 0; s < ARRAY_LENGTH(sizes); s++) {
+        test_context("size %u x %u x %u", sizes[s][0], sizes[s][1], sizes[s][2]);
+        uint32_t invocations = sizes[s][0] * sizes[s][1] * sizes[s][2];
+        uint32_t total = invocations * groups[0] * groups[1] * groups[2];
+        struct buffer *ids = word_buffer(gpu, 2 * total);
+        const struct compute_info info = {
+            .bindings = {storage_buffer(ids)},
+            .prelude = local_size(gpu, sizes[s]),
+            .shader = R"(
+                layout(binding = 0) buffer Ids { uvec2 ids[]; };
+                uint pack(uvec3 v) { return v.x | v.y << 10 | v.z << 20; }
+                void main() {
+                    uvec3 g = gl_WorkGroupID, n = gl_NumWorkGroups, size = gl_WorkGroupSize;
+                    uint group = g.x + n.x * (g.y + n.y * g.z);
+                    ids[group * size.x * size.y * size.z + gl_LocalInvocationIndex] +=
+                        uvec2(pack(g), pack(gl_LocalInvocationID));
+                })",
+        };
+        vkCmdDispatch(pipeline_bind(gpu, compute_pipeline_create(gpu, &info)), groups[0], groups[1],
+                      groups[2]);
+        gpu_run(gpu);
+        for (uint32_t i = 0; i < total; i++) {
+            assert_int_equal(ids->words[2 * i],
+                             packed_coordinates(i / invocations, groups, origin));
+            assert_int_equal(ids->words[2 * i + 1],
+                             packed_coordinates(i % invocations, sizes[s], origin));
+        }
+    }
+}
+
+static const char count_groups[] = R"(
+    layout(local_size_x = 3) in;
+    layout(binding = 0) buffer Totals { uint runs, sum_x, sum_y, sum_z; };
+    void main() {
+        atomicAdd(runs, 1);
+        atomicAdd(sum_x, gl_WorkGroupID.x);
+        atomicAdd(sum_y, gl_WorkGroupID.y);
+        atomicAdd(sum_z, gl_WorkGroupID.z);
+    })";
+
+static void a_dispatch_starts_at_its_base(void **state)
+{
+    struct gpu *gpu = test_gpu(state, "");
+    struct buffer *totals = word_buffer(gpu, 4);
+    const struct compute_info info = {.bindings = {storage_buffer(totals)}, .shader = count_groups};
+    struct pipeline pipeline = *compute_pipeline_create(gpu, &info);
+    const VkComputePipelineCreateInfo with_base = {
+        .sType = VK_STRUCTURE_TYPE_COMPUTE_PIPELINE_CREATE_INFO,
+        .flags = VK_PIPELINE_CREATE_DISPATCH_BASE_BIT,
+        .stage = shader_stage_create(gpu, VK_SHADER_STAGE_COMPUTE_BIT, NULL, count_groups),
+        .layout = pipeline.layout,
+    };
+    CHECK_VK(vkCreateComputePipelines(gpu->device, NULL, 1, &with_base, NULL, &pipeline.handle));
+    GPU_OWN(gpu, vkDestroyPipeline, pipeline.handle);
+    vkCmdDispatchBase(pipeline_bind(gpu, &pipeline), 10, 200, 3000, 2, 1, 2);
+    gpu_run(gpu);
+    const uint32_t expected[] = {12, 6 * (10 + 11), 12 * 200, 6 * (3000 + 3001)};
+    assert_words(totals->words, expected, 4);
+}
+
+static void indirect_and_conditional_dispatches_are_counted(void **state)
+{
+    struct gpu *gpu = test_gpu(state, "pipelineStatisticsQuery conditionalRendering");
+    struct buffer *totals = word_buffer(gpu, 4);
+    struct buffer *counts = word_buffer(gpu, 6);
+    const struct compute_info info = {.bindings = {storage_buffer(totals)}, .shader = count_groups};
+    VkQueryPool pool =
+        query_pool_create(gpu, VK_QUERY_TYPE_PIPELINE_STATISTICS, 1,
+                          VK_QUERY_PIPELINE_STATISTIC_COMPUTE_SHADER_INVOCATIONS_BIT);
+    VkCommandBuffer commands = pipeline_bind(gpu, compute_pipeline_create(gpu, &info));
+    vkCmdBeginQuery(commands, pool, 0, 0);
+    vkCmdDispatchIndirect(commands, counts->handle, 0);
+    vkCmdDispatchIndirect(commands, counts->handle, sizeof(VkDispatchIndirectCommand));
+    const VkConditionalRenderingBeginInfoEXT never = {
+        .sType = VK_STRUCTURE_TYPE_CONDITIONAL_RENDERING_BEGIN_INFO_EXT,
+        .buffer = word_buffer(gpu, 1)->handle,
+    };
+    GPU_PROC(gpu, vkCmdBeginConditionalRenderingEXT)(commands, &never);
+    vkCmdDispatch(commands, 7, 1, 1);
+    GPU_PROC(gpu, vkCmdEndConditionalRenderingEXT)(commands);
+    vkCmdEndQuery(commands, pool, 0);
+
+    memcpy(counts->words, (uint32_t[]){5, 4, 3, 9, 0, 9}, counts->bytes);
+    uint32_t invocations;
+    query_read(gpu, pool, 0, 1, &invocations);
+    assert_int_equal(invocations, 3 * 5 * 4 * 3);
+    assert_int_equal(totals->words[0], invocations);
+}
+
+#define SCAN_LENGTH 200
+#define SCAN_GROUPS 5
+
+static void barriers_in_a_loop_order_shared_memory(void **state)
+{
+    struct gpu *gpu = test_gpu(state, "");
+    struct buffer *values = word_buffer(gpu, SCAN_GROUPS * SCAN_LENGTH);
+    uint32_t expected[SCAN_GROUPS * SCAN_LENGTH];
+    uint64_t seed = 1;
+    for (uint32_t i = 0; i < ARRAY_LENGTH(expected); i++) {
+        values->words[i] = random_next(&seed);
+        expected[i] = values->words[i] + (i % SCAN_LENGTH ? expected[i - 1] : 0);
+    }
+    const struct compute_info info = {
+        .bindings = {storage_buffer(values)},
+        .prelude = local_size(gpu, (uint32_t[]){SCAN_LENGTH, 1, 1}),
+        .shader = R"(
+            layout(binding = 0) buffer Values { uint values[]; };
+            shared uint sums[gl_WorkGroupSize.x];
+            void main() {
+                uint i = gl_LocalInvocationID.x, sum = values[gl_GlobalInvocationID.x];
+                for (uint distance = 1; distance < gl_WorkGroupSize.x; distance *= 2) {
+                    sums[i] = sum;
+                    barrier();
+                    if (i >= distance)
+                        sum += sums[i - distance];
+                    barrier();
+                }
+                values[gl_GlobalInvocationID.x] = sum;
+            })",
+    };
+    dispatch(gpu, &info, SCAN_GROUPS);
+    assert_words(values->words, expected, ARRAY_LENGTH(expected));
+}
+
+static void initialised_shared_memory_is_zero_in_every_workgroup(void **state)
+{
+    struct gpu *gpu = test_gpu(state, "shaderZeroInitializeWorkgroupMemory");
+    struct buffer *seen = word_buffer(gpu, 1);
+    const struct compute_info info = {
+        .bindings = {storage_buffer(seen)},
+        .shader = R"(
+            #extension GL_EXT_null_initializer : require
+            layout(local_size_x = 40) in;
+            layout(binding = 0) buffer Seen { uint seen; };
+            shared uint cells[40] = {};
+            void main() {
+                atomicAdd(seen, 1 + cells[39 - gl_LocalInvocationID.x]);
+                barrier();
+                cells[gl_LocalInvocationID.x] = 1000;
+            })",
+    };
+    dispatch(gpu, &info, 100);
+    assert_int_equal(seen->words[0], 4000);
+}
+
+static void wild_indices_and_zero_divisors_damage_nothing(void **state)
+{
+    struct gpu *gpu = test_gpu(state, "");
+    struct buffer *words = word_buffer(gpu, 32);
+    uint64_t seed = 2;
+    for (uint32_t i = 0; i < 32; i++)
+        words->words[i] = i < 2 ? i << 31 : random_next(&seed);
+    const struct compute_info info = {
+        .bindings = {storage_buffer(words)},
+        .shader = R"(
+            layout(local_size_x = 32) in;
+            layout(binding = 0) buffer Words { int words[]; };
+            shared int common_cells[7];
+            void main() {
+                int wild = words[gl_LocalInvocationID.x], zero = words[0];
+                int own_cells[9];
+                for (int i = 0; i < 9; i++)
+                    own_cells[i] = 5;
+                own_cells[wild] = 5;
+                common_cells[wild] = wild / zero + wild % zero + words[1] / (zero - 1);
+                barrier();
+                words[gl_LocalInvocationID.x] = own_cells[~wild] + (common_cells[~wild] & zero);
+            })",
+    };
+    dispatch(gpu, &info, 1);
+    for (uint32_t i = 0; i < 32; i++)
+        assert_int_equal(words->words[i], 5);
+}
+
+#define TICKETS 4096
+
+/* The counters lie at one address for all lanes, or at one for every other lane. */
+static void atomics_hand_out_each_ticket_once(void **state)
+{
+    static const char *const counters[] = {"0", "gl_LocalInvocationID.x & 1"};
+    struct gpu *gpu = test_gpu(state, "");
+    for (uint32_t c = 0; c < ARRAY_LENGTH(counters); c++) {
+        struct buffer *words = word_buffer(gpu, 2 + TICKETS);
+        words->words[1] = TICKETS / 2;
+        const struct compute_info info = {
+            .bindings = {storage_buffer(words)},
+            .prelude = gpu_format(gpu, "#define COUNTER %s\n", counters[c]),
+            .shader = R"(
+                layout(local_size_x = 24) in;
+                layout(binding = 0) buffer Words { uint next[2]; uint taken[]; };
+                void main() {
+                    if (gl_LocalInvocationID.x % 3 != 1)
+                        atomicAdd(taken[atomicAdd(next[COUNTER], 1)], 1);
+                })",
+        };
+        dispatch(gpu, &info, TICKETS / 16);
+        for (uint32_t i = 0; i < TICKETS; i++)
+            assert_int_equal(words->words[2 + i], 1);
+    }
+}
+
+struct atomic_case {
+    const char *type, *initial, *operation;
+    double expected;
+};
+
+/* Invocations i = 0 to 39 apply the operation to `cell`. */
+static void each_atomic_works_on_buffers_and_shared_memory(void **state)
+{
+    static const struct atomic_case cases[] = {
+        {"int", "5", "atomicMin(cell, 20 - i); atomicMax(cell, -30)", -19},
+        {"uint", "5", "atomicMax(cell, uint(i)); atomicMin(cell, uint(-1))", 39},
+        {"uint", "0x0fff", "atomicAnd(cell, ~(1u << i % 4)); atomicOr(cell, 0x1000u << i % 2)",
+         0x3ff0},
+        {"uint", "7", "atomicXor(cell, uint(i + 1))", 7 ^ 40},
+        {"int", "3", "if (atomicCompSwap(cell, 3, 100) == 3) atomicExchange(cell, 8)", 8},
+        {"int64_t", "1", "atomicAdd(cell, int64_t(i) << 32)", 780 * 0x1p32 + 1},
+        {"float", "0.5", "atomicAdd(cell, float(i))", 780.5},
+        {"double", "0", "atomicMax(cell, double(i) / 2); atomicMin(cell, 100.0lf)", 19.5},
+    };
+    struct gpu *gpu = test_gpu(
+        state, "shaderInt64 shaderFloat64 shaderBufferInt64Atomics shaderSharedInt64Atomics "
+               "shaderBufferFloat32AtomicAdd shaderSharedFloat32AtomicAdd "
+               "shaderBufferFloat64AtomicMinMax shaderSharedFloat64AtomicMinMax");
+    for (size_t c = 0; c < ARRAY_LENGTH(cases); c++) {
+        test_context("%s", cases[c].operation);
+        struct buffer *results = buffer_create(gpu, 3 * sizeof(double), NULL);
+        const struct compute_info info = {
+            .bindings = {storage_buffer(results)},
+            .prelude = gpu_format(gpu, "#define T %s\n#define INITIAL %s\n#define APPLY(cell) %s\n",
+                                  cases[c].type, cases[c].initial, cases[c].operation),
+            .shader = R"(
+                #extension GL_EXT_shader_explicit_arithmetic_types : require
+                #extension GL_EXT_shader_atomic_int64 : require
+                #extension GL_EXT_shader_atomic_float : require
+                #extension GL_EXT_shader_atomic_float2 : require
+                layout(local_size_x = 40) in;
+                layout(binding = 0) buffer Results { dvec2 results; T in_buffer; };
+                shared T in_shared;
+                void main() {
+                    int i = int(gl_LocalInvocationID.x);
+                    if (i == 39)
+                        in_buffer = in_shared = T(INITIAL);
+                    groupMemoryBarrier();
+                    barrier();
+                    APPLY(in_buffer);
+                    APPLY(in_shared);
+                    groupMemoryBarrier();
+                    barrier();
+                    if (i == 0)
+                        results = dvec2(in_buffer, in_shared);
+                })",
+        };
+        dispatch(gpu, &info, 1);
+        assert_memory_equal(results->data, ((double[]){cases[c].expected, cases[c].expected}),
+                            2 * sizeof(double));
+    }
+}
+
+static void each_lane_may_pick_its_own_descriptor(void **state)
+{
+    struct gpu *gpu = test_gpu(state, "shaderStorageBufferArrayNonUniformIndexing "
+                                      "shaderUniformTexelBufferArrayNonUniformIndexing");
+    struct buffer *results = word_buffer(gpu, 20);
+    struct compute_info info = {
+        .bindings = {storage_buffer(results)},
+        .shader = R"(
+            #extension GL_EXT_nonuniform_qualifier : require
+            layout(local_size_x = 20) in;
+            layout(binding = 0) buffer Results { uint results[]; };
+            layout(binding = 1) readonly buffer Words { uint words[]; } buffers[3];
+            layout(binding = 2) uniform usamplerBuffer texels[3];
+            void main() {
+                uint i = gl_LocalInvocationID.x;
+                results[i] = 1000 * buffers[nonuniformEXT(i % 3)].words[i & 1] +
+                             texelFetch(texels[nonuniformEXT(i / 7)], int(i & 1)).x;
+            })",
+    };
+    for (uint32_t i = 0; i < 3; i++) {
+        const uint32_t words[] = {10 * i + 1, 10 * i + 2};
+        const struct buffer *buffer = BUFFER_OF(gpu, words);
+        info.bindings[1 + i] = storage_buffer(buffer);
+        info.bindings[4 + i] =
+            texel_buffer(gpu, VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER, buffer, VK_FORMAT_R32_UINT);
+        info.bindings[1 + i].is_next_element = info.bindings[4 + i].is_next_element = i > 0;
+    }
+    dispatch(gpu, &info, 1);
+    for (uint32_t i = 0; i < 20; i++)
+        assert_int_equal(results->words[i],
+                         1000 * (10 * (i % 3) + 1 + i % 2) + 10 * (i / 7) + 1 + i % 2);
+}
+
+API_TEST_MAIN(API_TEST(each_invocation_runs_once_with_its_ids),
+              API_TEST(a_dispatch_starts_at_its_base),
+              API_TEST(indirect_and_conditional_dispatches_are_counted),
+              API_TEST(barriers_in_a_loop_order_shared_memory),
+              API_TEST(initialised_shared_memory_is_zero_in_every_workgroup),
+              API_TEST(wild_indices_and_zero_divisors_damage_nothing),
+              API_TEST(atomics_hand_out_each_ticket_once),
+              API_TEST(each_atomic_works_on_buffers_and_shared_memory),
+              API_TEST(each_lane_may_pick_its_own_descriptor))
