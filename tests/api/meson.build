@@ -4,6 +4,7 @@ api_tests = {
   'compute': [3],
   'subgroup': [1],
   'fragment': [2],
+  'texture': [2],
 }
 
 foreach name, worker_counts : api_tests

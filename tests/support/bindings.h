@@ -13,6 +13,7 @@ struct binding {
     VkDescriptorImageInfo image;
     VkBufferView texels;
     bool is_next_element; /* of the binding before, which becomes an array */
+    bool has_immutable_sampler;
 };
 
 struct binding uniform_buffer(const struct buffer *buffer);

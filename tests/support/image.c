@@ -89,6 +89,7 @@ VkImageView image_view_create(struct gpu *gpu, const struct image *image, VkImag
 {
     const VkImageViewCreateInfo info = {
         .sType = VK_STRUCTURE_TYPE_IMAGE_VIEW_CREATE_INFO,
+        .pNext = image->info.view_next,
         .image = image->handle,
         .viewType = type,
         .format = image->info.format,

@@ -14,6 +14,7 @@ struct image_info {
     VkImageUsageFlags usage;  /* default sampled; transfers are always allowed */
     VkImageCreateFlags flags; /* CUBE_COMPATIBLE makes the view a cube */
     VkImageTiling tiling;
+    const void *view_next; /* the pNext of its views */
 };
 
 struct image {
