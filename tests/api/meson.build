@@ -1,6 +1,9 @@
 # Each name is a program, <name>_test.c, and the worker counts that it runs with.
 api_tests = {
   'basics': [3],
+  'queries': [3],
+  'synchronization': [3],
+  'transfers': [3],
   'compute': [3],
   'subgroup': [1],
   'fragment': [2],
