@@ -123,10 +123,11 @@ static jit_value read_memory(struct emitter *e, const struct access *access, jit
                                : jit_load(e->b, type, pointer, offset);
 }
 
-static void load_uniform(struct emitter *e, const struct access *access, jit_value *results)
+/* `pointer` is where all lanes of the access's mask read. */
+static void load_uniform(struct emitter *e, const struct access *access, jit_value pointer,
+                         jit_value *results)
 {
     struct builder *b = e->b;
-    jit_value pointer = lane_address(e, &access->at, 0);
     jit_value in_bounds = access->at.in_bounds;
     if (!is_all_lanes(in_bounds)) {
         jit_value is_needed = jit_is_vector(in_bounds) ? jit_any(b, access->mask) : in_bounds;
@@ -161,12 +162,31 @@ static int32_t element_stride(const struct access *access)
     return shape.stride / bytes;
 }
 
-/* Whether one masked vector access is known to do, so that nothing needs checking. */
-static bool is_one_vector(const struct access *access)
+/* Whether a masked vector access for each run is known to do, so that nothing needs checking. */
+static bool has_dense_runs(const struct access *access)
 {
-    struct lane_shape shape = access->at.shape;
-    return shape.is_certain && shape.run_lanes == LANES && element_stride(access) == 1 &&
-           access->count == 1 && access->element_bytes >= sizeof(uint32_t);
+    return access->at.shape.is_certain && element_stride(access) == 1 && access->count == 1 &&
+           access->element_bytes >= sizeof(uint32_t);
+}
+
+static jit_value load_dense_runs(struct emitter *e, const struct access *access)
+{
+    uint32_t run_lanes = access->at.shape.run_lanes;
+    jit_value parts[LANES];
+    for (uint32_t first = 0; first < LANES; first += run_lanes)
+        parts[first / run_lanes] = jit_load_masked(
+            e->b, jit_vector_type(access->element, run_lanes), lane_address(e, &access->at, first),
+            jit_slice(e->b, access->mask, first, run_lanes));
+    return jit_concat(e->b, LANES / run_lanes, parts);
+}
+
+static void store_dense_runs(struct emitter *e, const struct access *access, jit_value value)
+{
+    uint32_t run_lanes = access->at.shape.run_lanes;
+    for (uint32_t first = 0; first < LANES; first += run_lanes)
+        jit_store_masked(e->b, jit_slice(e->b, value, first, run_lanes),
+                         lane_address(e, &access->at, first),
+                         jit_slice(e->b, access->mask, first, run_lanes));
 }
 
 /* Whether the lanes have their expected shape, and all of them touch memory. */
@@ -321,26 +341,56 @@ static void store_anywhere(struct emitter *e, const struct access *access, bool 
                     address_offsets(e, &access->at), access->mask);
 }
 
-static void load_runs_if_whole(struct emitter *e, const struct access *access, jit_value *results)
+/* A quick way to load that holds only if a test passes. */
+struct attempt {
+    struct jit_if fails;
+    jit_value results[MAX_RESULTS]; /* variables */
+};
+
+/* Builds the fallback; the quick way is built next. */
+static struct attempt begin_attempt(struct emitter *e, const struct access *access, jit_value works)
 {
     struct builder *b = e->b;
+    struct attempt attempt = {jit_if_unlikely(b, jit_not(b, works))};
+    load_anywhere(e, access, true, attempt.results);
+    for (uint32_t i = 0; i < access->count; i++)
+        attempt.results[i] = jit_variable_from(b, attempt.results[i]);
+    jit_else(b, &attempt.fails);
+    return attempt;
+}
+
+static void end_attempt(struct emitter *e, const struct access *access, struct attempt *attempt,
+                        jit_value *results)
+{
+    for (uint32_t i = 0; i < access->count; i++)
+        jit_write(e->b, attempt->results[i], results[i]);
+    jit_end_if(e->b, &attempt->fails);
+    for (uint32_t i = 0; i < access->count; i++)
+        results[i] = jit_read(e->b, attempt->results[i]);
+}
+
+static void load_once_if_equal(struct emitter *e, const struct access *access, jit_value *results)
+{
+    struct builder *b = e->b;
+    jit_value offsets = address_offsets(e, &access->at);
+    jit_value active = active_lanes(e);
+    jit_value first = first_lane_value(e, offsets, active);
+    jit_value differs = jit_and(b, active, jit_ne(b, offsets, first));
+    struct attempt attempt = begin_attempt(e, access, jit_not(b, jit_any(b, differs)));
+    load_uniform(e, access, jit_offset(b, access->at.base, first), results);
+    end_attempt(e, access, &attempt, results);
+}
+
+static void load_runs_if_whole(struct emitter *e, const struct access *access, jit_value *results)
+{
     jit_value whole = runs_are_whole(e, access);
     if (is_all_lanes(whole)) {
         load_runs(e, access, results);
         return;
     }
-    jit_value merged[MAX_RESULTS];
-    struct jit_if broken = jit_if_unlikely(b, jit_not(b, whole));
-    load_anywhere(e, access, true, results);
-    for (uint32_t i = 0; i < access->count; i++)
-        merged[i] = jit_variable_from(b, results[i]);
-    jit_else(b, &broken);
+    struct attempt attempt = begin_attempt(e, access, whole);
     load_runs(e, access, results);
-    for (uint32_t i = 0; i < access->count; i++)
-        jit_write(b, merged[i], results[i]);
-    jit_end_if(b, &broken);
-    for (uint32_t i = 0; i < access->count; i++)
-        results[i] = jit_read(b, merged[i]);
+    end_attempt(e, access, &attempt, results);
 }
 
 static void store_runs_if_whole(struct emitter *e, const struct access *access,
@@ -365,10 +415,11 @@ void emit_load(struct emitter *e, const struct ir_instr *instr)
     jit_value results[MAX_RESULTS] = {0};
     fence_if_volatile(e, instr);
     if (access.at.is_uniform)
-        load_uniform(e, &access, results);
-    else if (is_one_vector(&access))
-        results[0] = jit_load_masked(e->b, jit_lanes_type(access.element),
-                                     lane_address(e, &access.at, 0), access.mask);
+        load_uniform(e, &access, lane_address(e, &access.at, 0), results);
+    else if (has_dense_runs(&access) && e->b->isa >= CPU_ISA_AVX2)
+        results[0] = load_dense_runs(e, &access);
+    else if (element_stride(&access) == 0 && access.at.shape.run_lanes == LANES)
+        load_once_if_equal(e, &access, results);
     else if (element_stride(&access) >= 0)
         load_runs_if_whole(e, &access, results);
     else
@@ -388,9 +439,8 @@ void emit_store(struct emitter *e, const struct ir_instr *instr)
     fence_if_volatile(e, instr);
     if (access.at.is_uniform)
         store_uniform(e, &access, values);
-    else if (is_one_vector(&access))
-        jit_store_masked(e->b, jit_broadcast(e->b, values[0]), lane_address(e, &access.at, 0),
-                         access.mask);
+    else if (has_dense_runs(&access) && e->b->isa == CPU_ISA_AVX512) /* AVX2's are slow on AMD */
+        store_dense_runs(e, &access, values[0]);
     else if (element_stride(&access) == (int32_t)access.count)
         store_runs_if_whole(e, &access, values);
     else

@@ -2,13 +2,14 @@
 #include "harness.h"
 #include "scoria/ir_passes.h"
 
-#define CASE_COUNT 90
+#define CASE_COUNT 150
 #define REGION_BYTES 8192
 #define MAX_INVOCATIONS 64
 
 enum offset_kind {
     OFFSET_LINEAR,
     OFFSET_CLAMPED, /* linear, except near the end */
+    OFFSET_STEPPED, /* the same for 16 invocations at a time, or for 8; loads only */
     OFFSET_TABLE,   /* read from memory */
     OFFSET_KIND_COUNT,
 };
@@ -56,6 +57,8 @@ static struct pattern random_pattern(uint64_t *seed, const struct copy *copy, bo
         .limit = copy->size[0] - 1 - (is_store ? 0 : random_below(seed, 2)),
         .is_in_base = random_below(seed, 5) == 0,
     };
+    if (is_store && p.kind == OFFSET_STEPPED)
+        p.kind = OFFSET_LINEAR;
     return p;
 }
 
@@ -79,6 +82,8 @@ static uint32_t offset_of(const struct pattern *p, const struct memory *m, uint3
 {
     if (p->kind == OFFSET_CLAMPED)
         x = MIN(x, p->limit);
+    if (p->kind == OFFSET_STEPPED)
+        x = (x + p->limit % 2 * 8) / LANES;
     if (p->kind == OFFSET_TABLE)
         x = m->table[x];
     return x * p->x_stride + y * p->y_stride + p->first;
@@ -101,6 +106,8 @@ static void build_address(struct ir_builder *b, const struct pattern *p, size_t 
     struct ir_instr *x = local_id(b, 0);
     if (p->kind == OFFSET_CLAMPED)
         x = with_constant(b, IR_UMIN, x, p->limit);
+    if (p->kind == OFFSET_STEPPED)
+        x = with_constant(b, IR_UDIV, with_constant(b, IR_IADD, x, p->limit % 2 * 8), LANES);
     if (p->kind == OFFSET_TABLE)
         x = load_word(b, offsetof(struct memory, table), x);
     struct ir_instr *offset = ir_binary(b, IR_IADD, with_constant(b, IR_IMUL, x, p->x_stride),
