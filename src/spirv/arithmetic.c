@@ -244,11 +244,11 @@ static void integer_dot(struct translator *t, bool x_is_signed, bool y_is_signed
     struct value y = spv_vector(t, 1);
     REQUIRE(t, x.type->cell_count == y.type->cell_count, "the vectors differ in length");
     uint32_t count = x.type->kind == TYPE_VECTOR ? x.type->length : PACKED_COMPONENTS;
-    struct ir_instr *sum = NULL;
+    struct ir_instr *sum = zero(t, spv_result_type(t)->scalar);
     for (uint32_t i = 0; i < count; i++) {
         struct ir_instr *factor = dot_component(t, &x, i, x_is_signed);
         struct ir_instr *product = binary(t, IR_IMUL, factor, dot_component(t, &y, i, y_is_signed));
-        sum = sum ? binary(t, IR_IADD, sum, product) : product;
+        sum = binary(t, IR_IADD, sum, product);
     }
     if (t->now.opcode >= SpvOpSDotAccSat)
         sum = add_saturating(t, sum, spv_scalar(t, 2), x_is_signed);

@@ -8,8 +8,13 @@ VkDeviceMemory memory_allocate(struct gpu *gpu, const VkMemoryRequirements *requ
     for_each_bit(type, requirements->memoryTypeBits) {
         if ((available.memoryTypes[type].propertyFlags & properties) != properties)
             continue;
+        const VkMemoryAllocateFlagsInfo flags = {
+            .sType = VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_FLAGS_INFO,
+            .flags = VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_BIT,
+        };
         const VkMemoryAllocateInfo info = {
             .sType = VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO,
+            .pNext = gpu->has_addresses ? &flags : NULL,
             .allocationSize = requirements->size,
             .memoryTypeIndex = type,
         };
@@ -35,6 +40,8 @@ static VkBufferUsageFlags every_usage(const struct gpu *gpu)
                  VK_BUFFER_USAGE_TRANSFORM_FEEDBACK_COUNTER_BUFFER_BIT_EXT;
     if (gpu->has_conditions)
         usage |= VK_BUFFER_USAGE_CONDITIONAL_RENDERING_BIT_EXT;
+    if (gpu->has_addresses)
+        usage |= VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT;
     return usage;
 }
 
@@ -62,6 +69,15 @@ struct buffer *buffer_create(struct gpu *gpu, size_t bytes, const void *contents
     else
         memset(buffer->data, 0, bytes);
     return buffer;
+}
+
+VkDeviceAddress buffer_address(struct gpu *gpu, const struct buffer *buffer)
+{
+    const VkBufferDeviceAddressInfo info = {
+        .sType = VK_STRUCTURE_TYPE_BUFFER_DEVICE_ADDRESS_INFO,
+        .buffer = buffer->handle,
+    };
+    return vkGetBufferDeviceAddress(gpu->device, &info);
 }
 
 void buffer_bind_vertices(struct gpu *gpu, uint32_t binding, const struct buffer *buffer)

@@ -16,6 +16,8 @@ struct buffer {
 /* Zeroed if `contents` is NULL. */
 struct buffer *buffer_create(struct gpu *gpu, size_t bytes, const void *contents);
 #define BUFFER_OF(gpu, array) buffer_create(gpu, sizeof(array), array)
+/* The gpu needs bufferDeviceAddress. */
+VkDeviceAddress buffer_address(struct gpu *gpu, const struct buffer *buffer);
 
 void buffer_bind_vertices(struct gpu *gpu, uint32_t binding, const struct buffer *buffer);
 void buffer_bind_indices(struct gpu *gpu, const struct buffer *buffer, VkIndexType type);

@@ -113,6 +113,7 @@ struct gpu *gpu_create(const char *needs, char missing[VK_MAX_EXTENSION_NAME_SIZ
     struct needs wanted = {0};
     char *rest = gpu_format(gpu, "dynamicRendering %s", needs);
     for (const char *name; (name = strsep(&rest, " "));) {
+        gpu->has_addresses |= strcmp(name, "bufferDeviceAddress") == 0;
         gpu->has_feedback |= strcmp(name, "transformFeedback") == 0;
         gpu->has_conditions |= strcmp(name, "conditionalRendering") == 0;
         if (*name && !needs_add(gpu, &wanted, name)) {

@@ -16,7 +16,7 @@ struct gpu {
     VkQueue queue; /* of family 0 */
     VkCommandPool command_pool;
     VkDeviceSize allocated_bytes; /* device memory of the buffers and images */
-    bool has_feedback, has_conditions;
+    bool has_addresses, has_feedback, has_conditions;
 
     VkCommandBuffer commands;
     bool recording;
