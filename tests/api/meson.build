@@ -1,6 +1,10 @@
 # Each name is a program, <name>_test.c, and the worker counts that it runs with.
 api_tests = {
+  'allocation': [2],
   'basics': [3],
+  'descriptor': [2],
+  'device': [2],
+  'memory': [2],
   'queries': [3],
   'synchronization': [3],
   'transfers': [3],

@@ -6,7 +6,11 @@
 
 struct instance_log instance_log;
 
+#define MAX_INSTANCE_EXTENSIONS 8
+
 static bool validate;
+static const char *extensions[MAX_INSTANCE_EXTENSIONS] = {VK_EXT_DEBUG_UTILS_EXTENSION_NAME};
+static uint32_t extension_count = 1;
 static VkInstance instance;
 static VkDebugUtilsMessengerEXT messenger;
 
@@ -42,15 +46,13 @@ static void create_instance(void)
         .apiVersion = VK_API_VERSION_1_3,
     };
     const char *const layer = "VK_LAYER_KHRONOS_validation";
-    const char *const extensions[] = {VK_EXT_DEBUG_UTILS_EXTENSION_NAME,
-                                      VK_EXT_VALIDATION_FEATURES_EXTENSION_NAME};
     const VkInstanceCreateInfo info = {
         .sType = VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO,
         .pNext = validate ? &validation : NULL,
         .pApplicationInfo = &application,
         .enabledLayerCount = validate ? 1 : 0,
         .ppEnabledLayerNames = &layer,
-        .enabledExtensionCount = validate ? 2 : 1,
+        .enabledExtensionCount = extension_count,
         .ppEnabledExtensionNames = extensions,
     };
     VkResult result = vkCreateInstance(&info, NULL, &instance);
@@ -77,6 +79,14 @@ static void create_messenger(void)
 void instance_request_validation(void)
 {
     validate = true;
+    instance_request_extension(VK_EXT_VALIDATION_FEATURES_EXTENSION_NAME);
+}
+
+void instance_request_extension(const char *name)
+{
+    if (extension_count == MAX_INSTANCE_EXTENSIONS)
+        gpu_fail("more than %d instance extensions are requested", MAX_INSTANCE_EXTENSIONS);
+    extensions[extension_count++] = name;
 }
 
 VkInstance instance_get(void)

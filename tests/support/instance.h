@@ -14,8 +14,13 @@ extern struct instance_log instance_log;
 
 /* Turns on the Khronos validation layer. Must come before the first instance_get. */
 void instance_request_validation(void);
+/* Adds an instance extension, on the same terms. */
+void instance_request_extension(const char *name);
 
 /* Created by the first call: loading a driver and the layer takes longer than most tests. */
 VkInstance instance_get(void);
 VkPhysicalDevice instance_physical_device(void);
 void instance_destroy(void);
+
+/* The function of an instance extension, like GPU_PROC. */
+#define INSTANCE_PROC(name) ((PFN_##name)vkGetInstanceProcAddr(instance_get(), #name))
