@@ -3,7 +3,6 @@
 import os
 import re
 import select
-import signal
 import subprocess
 import tempfile
 import threading
@@ -13,6 +12,7 @@ from pathlib import Path
 
 from . import UsageError
 from .drivers import Driver
+from .terminal import describe_exit
 
 CASE_START = re.compile(r"Test case '(.+)'\.\.")
 CASE_END = re.compile(r"  (Pass|Fail|QualityWarning|CompatibilityWarning|NotSupported|Waiver"
@@ -77,10 +77,6 @@ class Deqp:
                 for result in Process(self, Path(folder), list(remaining)).results():
                     remaining.pop(result.case, None)
                     yield result
-
-
-def describe_exit(status: int) -> str:
-    return (signal.strsignal(-status) or f"signal {-status}") if status < 0 else f"status {status}"
 
 
 class Process:

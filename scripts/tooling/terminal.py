@@ -3,6 +3,7 @@
 import argparse
 import shutil
 import signal
+import subprocess
 import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -27,6 +28,10 @@ def show_progress(text: str) -> None:
         print(f"\r\033[K{text[:columns - 1]}", end="", file=sys.stderr, flush=True)
 
 
+def describe_exit(status: int) -> str:
+    return (signal.strsignal(-status) or f"signal {-status}") if status < 0 else f"status {status}"
+
+
 def positive_integer(text: str) -> int:
     if not text.isdecimal() or int(text) == 0:
         raise argparse.ArgumentTypeError(f"'{text}' is not a positive whole number")
@@ -38,7 +43,7 @@ def run_command(main: Callable[[], int]) -> NoReturn:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         sys.exit(main())
-    except (UsageError, OSError) as error:
+    except (UsageError, OSError, subprocess.CalledProcessError) as error:
         show_progress("")
         print(f"scripts/{Path(sys.argv[0]).name}: {error}", file=sys.stderr)
         sys.exit(2)

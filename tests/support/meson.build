@@ -5,6 +5,8 @@ feature_table = custom_target(
   command: [python, '-B', '@INPUT@', '@OUTPUT@'],
 )
 
+for_tests = {'required': get_option('tests'), 'disabler': true}
+
 # Shared, because glslang is a large static library that each test would take seconds to link.
 support_lib = shared_library(
   'support',
@@ -18,9 +20,9 @@ support_lib = shared_library(
   include_directories: public_headers,
   dependencies: [
     vulkan,
-    dependency('libpng'),
-    dependency('spirv', method: 'pkg-config'),
-    cc.find_library('glslang-default-resource-limits'),
+    dependency('libpng', kwargs: for_tests),
+    dependency('spirv', method: 'pkg-config', kwargs: for_tests),
+    cc.find_library('glslang-default-resource-limits', kwargs: for_tests),
     cc.find_library('stdc++'),
     cc.find_library('m'),
   ],
