@@ -6,9 +6,15 @@
 
 #include "api/structure_types.h"
 
-/* Visits `first`, which may be NULL, and each structure after it, as a VkBaseOutStructure. */
-#define for_each_in_chain(link, first)                                                       \
-    for (VkBaseOutStructure *link = (void *)(first); link; /* NOLINT(*-macro-parentheses) */ \
+/* How every structure of a chain starts. Unlike VkBaseOutStructure, it may alias any of them. */
+struct __attribute__((may_alias)) chain_link {
+    VkStructureType sType;
+    struct chain_link *pNext;
+};
+
+/* Visits `first`, which may be NULL, and each structure after it. */
+#define for_each_in_chain(link, first)                                                      \
+    for (struct chain_link *link = (void *)(first); link; /* NOLINT(*-macro-parentheses) */ \
          (link) = (link)->pNext)
 
 static inline void *find_structure(const void *first, VkStructureType type)

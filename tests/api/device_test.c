@@ -80,6 +80,17 @@ static void renamed_properties_agree(void **state)
     assert_int_equal(old.quadOperationsInAllStages, new.subgroupQuadOperationsInAllStages);
 }
 
+static void first_form_of_the_feature_query_agrees_with_the_second(void **state)
+{
+    (void)state;
+    VkPhysicalDeviceFeatures first;
+    vkGetPhysicalDeviceFeatures(instance_physical_device(), &first);
+    VkPhysicalDeviceFeatures2 second = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2};
+    vkGetPhysicalDeviceFeatures2(instance_physical_device(), &second);
+    assert_true(first.robustBufferAccess);
+    assert_memory_equal(&first, &second.features, sizeof(first));
+}
+
 static void unsupported_feature_is_refused_by_name(void **state)
 {
     (void)state;
@@ -204,7 +215,9 @@ static void error_message_carries_the_object_name(void **state)
 
 API_TEST_MAIN(API_TEST(being_enumerated_starts_no_thread),
               API_TEST(device_is_a_cpu_that_claims_no_conformance),
-              API_TEST(renamed_properties_agree), API_TEST(unsupported_feature_is_refused_by_name),
+              API_TEST(renamed_properties_agree),
+              API_TEST(first_form_of_the_feature_query_agrees_with_the_second),
+              API_TEST(unsupported_feature_is_refused_by_name),
               API_TEST(device_group_has_one_member), API_TEST(commands_come_with_their_extension),
               API_TEST(private_data_belongs_to_one_object_and_slot),
               API_TEST(error_message_carries_the_object_name))
