@@ -62,6 +62,8 @@ static VkDescriptorSetLayout create_layout(struct gpu *gpu, const struct binding
         } else {
             entries[count] =
                 (VkDescriptorSetLayoutBinding){count, bindings[i].type, 1, VK_SHADER_STAGE_ALL};
+            if (bindings[i].type == VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT)
+                entries[count].stageFlags = VK_SHADER_STAGE_FRAGMENT_BIT;
             if (bindings[i].has_immutable_sampler)
                 entries[count].pImmutableSamplers = &bindings[i].image.sampler;
             count++;
