@@ -20,6 +20,7 @@ void scoria_CmdPipelineBarrier2(VkCommandBuffer handle, UNUSED const VkDependenc
     add_barrier(handle);
 }
 
+/* NOLINTNEXTLINE(readability-function-size): the parameters are Vulkan's */
 void scoria_CmdPipelineBarrier(VkCommandBuffer handle, UNUSED VkPipelineStageFlags source_stages,
                                UNUSED VkPipelineStageFlags destination_stages,
                                UNUSED VkDependencyFlags flags, UNUSED uint32_t memory_count,
@@ -68,6 +69,7 @@ void scoria_CmdWaitEvents2(VkCommandBuffer handle, uint32_t count, const VkEvent
         record_wait(list, &event_from_handle(events[i])->state, SIGNALED);
 }
 
+/* NOLINTNEXTLINE(readability-function-size): the parameters are Vulkan's */
 void scoria_CmdWaitEvents(VkCommandBuffer handle, uint32_t count, const VkEvent *events,
                           UNUSED VkPipelineStageFlags source_stages,
                           UNUSED VkPipelineStageFlags destination_stages,

@@ -203,7 +203,7 @@ static void make_row(const struct strip *strip, struct tap y, struct tap z, uint
 static void blit_strip(const struct blit_plan *plan, const struct surface *destination,
                        struct tap z, VkRect2D area)
 {
-    struct strip strip;
+    struct strip strip = {0};
     strip_init(&strip, plan, area.offset.x, area.extent.width);
 
     alignas(CACHE_LINE_BYTES) uint8_t rows[BLOCK_SIZE][STRIP_WIDTH * MAX_TEXEL_BYTES];
