@@ -15,6 +15,8 @@ add_project_arguments(
   # The source decides where a multiply and an add fuse, so that every CPU gives the same bits.
   '-ffp-contract=off',
   '-fno-math-errno',
+  # Vulkan's structure chains are read through a type other than their own.
+  '-fno-strict-aliasing',
   cc.get_supported_arguments(
     '-Wshadow', '-Wmissing-prototypes', '-Wstrict-prototypes', '-Wvla', '-Wno-psabi',
     '-Wno-missing-field-initializers',
