@@ -48,6 +48,8 @@ jit_value jit_begin_function(struct builder *b, const char *name, jit_type type,
     /* Without these, LLVM splits AVX-512 vectors in two. */
     add_setting(b, function->value, "min-legal-vector-width", "512");
     add_setting(b, function->value, "prefer-vector-width", "512");
+    /* Without it LLVM cannot align the stack for spills, which then straddle cache lines. */
+    add_setting(b, function->value, "frame-pointer", "all");
 
     function->variables = jit_new_block(b);
     LLVMBasicBlockRef body = jit_new_block(b);
