@@ -58,7 +58,7 @@ static jit_value base_lod(const struct image_code *code, const struct sample_poi
     jit_value squares[] = {squared_length(code, point->gradients[0]),
                            squared_length(code, point->gradients[1])};
     jit_value square = jit_max(b, squares[0], squares[1]);
-    if (code->sampler.anisotropic && code->sampler.min_linear && !format_is_integer(&code->format))
+    if (code->sampler.anisotropic && !format_is_integer(&code->format))
         square = jit_div(b, square, choose_probes(code, point, squares, choice));
     return half_log2(b, square);
 }

@@ -1,4 +1,6 @@
 /* Conversion between packed texels and values, in all lanes at once. */
+#include <math.h>
+
 #include "texture/texel.h"
 
 #define FLOAT_MANTISSA_BITS 23
@@ -16,15 +18,21 @@ static jit_value polynomial(struct builder *b, jit_value x, uint32_t count,
     return sum;
 }
 
-/* A minimax fit that is off by at most a hundredth of a step between two codes. */
+/*
+ * A minimax fit that is off by at most a hundredth of a step between two codes. It ends just above
+ * one, so that white is clamped to exactly one.
+ */
 static jit_value srgb_code_to_linear(struct builder *b, jit_value code)
 {
-    static const float curve[] = {0.000875729941f, 0.0343741154f, 0.499443762f,  0.765856112f,
-                                  -0.527936851f,   0.309860331f,  -0.0824731991f};
-    jit_value x = jit_mul(b, jit_int_to_float(b, code, b->f32), jit_float(b, 1 / 255.0f));
-    return jit_select(b, jit_le(b, x, jit_float(b, 0.04045f)),
-                      jit_mul(b, x, jit_float(b, 1 / 12.92f)),
-                      polynomial(b, x, ARRAY_LENGTH(curve), curve));
+    static const double fit[] = {0.000875729941, 0.0343741154, 0.499443762, 0.765856112,
+                                 -0.527936851,   0.309860331,  -0.08247};
+    float curve[ARRAY_LENGTH(fit)];
+    for (uint32_t i = 0; i < ARRAY_LENGTH(fit); i++)
+        curve[i] = (float)(fit[i] / pow(UINT8_MAX, i));
+    jit_value x = jit_int_to_float(b, code, b->f32);
+    return jit_select(b, jit_le(b, x, jit_float(b, 0.04045f * UINT8_MAX)),
+                      jit_mul(b, x, jit_float(b, 1 / (12.92f * UINT8_MAX))),
+                      jit_min(b, polynomial(b, x, ARRAY_LENGTH(curve), curve), jit_float(b, 1)));
 }
 
 /* A minimax fit in the fourth root, off by at most 7.1e-6. */

@@ -32,13 +32,14 @@ static void emit_conversion(struct builder *b, void *context)
     jit_end_function(b, NULL);
 }
 
-/* NaNs may differ in their payload. */
+/* NaNs may differ in their payload. The ends of a normalised range must be exact. */
 static void assert_close(const struct format_info *format, VkClearColorValue actual,
                          VkClearColorValue expected, float relative_tolerance)
 {
     for (uint32_t c = 0; c < 4; c++) {
         float x = actual.float32[c], y = expected.float32[c];
-        bool is_close = (isnan(x) && isnan(y)) || fabsf(x - y) <= fabsf(y) * relative_tolerance;
+        float tolerance = fabsf(y) == 1 ? 0 : fabsf(y) * relative_tolerance;
+        bool is_close = (isnan(x) && isnan(y)) || fabsf(x - y) <= tolerance;
         if (actual.uint32[c] != expected.uint32[c] && (format_is_integer(format) || !is_close))
             fail_msg("%s, component %u: %a, not %a", format->name, c, x, y);
     }
@@ -49,7 +50,7 @@ static void check_conversion(uint64_t *seed, const struct format_info *format,
 {
     struct conversion data;
     for (size_t i = 0; i < sizeof(data.texels); i++)
-        data.texels[i] = (uint8_t)random_next(seed);
+        data.texels[i] = random_below(seed, 8) ? (uint8_t)random_next(seed) : UINT8_MAX;
     VkClearColorValue unpacked[LANES], to_pack[LANES], packed[2][LANES];
     format_unpack_row(format, data.texels, unpacked, LANES);
     for (uint32_t i = 0; i < 4 * LANES; i++) {
