@@ -107,18 +107,11 @@ static vfloat stipple_starts(struct binner *binner, const struct primitive_group
     return starts;
 }
 
-static struct plane_group distance_plane(const struct band *band, const struct screen_point *anchor,
-                                         vfloat at_first_cap)
-{
-    vfloat from_cap = simd_to_float(anchor->x - band->cap_x[0]) * band->along_x +
-                      simd_to_float(anchor->y - band->cap_y[0]) * band->along_y;
-    return (struct plane_group){at_first_cap + from_cap / SUBPIXELS, band->along_x, band->along_y};
-}
-
 /* `t` is the plane that runs from 0 at the first end to 1 at the second. */
 static struct plane_group plane_between(const struct plane_group *t, vfloat start, vfloat end)
 {
-    return (struct plane_group){start, (end - start) * t->dx, (end - start) * t->dy};
+    return (struct plane_group){start + (end - start) * t->at_origin, (end - start) * t->dx,
+                                (end - start) * t->dy};
 }
 
 static void fit_planes(struct shape_group *shapes, const struct primitive_group *group,
@@ -126,9 +119,8 @@ static void fit_planes(struct shape_group *shapes, const struct primitive_group 
 {
     vfloat dx = simd_to_float(ends[1].x - ends[0].x), dy = simd_to_float(ends[1].y - ends[0].y);
     vfloat scale = (float)SUBPIXELS / (dx * dx + dy * dy);
-    struct plane_group t = {simd_float(0), dx * scale, dy * scale};
-    shapes->anchor_x = ends[0].x;
-    shapes->anchor_y = ends[0].y;
+    struct plane_group t =
+        plane_at(shapes, ends[0].x, ends[0].y, simd_float(0), dx * scale, dy * scale);
     shapes->depth = plane_between(&t, ends[0].z, ends[1].z);
     shapes->inverse_w = plane_between(&t, ends[0].inverse_w, ends[1].inverse_w);
     shapes->weight1 = plane_between(&t, group->corners[0].weight1 * ends[0].inverse_w,
@@ -155,6 +147,7 @@ void bin_lines(struct binner *binner, const struct primitive_group *group, uint3
         return;
 
     fit_planes(&shapes, group, ends);
-    shapes.weight2 = distance_plane(&band, &ends[0], stipple_start);
+    shapes.weight2 =
+        plane_at(&shapes, band.cap_x[0], band.cap_y[0], stipple_start, band.along_x, band.along_y);
     shapes_bin(binner, &shapes, group, lanes);
 }

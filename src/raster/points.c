@@ -42,12 +42,10 @@ void bin_points(struct binner *binner, const struct primitive_group *group, uint
 
     /* The weights are PointCoord, over w. */
     vfloat zero = simd_float(0), half = 0.5f * centre.inverse_w, slope = centre.inverse_w / size;
-    shapes.anchor_x = centre.x;
-    shapes.anchor_y = centre.y;
     shapes.depth = (struct plane_group){centre.z, zero, zero};
     shapes.inverse_w = (struct plane_group){centre.inverse_w, zero, zero};
-    shapes.weight1 = (struct plane_group){half, slope, zero};
-    shapes.weight2 = (struct plane_group){half, zero, slope};
+    shapes.weight1 = plane_at(&shapes, centre.x, centre.y, half, slope, zero);
+    shapes.weight2 = plane_at(&shapes, centre.x, centre.y, half, zero, slope);
     inherit_from_triangle(&shapes, group, &centre, 1);
     shapes_bin(binner, &shapes, group, lanes);
 }

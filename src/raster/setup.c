@@ -54,21 +54,21 @@ static int64_t first_pixel_from(float position)
 }
 
 /*
- * Points and lines are clipped to the viewport, and their width may reach beyond it. A triangle is
- * clipped to the guard band, and the scissor cuts it to the viewport.
+ * The scissor cuts lines and triangles to the viewport, so a triangle needs clipping only at the
+ * guard band. A point whose centre is inside may reach beyond it.
  */
 static void transform_axis(struct viewport_transform *transform, uint32_t index, struct axis axis,
-                           bool is_filled)
+                           uint32_t corner_count)
 {
     float scale = axis.viewport_size / 2, offset = axis.viewport_start + scale;
     float low = -1, high = 1;
     int64_t start = MAX(axis.scissor_start, axis.area_start);
     int64_t end = MIN(axis.scissor_start + axis.scissor_size, axis.area_start + axis.area_size);
-    if (is_filled) {
+    if (corner_count > 1) {
         start = MAX(start, first_pixel_from(offset - fabsf(scale)));
         end = MIN(end, first_pixel_from(offset + fabsf(scale)));
     }
-    if (is_filled && start < end) {
+    if (corner_count == 3 && start < end) {
         low = (GUARD_BAND_MIN - offset) / scale;
         high = (GUARD_BAND_MAX - offset) / scale;
     }
@@ -89,8 +89,8 @@ static struct viewport_transform transform_viewport(const struct raster_setup *s
                      scissor.extent.width, area.offset.x,  area.extent.width};
     struct axis y = {viewport.y,    viewport.height,   scissor.offset.y, scissor.extent.height,
                      area.offset.y, area.extent.height};
-    transform_axis(&transform, 0, x, setup->corner_count == 3);
-    transform_axis(&transform, 1, y, setup->corner_count == 3);
+    transform_axis(&transform, 0, x, setup->corner_count);
+    transform_axis(&transform, 1, y, setup->corner_count);
     transform.scale[2] = viewport.maxDepth - viewport.minDepth;
     transform.offset[2] = viewport.minDepth;
     if (setup->state->depth_negative_one_to_one) {

@@ -55,7 +55,7 @@ static ALWAYS_INLINE void cover_window(const struct edge_group *edges, uint32_t 
 /* Returns the lanes that cover something. */
 static uint32_t cover_stamps(struct shape_group *shapes, const struct raster_setup *setup)
 {
-    vint x = shapes->box[0] & ~1, y = shapes->box[1] & ~1;
+    vint x = shapes->origin_x, y = shapes->origin_y;
     struct stamp_window window = {
         .columns = quads_reached(shapes->box[2] - x, shapes->stamp_lanes),
         .rows = quads_reached(shapes->box[3] - y, shapes->stamp_lanes),
@@ -102,6 +102,9 @@ uint32_t shapes_cull(struct shape_group *shapes, const struct primitive_group *g
     shapes->box[2] = max_x;
     shapes->box[3] = max_y;
     memcpy(shapes->scissor, loaded, sizeof(loaded));
+    /* The origin ignores the scissor, so that a scissor never changes a pixel's value. */
+    shapes->origin_x = simd_max(min_x, simd_int(0)) & ~1;
+    shapes->origin_y = simd_max(min_y, simd_int(0)) & ~1;
 
     vint is_cut = (min_x - left) | (min_y - top) | (right - max_x) | (bottom - max_y);
     vint is_large =

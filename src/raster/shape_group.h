@@ -14,9 +14,9 @@ struct edge_group {
     vint a, b, x, y;
 };
 
-/* `at_anchor` is the value at the shape's anchor, and the slopes are per pixel. */
+/* See struct plane. */
 struct plane_group {
-    vfloat at_anchor, dx, dy;
+    vfloat at_origin, dx, dy;
 };
 
 struct shape_group {
@@ -26,11 +26,11 @@ struct shape_group {
 
     /* Found by shapes_cull. */
     vint box[4], scissor[4]; /* in pixels: least x and y, then greatest, inclusive */
+    vint origin_x, origin_y; /* in pixels: of the planes, and of the stamps */
     vint stamp_words[MAX_SAMPLES][2];
     uint32_t stamp_lanes;
 
     /* Given to shapes_bin. Only the depth is needed unless the fragment shader reads inputs. */
-    vint anchor_x, anchor_y;
     vint back_facing; /* 0 or 1 */
     struct plane_group depth, inverse_w, weight1, weight2;
 };
@@ -74,6 +74,15 @@ static ALWAYS_INLINE void project_corners(const struct primitive_group *group, u
     }
 }
 
+/* The plane with the given slopes per pixel, and `value` at (x, y) subpixels. */
+static ALWAYS_INLINE struct plane_group plane_at(const struct shape_group *shapes, vint x, vint y,
+                                                 vfloat value, vfloat dx, vfloat dy)
+{
+    vfloat to_origin = simd_to_float(shapes->origin_x * SUBPIXELS - x) * dx +
+                       simd_to_float(shapes->origin_y * SUBPIXELS - y) * dy;
+    return (struct plane_group){value + to_origin * (1.0f / SUBPIXELS), dx, dy};
+}
+
 /* The edge from (x, y) in direction (dx, dy). With y down, the inside is on its right. */
 static ALWAYS_INLINE struct edge_group edge_along(vint x, vint y, vint dx, vint dy)
 {
@@ -114,6 +123,6 @@ static ALWAYS_INLINE void inherit_from_triangle(struct shape_group *shapes,
     shapes->back_facing = group_load(group, group->list->back_facing);
     if (group->draw->setup->biases_depth) {
         vfloat slope = (vfloat)group_load(group, group->list->depth_slopes);
-        shapes->depth.at_anchor += depth_bias(group->draw->setup, slope, points, count);
+        shapes->depth.at_origin += depth_bias(group->draw->setup, slope, points, count);
     }
 }

@@ -19,46 +19,33 @@ struct lane_data {
 };
 
 static ALWAYS_INLINE void pack_plane(vfloat rows[4], const struct plane_group *plane,
-                                     const vfloat to_origin[2], vfloat fourth_word)
+                                     vfloat fourth_word)
 {
-    vfloat packed[4] = {
-        plane->at_anchor + (plane->dx * to_origin[0] + plane->dy * to_origin[1]),
-        plane->dx,
-        plane->dy,
-        fourth_word,
-    };
+    vfloat packed[4] = {plane->at_origin, plane->dx, plane->dy, fourth_word};
     simd_transpose_fours(packed);
     memcpy(rows, packed, sizeof(packed));
 }
 
 static void pack_headers(struct lane_data *data, const struct shape_group *shapes,
-                         const struct primitive_group *group, vint x, vint y)
+                         const struct primitive_group *group)
 {
-    const vfloat to_origin[2] = {
-        simd_to_float(x * SUBPIXELS - shapes->anchor_x) * (1.0f / SUBPIXELS),
-        simd_to_float(y * SUBPIXELS - shapes->anchor_y) * (1.0f / SUBPIXELS),
-    };
     vuint viewport =
         (vuint)group_load(group, group->list->viewport_offsets) / sizeof(struct viewport_transform);
-    vint placement = x << PLACEMENT_X_SHIFT | y << PLACEMENT_Y_SHIFT | shapes->back_facing |
-                     (vint)(viewport << PLACEMENT_VIEWPORT_SHIFT);
-    pack_plane(data->header[0], &shapes->depth, to_origin, (vfloat)placement);
+    vint placement = shapes->origin_x << PLACEMENT_X_SHIFT | shapes->origin_y << PLACEMENT_Y_SHIFT |
+                     shapes->back_facing | (vint)(viewport << PLACEMENT_VIEWPORT_SHIFT);
+    pack_plane(data->header[0], &shapes->depth, (vfloat)placement);
     if (!group->draw->setup->reads_inputs)
         return;
-    vfloat id = (vfloat)group_load(group, group->list->ids);
-    pack_plane(data->header[1], &shapes->inverse_w, to_origin, id);
-    pack_plane(data->header[2], &shapes->weight1, to_origin, group->w1);
-    pack_plane(data->header[3], &shapes->weight2, to_origin, group->w2);
+    pack_plane(data->header[1], &shapes->inverse_w, (vfloat)group_load(group, group->list->ids));
+    pack_plane(data->header[2], &shapes->weight1, group->w1);
+    pack_plane(data->header[3], &shapes->weight2, group->w2);
 }
 
 static void prepare_lanes(struct lane_data *data, const struct bin_grid *grid,
                           const struct shape_group *shapes, const struct primitive_group *group)
 {
-    /* The origin ignores the scissor, so that a scissor never changes a pixel's value. */
-    vint x = simd_max(shapes->box[0], simd_int(0)) & ~1;
-    vint y = simd_max(shapes->box[1], simd_int(0)) & ~1;
-    pack_headers(data, shapes, group, x, y);
-
+    pack_headers(data, shapes, group);
+    vint x = shapes->origin_x, y = shapes->origin_y;
     vint column = x >> TILE_SIZE_LOG2, row = y >> TILE_SIZE_LOG2;
     data->layers = group_load(group, group->list->layers) + (int32_t)group->draw->view_index;
     data->bins = (data->layers * (int32_t)grid->rows + row) * (int32_t)grid->columns + column;

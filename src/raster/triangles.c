@@ -1,19 +1,30 @@
 /* Triangle set-up: facing, culling, edges and planes. */
 #include "shape_group.h"
 
-/* The sides from the first corner to the other two, divided by twice the area, per pixel. */
-struct gradients {
-    vfloat x1, y1, x2, y2;
+#define WIDEN(value) __builtin_convertvector(value, vdouble)
+#define NARROW(value) __builtin_convertvector(value, vfloat)
+
+/*
+ * The sides from the first corner to the other two, in subpixels. Their products need 50 bits: the
+ * area's sign has to be exact, and in a long sliver the terms of a plane nearly cancel.
+ */
+struct sides {
+    vdouble x1, y1, x2, y2;
+    vdouble doubled_area; /* positive if clockwise with y down */
 };
 
-/* Positive if clockwise with y down. The products need 50 bits, and the sign must be exact. */
-static vfloat doubled_area(const struct screen_point p[3])
+/* The screen-space weights of the second and third corner, as planes. */
+struct barycentrics {
+    vdouble at_origin[2], dx[2], dy[2];
+};
+
+static ALWAYS_INLINE void measure_sides(struct sides *sides, const struct screen_point p[3])
 {
-    vdouble x1 = __builtin_convertvector(p[1].x - p[0].x, vdouble);
-    vdouble y1 = __builtin_convertvector(p[1].y - p[0].y, vdouble);
-    vdouble x2 = __builtin_convertvector(p[2].x - p[0].x, vdouble);
-    vdouble y2 = __builtin_convertvector(p[2].y - p[0].y, vdouble);
-    return __builtin_convertvector(x1 * y2 - x2 * y1, vfloat);
+    sides->x1 = WIDEN(p[1].x - p[0].x);
+    sides->y1 = WIDEN(p[1].y - p[0].y);
+    sides->x2 = WIDEN(p[2].x - p[0].x);
+    sides->y2 = WIDEN(p[2].y - p[0].y);
+    sides->doubled_area = sides->x1 * sides->y2 - sides->x2 * sides->y1;
 }
 
 static uint32_t unculled_lanes(VkCullModeFlags cull_mode, vint back_facing)
@@ -42,40 +53,52 @@ static void outline(struct shape_group *shapes, const struct screen_point p[3],
     shapes->edges[2] = edge_between(&p[2], &p[0], counter_clockwise);
 }
 
-static ALWAYS_INLINE struct plane_group plane_through(const struct gradients *g, vfloat value0,
-                                                      vfloat value1, vfloat value2)
+/* (x, y) is the origin, in subpixels from the first corner. */
+static ALWAYS_INLINE void find_barycentrics(struct barycentrics *b, const struct sides *sides,
+                                            vint x, vint y)
 {
-    vfloat d1 = value1 - value0, d2 = value2 - value0;
-    return (struct plane_group){value0, d1 * g->y2 - d2 * g->y1, d2 * g->x1 - d1 * g->x2};
+    vdouble scale = 1.0 / sides->doubled_area, pixel_scale = scale * SUBPIXELS;
+    b->at_origin[0] = (WIDEN(x) * sides->y2 - WIDEN(y) * sides->x2) * scale;
+    b->at_origin[1] = (WIDEN(y) * sides->x1 - WIDEN(x) * sides->y1) * scale;
+    b->dx[0] = sides->y2 * pixel_scale;
+    b->dx[1] = -sides->y1 * pixel_scale;
+    b->dy[0] = -sides->x2 * pixel_scale;
+    b->dy[1] = sides->x1 * pixel_scale;
 }
 
-static void fit_planes(struct shape_group *shapes, const struct primitive_group *group,
-                       const struct screen_point p[3], vfloat area)
+static ALWAYS_INLINE struct plane_group plane_through(const struct barycentrics *b, vfloat value0,
+                                                      vfloat value1, vfloat value2)
+{
+    vdouble first = WIDEN(value0), d1 = WIDEN(value1) - first, d2 = WIDEN(value2) - first;
+    return (struct plane_group){
+        NARROW(first + (d1 * b->at_origin[0] + d2 * b->at_origin[1])),
+        NARROW(d1 * b->dx[0] + d2 * b->dx[1]),
+        NARROW(d1 * b->dy[0] + d2 * b->dy[1]),
+    };
+}
+
+static ALWAYS_INLINE void fit_planes(struct shape_group *shapes,
+                                     const struct primitive_group *group,
+                                     const struct screen_point p[3], const struct sides *sides)
 {
     const struct raster_setup *setup = group->draw->setup;
-    vfloat scale = (float)SUBPIXELS / area;
-    struct gradients g = {
-        simd_to_float(p[1].x - p[0].x) * scale,
-        simd_to_float(p[1].y - p[0].y) * scale,
-        simd_to_float(p[2].x - p[0].x) * scale,
-        simd_to_float(p[2].y - p[0].y) * scale,
-    };
-    shapes->anchor_x = p[0].x;
-    shapes->anchor_y = p[0].y;
-    shapes->depth = plane_through(&g, p[0].z, p[1].z, p[2].z);
+    struct barycentrics b;
+    find_barycentrics(&b, sides, shapes->origin_x * SUBPIXELS - p[0].x,
+                      shapes->origin_y * SUBPIXELS - p[0].y);
+    shapes->depth = plane_through(&b, p[0].z, p[1].z, p[2].z);
     if (setup->biases_depth) {
         vfloat slope =
             simd_max_float(simd_abs_float(shapes->depth.dx), simd_abs_float(shapes->depth.dy));
-        shapes->depth.at_anchor += depth_bias(setup, slope, p, 3);
+        shapes->depth.at_origin += depth_bias(setup, slope, p, 3);
     }
     if (!setup->reads_inputs)
         return;
 
     const struct clip_point *c = group->corners;
     vfloat q0 = p[0].inverse_w, q1 = p[1].inverse_w, q2 = p[2].inverse_w;
-    shapes->inverse_w = plane_through(&g, q0, q1, q2);
-    shapes->weight1 = plane_through(&g, c[0].weight1 * q0, c[1].weight1 * q1, c[2].weight1 * q2);
-    shapes->weight2 = plane_through(&g, c[0].weight2 * q0, c[1].weight2 * q1, c[2].weight2 * q2);
+    shapes->inverse_w = plane_through(&b, q0, q1, q2);
+    shapes->weight1 = plane_through(&b, c[0].weight1 * q0, c[1].weight1 * q1, c[2].weight1 * q2);
+    shapes->weight2 = plane_through(&b, c[0].weight2 * q0, c[1].weight2 * q1, c[2].weight2 * q2);
 }
 
 void bin_triangles(struct binner *binner, const struct primitive_group *group, uint32_t lanes)
@@ -84,7 +107,9 @@ void bin_triangles(struct binner *binner, const struct primitive_group *group, u
     struct screen_point points[3];
     project_corners(group, 3, points);
 
-    vfloat area = doubled_area(points);
+    struct sides sides;
+    measure_sides(&sides, points);
+    vfloat area = NARROW(sides.doubled_area);
     vint counter_clockwise = (vint)area >> 31;
     vint back_facing =
         state->front_face == VK_FRONT_FACE_CLOCKWISE ? counter_clockwise : ~counter_clockwise;
@@ -99,6 +124,6 @@ void bin_triangles(struct binner *binner, const struct primitive_group *group, u
         return;
 
     shapes.back_facing = back_facing & 1;
-    fit_planes(&shapes, group, points, area);
+    fit_planes(&shapes, group, points, &sides);
     shapes_bin(binner, &shapes, group, lanes);
 }
