@@ -46,7 +46,7 @@ static struct ir_instr *memory_atomic(struct translator *t, const struct value *
     struct ir_instr *operands[] = {
         pointer->cells[POINTER_BASE],
         offset,
-        spv_in_bounds(t, pointer, offset, to->pointee->size_bytes),
+        spv_in_bounds(t, pointer, offset, to->pointee->widest_bytes),
         value,
         comparator,
     };

@@ -91,7 +91,9 @@ bool spv_translate_composite(struct translator *t)
 {
     switch (t->now.opcode) {
     case SpvOpUndef:
-        spv_define(t, spv_zero_value(t, spv_result_type(t)));
+        /* A runtime array has no value to give, which matters only if it is used. */
+        if (spv_result_type(t)->cell_count <= MAX_CELLS)
+            spv_define(t, spv_zero_value(t, spv_result_type(t)));
         return true;
     case SpvOpCopyObject:
     case SpvOpCopyLogical:

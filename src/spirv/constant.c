@@ -72,9 +72,10 @@ static bool define_constant(struct translator *t)
         evaluate(t, SpvOpCompositeConstruct);
         return true;
     case SpvOpConstantNull:
-    case SpvOpUndef:
         spv_define(t, spv_zero_value(t, spv_result_type(t)));
         return true;
+    case SpvOpUndef:
+        return spv_translate_composite(t);
     case SpvOpSpecConstantOp: {
         SpvOp opcode = spv_word(t, 0);
         spv_skip_operands(t, 1);
@@ -91,6 +92,8 @@ bool spv_declare_constant(struct translator *t)
     if (!define_constant(t))
         return false;
     struct definition *definition = spv_id(t, t->now.result_id);
+    if (definition->kind != DEFINED_VALUE)
+        return true;
     for (uint32_t i = 0; i < definition->value.type->cell_count; i++)
         REQUIRE(t, is_constant(definition->value.cells[i]), "the value is not constant");
     definition->is_constant = true;

@@ -23,7 +23,7 @@ struct access {
 /* Where a part of the value lies, from the pointer on. */
 struct site {
     uint32_t offset_bytes;
-    struct matrix_layout matrix;
+    struct layout layout;
     enum ir_memory_flags flags;
 };
 
@@ -126,7 +126,7 @@ static void end_vector(struct access *access)
 static void add_vector(struct access *access, const struct type *type, struct site site,
                        struct ir_instr **cells)
 {
-    uint32_t stride = type->kind == TYPE_VECTOR ? spv_stride_bytes(type, site.matrix) : 0;
+    uint32_t stride = type->kind == TYPE_VECTOR ? spv_stride_bytes(type, site.layout) : 0;
     for (uint32_t i = 0; i < type->cell_count; i++, site.offset_bytes += stride)
         add_scalar(access, type->scalar, site, &cells[i]);
     end_vector(access);
@@ -136,7 +136,8 @@ static void add_rows(struct access *access, const struct type *type, struct site
                      struct ir_instr **cells)
 {
     uint32_t rows = type->element->length;
-    for (uint32_t row = 0; row < rows; row++, site.offset_bytes += site.matrix.stride_bytes) {
+    for (uint32_t row = 0; row < rows;
+         row++, site.offset_bytes += site.layout.matrix_stride_bytes) {
         struct site at = site;
         for (uint32_t column = 0; column < type->length; column++) {
             add_scalar(access, type->scalar, at, &cells[column * rows + row]);
@@ -167,16 +168,17 @@ static void add_value(struct access *access, const struct type *type, struct sit
         return;
     if (type->kind == TYPE_SCALAR || type->kind == TYPE_VECTOR) {
         add_vector(access, type, site, cells);
-    } else if (type->kind == TYPE_MATRIX && site.matrix.row_major) {
+    } else if (type->kind == TYPE_MATRIX && site.layout.row_major) {
         add_rows(access, type, site, cells);
     } else if (type->kind == TYPE_MATRIX || type->kind == TYPE_ARRAY) {
-        uint32_t stride = spv_stride_bytes(type, site.matrix);
+        uint32_t stride = spv_stride_bytes(type, site.layout);
         for (uint32_t i = 0; i < type->length; i++, site.offset_bytes += stride)
             add_value(access, type->element, site, cells + i * type->element->cell_count);
     } else if (type->kind == TYPE_STRUCT) {
         for (uint32_t i = 0; i < type->length; i++) {
             const struct member *member = &type->members[i];
-            struct site at = {site.offset_bytes + member->offset_bytes, member->matrix,
+            struct site at = {site.offset_bytes + member->offset_bytes[site.layout.packing],
+                              spv_member_layout(member, site.layout.packing),
                               spv_member_flags(member, site.flags)};
             add_value(access, member->type, at, cells + member->first_cell);
         }
@@ -190,7 +192,7 @@ void spv_access_memory(struct translator *t, enum ir_op op, const struct value *
 {
     const struct pointer *to = pointer->pointer;
     struct access access = {t, op, pointer};
-    add_value(&access, to->pointee, (struct site){0, to->matrix, to->memory_flags | flags},
+    add_value(&access, to->pointee, (struct site){0, to->layout, to->memory_flags | flags},
               value->cells);
     flush(&access);
 }

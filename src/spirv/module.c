@@ -114,6 +114,10 @@ static const SpvCapability supported_capabilities[] = {
 static void check_capability(struct translator *t)
 {
     uint32_t capability = spv_word(t, 0);
+    /* The capabilities for narrow types imply the main one. */
+    t->allows_workgroup_blocks |=
+        capability >= SpvCapabilityWorkgroupMemoryExplicitLayoutKHR &&
+        capability <= SpvCapabilityWorkgroupMemoryExplicitLayout16BitAccessKHR;
     for (size_t i = 0; i < ARRAY_LENGTH(supported_capabilities); i++) {
         if (supported_capabilities[i] == capability)
             return;

@@ -27,6 +27,7 @@ static const struct pointer *describe_by_type(struct translator *t, const struct
         break;
     case SpvStorageClassWorkgroup:
         pointer->bounds = BOUNDS_CHECKED;
+        pointer->layout.packing = t->workgroup_packing;
         break;
     default:
         spv_fail(t, "a pointer in storage class %s must come straight from its variable",
@@ -108,8 +109,8 @@ static void select_member(struct translator *t, struct chain *chain, uint32_t in
     const struct member *member = &type->members[index];
     pointer->pointee = member->type;
     if (pointer->place == PLACE_MEMORY) {
-        advance(t, chain, int32(t, member->offset_bytes), 1);
-        pointer->matrix = member->matrix;
+        advance(t, chain, int32(t, member->offset_bytes[pointer->layout.packing]), 1);
+        pointer->layout = spv_member_layout(member, pointer->layout.packing);
         pointer->memory_flags = spv_member_flags(member, pointer->memory_flags);
     } else {
         advance(t, chain, int32(t, member->first_cell), 1);
@@ -121,7 +122,7 @@ static void select_member(struct translator *t, struct chain *chain, uint32_t in
 static void index_memory(struct translator *t, struct chain *chain, const struct type *type,
                          struct ir_instr *index)
 {
-    uint32_t stride = spv_stride_bytes(type, chain->pointer.matrix);
+    uint32_t stride = spv_stride_bytes(type, chain->pointer.layout);
     if (chain->pointer.is_physical && index->type == IR_I64 && !type->length)
         advance_base(t, chain, index, stride);
     else if (chain->pointer.bounds == BOUNDS_CLAMPED)
@@ -192,9 +193,9 @@ static uint32_t pointee_stride_bytes(const struct value *value)
 {
     const struct decorations *decorations = value->type->decorations;
     const struct pointer *pointer = value->pointer;
-    if (is_decorated(decorations, DECOR_ARRAY_STRIDE))
+    if (pointer->layout.packing == AS_DECORATED && is_decorated(decorations, DECOR_ARRAY_STRIDE))
         return decorations->literals[DECOR_ARRAY_STRIDE];
-    return align_up(spv_size_bytes(pointer->pointee, pointer->matrix),
+    return align_up(spv_size_bytes(pointer->pointee, pointer->layout),
                     pointer->pointee->widest_bytes);
 }
 
@@ -310,10 +311,11 @@ static void array_length(struct translator *t)
                 index < type->length && type->members[index].type->kind == TYPE_ARRAY,
             "member %u is not an array in a buffer", index);
     const struct member *array = &type->members[index];
-    struct ir_instr *start = add_offset(t, block.cells[POINTER_OFFSET], array->offset_bytes);
+    struct ir_instr *start =
+        add_offset(t, block.cells[POINTER_OFFSET], array->offset_bytes[AS_DECORATED]);
     struct ir_instr *end = binary(t, IR_UMAX, block.cells[POINTER_LIMIT], start);
-    spv_define_scalar(
-        t, with_int(t, IR_UDIV, binary(t, IR_ISUB, end, start), array->type->stride_bytes));
+    spv_define_scalar(t, with_int(t, IR_UDIV, binary(t, IR_ISUB, end, start),
+                                  array->type->stride_bytes[AS_DECORATED]));
 }
 
 static void compare_pointers(struct translator *t)

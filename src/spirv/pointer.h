@@ -30,7 +30,7 @@ struct pointer {
 
     enum bounds bounds;
     enum ir_memory_flags memory_flags;
-    struct matrix_layout matrix;
+    struct layout layout;
     bool is_physical;
 
     const struct type *image; /* that a texel is in */

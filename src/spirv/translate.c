@@ -60,7 +60,8 @@ static _Noreturn void pass_failure_on(const struct translator *t, struct failure
 void spirv_translate(struct ir_shader *shader, const struct spirv_source *source)
 {
     struct failure *caller = shader->arena.on_failure;
-    struct translator t = {.b.shader = shader, .shader = shader, .source = source};
+    struct translator t = {
+        .b.shader = shader, .shader = shader, .source = source, .workgroup_packing = PACKED};
     t.arena.on_failure = shader->arena.on_failure = &t.failure;
     bool translated = try_to_translate(&t);
     shader->arena.on_failure = caller;

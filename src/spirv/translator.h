@@ -100,6 +100,8 @@ struct translator {
     struct io_set outputs_declared, outputs_used;
     struct constant_table *tables;
     bool has_invariant_output;
+    bool allows_workgroup_blocks;
+    enum packing workgroup_packing;
 
     struct call *call; /* the innermost function being inlined */
     uint32_t nesting;

@@ -16,25 +16,35 @@ struct type *spv_result_type(struct translator *t)
     return spv_type(t, t->now.type_id);
 }
 
-uint32_t spv_stride_bytes(const struct type *type, struct matrix_layout matrix)
+struct layout spv_member_layout(const struct member *member, enum packing packing)
 {
-    if (type->kind == TYPE_ARRAY)
-        return type->stride_bytes;
-    if (type->kind == TYPE_VECTOR)
-        return matrix.row_major ? matrix.stride_bytes : type->widest_bytes;
-    if (matrix.row_major)
-        return type->widest_bytes;
-    return matrix.stride_bytes ? matrix.stride_bytes : type->element->length * type->widest_bytes;
+    if (packing == PACKED || innermost_type(member->type)->kind != TYPE_MATRIX)
+        return (struct layout){packing};
+    uint32_t stride = member->decorations.literals[DECOR_MATRIX_STRIDE];
+    return (struct layout){packing, stride,
+                           stride && is_decorated(&member->decorations, DECOR_ROW_MAJOR)};
 }
 
-uint32_t spv_size_bytes(const struct type *type, struct matrix_layout matrix)
+uint32_t spv_stride_bytes(const struct type *type, struct layout layout)
+{
+    if (type->kind == TYPE_ARRAY)
+        return type->stride_bytes[layout.packing];
+    if (type->kind == TYPE_VECTOR)
+        return layout.row_major ? layout.matrix_stride_bytes : type->widest_bytes;
+    if (layout.row_major)
+        return type->widest_bytes;
+    return layout.matrix_stride_bytes ? layout.matrix_stride_bytes
+                                      : type->element->length * type->widest_bytes;
+}
+
+uint32_t spv_size_bytes(const struct type *type, struct layout layout)
 {
     uint64_t bytes = 0;
     for (; type->kind >= TYPE_VECTOR && type->kind <= TYPE_ARRAY; type = type->element) {
-        bytes += (uint64_t)(MAX(type->length, 1) - 1) * spv_stride_bytes(type, matrix);
+        bytes += (uint64_t)(MAX(type->length, 1) - 1) * spv_stride_bytes(type, layout);
         bytes = MIN(bytes, MAX_SIZE_BYTES);
     }
-    return MIN(bytes + type->size_bytes, MAX_SIZE_BYTES);
+    return MIN(bytes + type->size_bytes[layout.packing], MAX_SIZE_BYTES);
 }
 
 struct type *spv_part_type(struct translator *t, struct type *type, uint32_t index, uint32_t *cell)
@@ -79,6 +89,11 @@ const uint8_t *spv_cell_types(struct translator *t, struct type *type)
     return type->cell_types;
 }
 
+static void set_scalar_size(struct type *type, uint32_t bytes)
+{
+    type->widest_bytes = type->size_bytes[AS_DECORATED] = type->size_bytes[PACKED] = bytes;
+}
+
 static struct type *new_type(struct translator *t, uint32_t id, enum type_kind kind,
                              uint32_t cell_count)
 {
@@ -88,7 +103,7 @@ static struct type *new_type(struct translator *t, uint32_t id, enum type_kind k
     type->kind = kind;
     type->decorations = spv_decorations(t, id);
     type->cell_count = cell_count;
-    type->widest_bytes = type->size_bytes = ADDRESS_BYTES;
+    set_scalar_size(type, ADDRESS_BYTES);
     definition->kind = DEFINED_TYPE;
     definition->type = type;
     return type;
@@ -99,8 +114,7 @@ static void declare_scalar(struct translator *t, enum ir_type scalar, bool is_si
     struct type *type = new_type(t, t->now.result_id, TYPE_SCALAR, 1);
     type->scalar = scalar;
     type->is_signed = is_signed;
-    type->widest_bytes = type->size_bytes =
-        scalar == IR_BOOL ? BOOLEAN_BYTES : ir_type_bits(scalar) / 8;
+    set_scalar_size(type, scalar == IR_BOOL ? BOOLEAN_BYTES : ir_type_bits(scalar) / 8);
 }
 
 static enum ir_type scalar_of_width(struct translator *t, enum ir_type first, enum ir_type last)
@@ -148,28 +162,30 @@ static void declare_vector_or_matrix(struct translator *t, enum type_kind kind)
 static void declare_array(struct translator *t, uint32_t length)
 {
     struct type *type = declare_sequence(t, TYPE_ARRAY, length);
-    uint32_t element_bytes = spv_size_bytes(type->element, (struct matrix_layout){0});
-    type->stride_bytes = is_decorated(type->decorations, DECOR_ARRAY_STRIDE)
-                             ? type->decorations->literals[DECOR_ARRAY_STRIDE]
-                             : align_up(element_bytes, type->widest_bytes);
+    for (enum packing packing = 0; packing < PACKING_COUNT; packing++) {
+        uint32_t element_bytes = spv_size_bytes(type->element, (struct layout){packing});
+        type->stride_bytes[packing] = align_up(element_bytes, type->widest_bytes);
+    }
+    if (is_decorated(type->decorations, DECOR_ARRAY_STRIDE))
+        type->stride_bytes[AS_DECORATED] = type->decorations->literals[DECOR_ARRAY_STRIDE];
 }
 
-/* Appends a member to the cells and the bytes of its struct. */
-static void lay_out_member(struct type *type, struct member *member)
+static void lay_out_member(struct type *type, struct member *member, enum packing packing)
 {
-    const struct decorations *decorations = &member->decorations;
-    if (innermost_type(member->type)->kind == TYPE_MATRIX) {
-        member->matrix.stride_bytes = decorations->literals[DECOR_MATRIX_STRIDE];
-        member->matrix.row_major =
-            member->matrix.stride_bytes && is_decorated(decorations, DECOR_ROW_MAJOR);
-    }
-    member->first_cell = type->cell_count;
-    member->offset_bytes = is_decorated(decorations, DECOR_OFFSET)
-                               ? decorations->literals[DECOR_OFFSET]
-                               : align_up(type->size_bytes, member->type->widest_bytes);
+    uint32_t *size = &type->size_bytes[packing];
+    uint64_t offset = packing == AS_DECORATED && is_decorated(&member->decorations, DECOR_OFFSET)
+                          ? member->decorations.literals[DECOR_OFFSET]
+                          : align_up(*size, member->type->widest_bytes);
+    uint64_t end = offset + spv_size_bytes(member->type, spv_member_layout(member, packing));
+    member->offset_bytes[packing] = offset;
+    *size = MAX(*size, MIN(end, MAX_SIZE_BYTES));
+}
 
-    uint64_t end = (uint64_t)member->offset_bytes + spv_size_bytes(member->type, member->matrix);
-    type->size_bytes = MAX(type->size_bytes, MIN(end, MAX_SIZE_BYTES));
+static void append_member(struct type *type, struct member *member)
+{
+    lay_out_member(type, member, AS_DECORATED);
+    lay_out_member(type, member, PACKED);
+    member->first_cell = type->cell_count;
     type->widest_bytes = MAX(type->widest_bytes, member->type->widest_bytes);
     type->cell_count = MIN(type->cell_count + member->type->cell_count, NO_VALUE);
     type->depth = MAX(type->depth, member->type->depth + 1);
@@ -192,10 +208,10 @@ static void declare_struct(struct translator *t)
     struct type *type = new_type(t, t->now.result_id, TYPE_STRUCT, 0);
     type->members = members;
     type->length = count;
+    set_scalar_size(type, 0);
     type->widest_bytes = 1;
-    type->size_bytes = 0;
     for (uint32_t i = 0; i < count; i++)
-        lay_out_member(type, &members[i]);
+        append_member(type, &members[i]);
 }
 
 static struct type *new_pointer_type(struct translator *t, uint32_t id, SpvStorageClass storage)

@@ -39,9 +39,17 @@ enum texel_cell {
     TEXEL_CELLS,
 };
 
-/* A struct member's decorations lay out the matrices in it. All zero is tightly packed columns. */
-struct matrix_layout {
-    uint32_t stride_bytes;
+/* Every type has two layouts in memory. */
+enum packing {
+    AS_DECORATED, /* and packed where a decoration is missing */
+    PACKED,       /* Workgroup memory without an explicit layout ignores the decorations */
+    PACKING_COUNT,
+};
+
+/* What a type's own decorations do not say: those of a struct member lay out the matrices in it. */
+struct layout {
+    enum packing packing;
+    uint32_t matrix_stride_bytes; /* 0 for packed columns */
     bool row_major;
 };
 
@@ -49,8 +57,7 @@ struct member {
     struct type *type;
     struct decorations decorations;
     uint32_t first_cell;
-    uint32_t offset_bytes;
-    struct matrix_layout matrix;
+    uint32_t offset_bytes[PACKING_COUNT];
 };
 
 struct image_type {
@@ -70,12 +77,11 @@ struct type {
     struct image_type image;
 
     uint32_t depth;
-    uint32_t cell_count; /* above MAX_CELLS if the type can have no value */
-    uint8_t *cell_types; /* made on demand by spv_cell_types */
-    /* The layout in memory follows the decorations, and is packed where there are none. */
-    uint32_t widest_bytes; /* of its scalars; a boolean counts as 4 */
-    uint32_t size_bytes;   /* except for arrays and matrices: see spv_size_bytes */
-    uint32_t stride_bytes; /* of an array */
+    uint32_t cell_count;                  /* above MAX_CELLS if the type can have no value */
+    uint8_t *cell_types;                  /* made on demand by spv_cell_types */
+    uint32_t widest_bytes;                /* of its scalars; a boolean counts as 4 */
+    uint32_t size_bytes[PACKING_COUNT];   /* except for arrays and matrices: see spv_size_bytes */
+    uint32_t stride_bytes[PACKING_COUNT]; /* of an array */
 };
 
 /* The type with every array dimension taken off. */
@@ -86,7 +92,8 @@ static inline struct type *innermost_type(struct type *type)
     return type;
 }
 
+struct layout spv_member_layout(const struct member *member, enum packing packing);
 /* Bytes between the elements of an array, the columns of a matrix or the components of a vector. */
-uint32_t spv_stride_bytes(const struct type *type, struct matrix_layout matrix);
+uint32_t spv_stride_bytes(const struct type *type, struct layout layout);
 /* From the first byte to the last, without trailing padding. */
-uint32_t spv_size_bytes(const struct type *type, struct matrix_layout matrix);
+uint32_t spv_size_bytes(const struct type *type, struct layout layout);

@@ -120,8 +120,18 @@ static struct value point_to_memory(struct translator *t, struct variable *varia
     struct value value = point_to(t, variable, PLACE_MEMORY);
     struct pointer pointer = *value.pointer;
     pointer.bounds = bounds;
+    if (value.type->storage == SpvStorageClassWorkgroup)
+        pointer.layout.packing = t->workgroup_packing;
     pointer.memory_flags |= flags;
     return spv_new_pointer(t, value.type, pointer);
+}
+
+/* Blocks have an explicit layout, and all start at the same address. */
+static bool is_workgroup_block(const struct translator *t, const struct variable *variable)
+{
+    const struct type *type = variable->pointer_type;
+    return t->allows_workgroup_blocks && type->storage == SpvStorageClassWorkgroup &&
+           is_decorated(innermost_type(type->element)->decorations, DECOR_BLOCK);
 }
 
 static struct value shared_address(struct translator *t, struct variable *variable)
@@ -129,13 +139,12 @@ static struct value shared_address(struct translator *t, struct variable *variab
     struct ir_modes *modes = &t->shader->modes;
     struct type *type = variable->pointer_type->element;
     REQUIRE(t, t->shader->stage == STAGE_COMPUTE, "Workgroup memory needs a compute shader");
-    /* Blocks have an explicit layout, and all start at the same address. */
-    bool is_block = is_decorated(innermost_type(type)->decorations, DECOR_BLOCK);
-    if (!variable->has_shared_offset && !is_block)
+    if (!variable->has_shared_offset && !is_workgroup_block(t, variable))
         variable->shared_offset_bytes = align_up(modes->shared_bytes, type->widest_bytes);
     variable->has_shared_offset = true;
 
-    uint32_t end = variable->shared_offset_bytes + spv_size_bytes(type, (struct matrix_layout){0});
+    uint32_t end =
+        variable->shared_offset_bytes + spv_size_bytes(type, (struct layout){t->workgroup_packing});
     REQUIRE(t, end <= MAX_SHARED_MEMORY_BYTES, "the Workgroup variables take over %u bytes",
             MAX_SHARED_MEMORY_BYTES);
     modes->shared_bytes = MAX(modes->shared_bytes, end);
@@ -150,7 +159,7 @@ static struct value shared_address(struct translator *t, struct variable *variab
 
 static struct value push_constant_address(struct translator *t, struct variable *variable)
 {
-    uint32_t bytes = spv_size_bytes(variable->pointer_type->element, (struct matrix_layout){0});
+    uint32_t bytes = spv_size_bytes(variable->pointer_type->element, (struct layout){AS_DECORATED});
     enum bounds bounds = bytes <= MAX_PUSH_CONSTANT_BYTES ? BOUNDS_CLAMPED : BOUNDS_CHECKED;
     struct value pointer = point_to_memory(t, variable, bounds, IR_MEMORY_CONSTANT);
     pointer.cells[POINTER_BASE] = spv_base_address(t, IR_BASE_PUSH_CONSTANTS, 0);
@@ -333,6 +342,8 @@ void spv_declare_global(struct translator *t)
         REQUIRE(t, initializer->is_constant || is_plain_global,
                 "the initializer is neither a constant nor the address of memory");
     }
+    if (is_workgroup_block(t, variable))
+        t->workgroup_packing = AS_DECORATED;
     variable->next_global = t->globals;
     t->globals = variable;
     struct definition *definition = spv_id(t, variable->id);

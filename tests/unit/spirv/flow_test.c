@@ -68,6 +68,10 @@ static const struct flow_case {
           "%early = OpLabel | %y = OpIAdd %int %x %1i | OpReturnValue %y |"
           "%late = OpLabel | %z = OpIMul %int %x %x | OpReturnValue %z | OpFunctionEnd"},
      {2, 4, 16, 81}},
+    {"an undefined runtime array that nothing uses",
+     {.declarations = "%array = OpTypeRuntimeArray %int | %u = OpUndef %array",
+      .main = "%v = OpUndef %array | OpStore %out %n"},
+     {0, 1, 2, 3}},
     {"an array whose length is a constant operation, indexed past its end",
      {.declarations =
           "%length = OpSpecConstantOp %int IAdd %1i %2i |"

@@ -119,12 +119,36 @@ static void test_compute(void **state)
     ir_shader_destroy(shader);
 }
 
+static void test_workgroup_layout_ignores_decorations(void **state)
+{
+    (void)state;
+    struct ir_shader *shader = translate(assemble(&(struct assembly){
+        STAGE_COMPUTE,
+        .annotations = "OpExecutionMode %main LocalSize 1 1 1 | OpDecorate %array ArrayStride 16 |"
+                       "OpDecorate %part ArrayStride 8 | OpMemberDecorate %struct 0 Offset 64",
+        .declarations = "%array = OpTypeArray %int %4i | %struct = OpTypeStruct %array |"
+                        "%whole = OpTypePointer Workgroup %struct |"
+                        "%part = OpTypePointer Workgroup %int | %v = OpVariable %whole Workgroup",
+        .main = "%p = OpAccessChain %part %v %0i %1i | %q = OpPtrAccessChain %part %p %2i |"
+                "OpStore %q %n",
+    }));
+    assert_int_equal(shader->modes.shared_bytes, 4 * sizeof(int32_t));
+    const struct ir_instr *store = shader->body.last;
+    assert_int_equal(store->op, IR_STORE);
+    assert_int_equal(store->operands[IR_MEMORY_OFFSET]->imm.bits, 3 * sizeof(int32_t));
+    ir_shader_destroy(shader);
+}
+
 int run_interface_tests(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(test_vertex),   cmocka_unit_test(test_tessellation),
-        cmocka_unit_test(test_geometry), cmocka_unit_test(test_passthrough),
-        cmocka_unit_test(test_fragment), cmocka_unit_test(test_compute),
+        cmocka_unit_test(test_vertex),
+        cmocka_unit_test(test_tessellation),
+        cmocka_unit_test(test_geometry),
+        cmocka_unit_test(test_passthrough),
+        cmocka_unit_test(test_fragment),
+        cmocka_unit_test(test_compute),
+        cmocka_unit_test(test_workgroup_layout_ignores_decorations),
     };
     return cmocka_run_group_tests_name("interface", tests, NULL, NULL);
 }
