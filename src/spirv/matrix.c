@@ -100,9 +100,21 @@ void spv_determinant(struct translator *t)
     spv_define_scalar(t, minor(t, &matrix, low_bits(matrix.rows), low_bits(matrix.rows)));
 }
 
+static struct matrix converted(struct translator *t, struct matrix matrix, enum ir_type type)
+{
+    for (uint32_t row = 0; row < matrix.rows; row++) {
+        for (uint32_t column = 0; column < matrix.columns; column++)
+            matrix.at[row][column] = convert(t, IR_F2F, type, matrix.at[row][column]);
+    }
+    return matrix;
+}
+
 void spv_matrix_inverse(struct translator *t)
 {
     struct matrix matrix = square_operand(t);
+    /* In half precision, the determinant overflows or cancels for quite ordinary matrices. */
+    enum ir_type type = matrix.at[0][0]->type;
+    matrix = converted(t, matrix, type == IR_F16 ? IR_F32 : type);
     uint32_t all = low_bits(matrix.rows);
     struct ir_instr *scale = reciprocal(t, minor(t, &matrix, all, all));
     struct ir_instr *signed_scales[2] = {scale, unary(t, IR_FNEG, scale)};
@@ -114,7 +126,7 @@ void spv_matrix_inverse(struct translator *t)
             inverse.at[row][column] = binary(t, IR_FMUL, rest, signed_scales[(row + column) % 2]);
         }
     }
-    define_matrix(t, inverse);
+    define_matrix(t, converted(t, inverse, type));
 }
 
 bool spv_translate_matrix(struct translator *t)
