@@ -43,15 +43,18 @@ union texture_key {
 };
 #define TEXTURE_KEY_BITS 40
 
-/* One value for each level of the view, so that a lane's level picks from one vector. */
 #define LEVEL_TABLE_LENGTH 16
 
+/* Tables have an entry for each level of the view, and are one vector long. */
 struct texture_plane {
     uint8_t *base; /* of the view's first level and layer */
     uint32_t sample_pitch;
     uint32_t level_offsets[LEVEL_TABLE_LENGTH]; /* of the view's first layer, from `base` */
     uint32_t row_pitches[LEVEL_TABLE_LENGTH];
     uint32_t slice_pitches[LEVEL_TABLE_LENGTH];
+    /* For each axis: the last texel's index, and the size as a float. */
+    int32_t last_texels[3][LEVEL_TABLE_LENGTH];
+    float sizes[3][LEVEL_TABLE_LENGTH];
 };
 
 struct texture {
@@ -59,6 +62,7 @@ struct texture {
     uint32_t extent[3]; /* of the view's first level; a buffer's width is its element count */
     uint32_t layers, levels, samples;
     float min_lod; /* relative to the view's first level */
+    /* A subsampled format has two over the same memory: pixels for luma, and blocks for chroma. */
     struct texture_plane planes[MAX_PLANES];
     /* With `key.holds_blocks`: where a shader's writes have to be decoded. */
     const struct image_layout *image;

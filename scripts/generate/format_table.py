@@ -21,6 +21,7 @@ DECODED = [
     (r"BC4_(.*)_BLOCK|EAC_R11_(.*)_BLOCK", "R16_{}", 1),
     (r"BC5_(.*)_BLOCK|EAC_R11G11_(.*)_BLOCK", "R16G16_{}", 2),
     (r"BC6H_(.*)_BLOCK", "R16G16B16A16_SFLOAT", 3),
+    (r"ASTC_.*_UNORM_BLOCK", "R16G16B16A16_SFLOAT", 4),
     (r"(?:BC1_RGB|ETC2_R8G8B8)_(.*)_BLOCK", "R8G8B8A8_{}", 3),
     (r".*_(.*)_BLOCK", "R8G8B8A8_{}", 4),
 ]

@@ -43,6 +43,17 @@ astcenc_context *create_context(uint32_t width, uint32_t height, bool is_srgb)
     }
 }
 
+/* The library marks an illegal encoding with NaNs, where the LDR profile has magenta. */
+void paint_errors(uint16_t *halves, size_t pixel_count)
+{
+    constexpr uint16_t one = 0x3c00;
+    constexpr uint16_t magenta[] = {one, 0, one, one};
+    for (size_t i = 0; i < 4 * pixel_count; i++) {
+        if (halves[i] > one)
+            halves[i] = magenta[i % 4];
+    }
+}
+
 } // namespace
 
 bool decode_astc(uint32_t width, uint32_t height, bool is_srgb, const uint8_t *block, void *pixels)
@@ -54,9 +65,13 @@ bool decode_astc(uint32_t width, uint32_t height, bool is_srgb, const uint8_t *b
     if (!shared.context)
         return false;
 
-    astcenc_image image = {width, height, 1, ASTCENC_TYPE_U8, &pixels};
+    astcenc_image image = {width, height, 1, is_srgb ? ASTCENC_TYPE_U8 : ASTCENC_TYPE_F16, &pixels};
     astcenc_swizzle swizzle = {ASTCENC_SWZ_R, ASTCENC_SWZ_G, ASTCENC_SWZ_B, ASTCENC_SWZ_A};
     astcenc_decompress_reset(shared.context);
-    return astcenc_decompress_image(shared.context, block, block_bytes, &image, &swizzle, 0) ==
-           ASTCENC_SUCCESS;
+    if (astcenc_decompress_image(shared.context, block, block_bytes, &image, &swizzle, 0) !=
+        ASTCENC_SUCCESS)
+        return false;
+    if (!is_srgb)
+        paint_errors(static_cast<uint16_t *>(pixels), width * height);
+    return true;
 }

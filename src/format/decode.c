@@ -4,7 +4,7 @@
 #include "astc.h"
 #include "scoria/image_layout.h"
 
-#define MAX_DECODED_BLOCK_BYTES (MAX_ASTC_BLOCK_SIZE * MAX_ASTC_BLOCK_SIZE * 4)
+#define MAX_DECODED_BLOCK_BYTES (MAX_ASTC_BLOCK_SIZE * MAX_ASTC_BLOCK_SIZE * 8)
 
 static bool decode_block(const struct format_info *format, const uint8_t *block, void *pixels)
 {

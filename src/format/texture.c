@@ -55,12 +55,22 @@ static struct surface viewed_surface(const struct texture *texture, VkFormat for
     return image_layout_surface(texture->image, aspect, level, texture->first_slice);
 }
 
+static void describe_size(struct texture_plane *plane, uint32_t level, const uint32_t size[3])
+{
+    for (uint32_t axis = 0; axis < 3; axis++) {
+        plane->last_texels[axis][level] = (int32_t)size[axis] - 1;
+        plane->sizes[axis][level] = (float)size[axis];
+    }
+}
+
 /* Returns the first level. */
 static struct surface describe_plane(struct texture *texture, uint32_t index, VkFormat format,
                                      VkImageAspectFlags aspect)
 {
     struct texture_plane *plane = &texture->planes[index];
     struct surface first = viewed_surface(texture, format, aspect, 0);
+    uint32_t texels_per_block =
+        index == 0 && format_info(format)->layout == FORMAT_SUBSAMPLED ? 2 : 1;
     plane->base = first.base;
     plane->sample_pitch = (uint32_t)first.sample_pitch;
     for (uint32_t level = 0; level < texture->levels; level++) {
@@ -68,6 +78,9 @@ static struct surface describe_plane(struct texture *texture, uint32_t index, Vk
         plane->level_offsets[level] = (uint32_t)(surface.base - first.base);
         plane->row_pitches[level] = (uint32_t)surface.row_pitch;
         plane->slice_pitches[level] = (uint32_t)surface.slice_pitch;
+        describe_size(
+            plane, level,
+            (uint32_t[]){surface.width * texels_per_block, surface.height, surface.slices});
     }
     return first;
 }
@@ -80,6 +93,8 @@ static void describe_memory(struct texture *texture, const VkImageViewCreateInfo
     struct surface first = describe_plane(texture, 0, info->format, aspect);
     for (uint32_t i = 1; format->needs_ycbcr_conversion && i < format->plane_count; i++)
         describe_plane(texture, i, info->format, VK_IMAGE_ASPECT_PLANE_0_BIT << i);
+    if (format->layout == FORMAT_SUBSAMPLED)
+        describe_plane(texture, 1, info->format, aspect);
 
     /* Depth, stencil and decoded planes have formats of their own. */
     bool own_format = format->aspects == VK_IMAGE_ASPECT_COLOR_BIT && !format->decoded;
@@ -88,7 +103,7 @@ static void describe_memory(struct texture *texture, const VkImageViewCreateInfo
     texture->key.opaque = format->decoded && !format->channels[3].bits;
 
     bool is_3d = info->viewType == VK_IMAGE_VIEW_TYPE_3D;
-    texture->extent[0] = first.width * (own_format ? format->block_width : 1);
+    texture->extent[0] = texture->planes[0].last_texels[0][0] + 1;
     texture->extent[1] = first.height;
     texture->extent[2] = is_3d ? first.slices : 1;
     texture->layers = is_3d ? 1 : MIN(info->subresourceRange.layerCount, first.slices);
@@ -133,6 +148,7 @@ void texture_init_buffer(struct texture *texture, VkFormat format, uint8_t *addr
         .samples = 1,
     };
     texture->planes[0].base = address;
+    describe_size(texture->planes, 0, texture->extent);
     texture->key.format = format_index(format);
     texture->key.swizzle = IDENTITY_SWIZZLE;
 }

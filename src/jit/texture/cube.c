@@ -77,6 +77,8 @@ void project_onto_cube(struct builder *b, struct sample_point *point)
 
     /* The quotient rule. */
     for (uint32_t i = 0; i < 2 && point->gradients[i][0]; i++) {
+        for (uint32_t axis = 0; axis < 3; axis++)
+            point->gradients[i][axis] = spread_over_quads(b, point->gradients[i][axis]);
         struct face_vector gradient = to_face(b, face, point->gradients[i]);
         jit_value shrinking = jit_mul(b, gradient.r, jit_mul(b, scale, jit_float(b, -2)));
         point->gradients[i][0] = jit_mul(b, jit_mad(b, direction.s, shrinking, gradient.s), scale);
@@ -85,16 +87,16 @@ void project_onto_cube(struct builder *b, struct sample_point *point)
 }
 
 /*
- * In units of half a texel from the cube's centre, a face is at `size` and its texels reach to
- * `size` - 1. One beyond an edge is at `size` + 1, so that its direction selects the next face.
+ * In units of half a texel from the cube's centre, a face's texels reach to `last` and the face is
+ * one further. A texel beyond an edge is further still, so that its direction selects the next
+ * face.
  */
-void cross_cube_edge(struct builder *b, jit_value size, jit_value *face, jit_value *x, jit_value *y)
+void cross_cube_edge(struct builder *b, jit_value last, jit_value *face, jit_value *x, jit_value *y)
 {
-    jit_value last = jit_sub(b, size, jit_int(b, 1));
     struct face_vector texel = {
         .s = jit_sub(b, jit_add(b, *x, *x), last),
         .t = jit_sub(b, jit_add(b, *y, *y), last),
-        .r = size,
+        .r = jit_broadcast(b, jit_add(b, last, jit_int(b, 1))),
     };
     jit_value direction[3];
     from_face(b, face_of_index(b, *face), texel, direction);

@@ -2,9 +2,7 @@
 #include "core/flow.h"
 #include "texture/sampling.h"
 
-/* The most that leaves a whole weight within a signed 16-bit integer. */
-#define BYTE_WEIGHT_BITS 14
-#define FLOAT_WEIGHT_BITS (2 * SUBTEXEL_BITS)
+#define BYTE_SUM_UNIT (1.0f / (UINT8_MAX << HALF_WEIGHT_BITS))
 
 static jit_value border_value(const struct image_code *code, uint32_t channel)
 {
@@ -35,24 +33,12 @@ static jit_value compare_depth(const struct image_code *code, jit_value depth)
     return jit_select(b, comparisons[op](b, reference, depth), jit_float(b, 1), jit_float(b, 0));
 }
 
-static void load_footprint(const struct image_code *code, const struct footprint *footprint,
-                           jit_value words[4][MAX_TEXEL_WORDS])
+void unpack_footprint(const struct image_code *code, const struct footprint *footprint,
+                      jit_value values[4][4])
 {
-    const struct tap *taps = footprint->taps;
-    if (footprint->count == 1)
-        load_texel(code, taps[0].offset, NULL, words[0]);
-    for (uint32_t i = 0; i + 1 < footprint->count; i += 2)
-        load_texel_pair(code, (jit_value[]){taps[i].offset, taps[i + 1].offset}, words + i);
-}
-
-void read_footprint(const struct image_code *code, const struct footprint *footprint,
-                    jit_value values[4][4])
-{
-    jit_value words[4][MAX_TEXEL_WORDS];
-    load_footprint(code, footprint, words);
-    for (uint32_t i = 0; i < footprint->count; i++) {
-        emit_unpack(code->b, &code->format, words[i], values[i]);
-        jit_value is_border = footprint->taps[i].is_border;
+    for (uint32_t i = 0; i < footprint->texels.count; i++) {
+        emit_unpack(code->b, &code->format, footprint->texels.words[i], values[i]);
+        jit_value is_border = footprint->is_border[i];
         for (uint32_t c = 0; is_border && c < 4; c++) {
             if (code->format.channels[c].bits)
                 values[i][c] = jit_select(code->b, is_border, border_value(code, c), values[i][c]);
@@ -103,38 +89,28 @@ static void filter_floats(const struct image_code *code, const struct footprint 
 {
     struct builder *b = code->b;
     jit_value values[4][4];
-    read_footprint(code, footprint, values);
-    if (footprint->count == 1) {
+    unpack_footprint(code, footprint, values);
+    if (footprint->texels.count == 1) {
         memcpy(total, values[0], sizeof(values[0]));
         return;
     }
     start_total(code, total);
-    for (uint32_t i = 0; i < footprint->count; i++) {
-        jit_value weight = jit_int_to_float(b, footprint->taps[i].weight, b->f32);
-        weight = jit_mul(b, weight, jit_float(b, 1.0f / (1 << FLOAT_WEIGHT_BITS)));
+    for (uint32_t i = 0; i < footprint->texels.count; i++) {
+        jit_value weight = jit_int_to_float(b, footprint->weights[i], b->f32);
+        weight = jit_mul(b, weight, jit_float(b, 1.0f / (1 << TEXEL_WEIGHT_BITS)));
         add_term(code, total, values[i], weight);
     }
 }
 
-static bool can_filter_bytes(const struct image_code *code)
+static bool filters_bytes(const struct image_code *code)
 {
     const struct format_info *format = &code->format;
     bool is_bytes = format->numeric == NUMERIC_UNORM;
     for (uint32_t c = 0; c < 4; c++)
         is_bytes &= format->channels[c].bits == 0 || format->channels[c].bits == 8;
-    return is_bytes && !has_border(code) && !code->operands[IMAGE_DREF] &&
+    return is_bytes && (code->sampler.min_linear || code->sampler.mag_linear) &&
+           !has_border(code) && !code->operands[IMAGE_DREF] &&
            code->sampler.reduction == VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE;
-}
-
-/* Each lane's 16-bit half `half` of `left`, and then that of `right`. */
-static jit_value pair_halves(struct builder *b, jit_value left, jit_value right, uint32_t half)
-{
-    jit_type halves = jit_vector_type(b->i16, 2 * LANES);
-    int32_t indices[2 * LANES];
-    for (uint32_t i = 0; i < 2 * LANES; i++)
-        indices[i] = (int32_t)((i & ~1U) + half + i % 2 * 2 * LANES);
-    return jit_shuffle(b, jit_bitcast(b, left, halves), jit_bitcast(b, right, halves), 2 * LANES,
-                       indices);
 }
 
 /* x[2i] * y[2i] + x[2i + 1] * y[2i + 1], from signed 16-bit elements to 32-bit lanes. */
@@ -158,37 +134,33 @@ static jit_value dot_pairs(struct builder *b, jit_value x, jit_value y)
     return jit_concat(b, count, parts);
 }
 
-/* One multiply-add weighs a channel of both texels of a row. */
+/* One multiply-add weighs a channel of both texels of a row. The sums are in BYTE_SUM_UNITs. */
 static void filter_bytes(const struct image_code *code, const struct footprint *footprint,
                          jit_value total[4])
 {
     struct builder *b = code->b;
-    jit_value words[4][MAX_TEXEL_WORDS];
-    load_footprint(code, footprint, words);
     for (uint32_t c = 0; c < 4; c++) {
         struct format_channel channel = code->format.channels[c];
         total[c] = jit_broadcast(b, jit_float(b, c == 3));
         if (!channel.bits)
             continue;
         jit_value sum = jit_int(b, 0);
-        for (uint32_t i = 0; i < footprint->count; i += 2) {
-            const struct tap *taps = &footprint->taps[i];
-            jit_value codes = pair_halves(b, words[i][0], words[i + 1][0], channel.shift / 16);
-            codes = jit_bit_field(b, codes, channel.shift % 16, 8);
+        for (uint32_t i = 0; i < footprint->texels.count; i += 2) {
+            jit_value halves = footprint->texels.words[i + channel.shift / 16][0];
+            jit_value weights = pair_halves(b, footprint->weights[i], footprint->weights[i + 1], 0);
             sum = jit_add(b, sum,
-                          dot_pairs(b, codes, pair_halves(b, taps[0].weight, taps[1].weight, 0)));
+                          dot_pairs(b, jit_bit_field(b, halves, channel.shift % 16, 8), weights));
         }
-        total[c] = jit_mul(b, jit_int_to_float(b, sum, b->f32),
-                           jit_float(b, 1.0f / (UINT8_MAX << BYTE_WEIGHT_BITS)));
+        total[c] = jit_int_to_float(b, sum, b->f32);
     }
 }
 
 static void filter_slice(const struct image_code *code, const struct sample_point *point,
                          const struct level *level, struct linear_lanes linear, jit_value total[4])
 {
-    bool in_bytes = linear.any && can_filter_bytes(code);
+    bool in_bytes = filters_bytes(code);
     struct footprint footprint =
-        find_footprint(code, point, level, linear, in_bytes ? BYTE_WEIGHT_BITS : FLOAT_WEIGHT_BITS);
+        load_footprint(code, point, level, linear, in_bytes ? FOOTPRINT_HALVES : FOOTPRINT_TEXELS);
     if (in_bytes)
         filter_bytes(code, &footprint, total);
     else
@@ -198,50 +170,52 @@ static void filter_slice(const struct image_code *code, const struct sample_poin
 /* A loop that adds terms to a total. Loops keep the code, and so the time to compile it, small. */
 struct term_loop {
     struct jit_loop loop;
-    jit_value totals[4];
-    jit_value index; /* of this turn, a scalar */
-    jit_value counter;
+    jit_value totals[4], state_variable;
+    jit_value state; /* a scalar that says what this turn is to do */
+    bool replaces;   /* each lane has only one term with weight, which is taken bit for bit */
 };
 
-static struct term_loop begin_terms(const struct image_code *code)
+static struct term_loop begin_terms(const struct image_code *code, jit_value first_state)
 {
     struct builder *b = code->b;
-    struct term_loop terms = {.counter = jit_variable_from(b, jit_int(b, 0))};
+    struct term_loop terms = {.state_variable = jit_variable_from(b, first_state)};
     start_total(code, terms.totals);
     for (uint32_t c = 0; c < 4; c++)
         terms.totals[c] = jit_variable_from(b, terms.totals[c]);
     terms.loop = jit_loop(b);
-    terms.index = jit_read(b, terms.counter);
+    terms.state = jit_read(b, terms.state_variable);
     return terms;
 }
 
-/* Adds `values`, goes round again if `needs_more`, and leaves the total in `values`. */
+/* Adds `values`, goes round again unless `next_state` is zero, and leaves the total in `values`. */
 static void end_terms(const struct image_code *code, const struct term_loop *terms,
-                      jit_value values[4], jit_value weight, jit_value needs_more)
+                      jit_value values[4], jit_value weight, jit_value next_state)
 {
     struct builder *b = code->b;
     jit_value total[4];
-    for (uint32_t c = 0; c < 4; c++)
+    for (uint32_t c = 0; c < 4; c++) {
         total[c] = jit_read(b, terms->totals[c]);
-    add_term(code, total, values, weight);
+        if (terms->replaces) {
+            total[c] = jit_select(b, jit_ne(b, weight, jit_float(b, 0)),
+                                  jit_bitcast(b, values[c], b->f32), total[c]);
+        }
+    }
+    if (!terms->replaces)
+        add_term(code, total, values, weight);
     for (uint32_t c = 0; c < 4; c++)
         jit_write(b, terms->totals[c], total[c]);
-    jit_write(b, terms->counter, jit_add(b, terms->index, jit_int(b, 1)));
-    jit_break_if(b, &terms->loop, jit_not(b, needs_more));
+    jit_write(b, terms->state_variable, next_state);
+    jit_break_if(b, &terms->loop, jit_eq(b, next_state, jit_int(b, 0)));
     jit_end_loop(b, &terms->loop);
     memcpy(values, total, sizeof(total));
 }
 
-/* Ends a loop of two turns. The second is left out if no lane gives it weight. */
-static void end_two_terms(const struct image_code *code, const struct term_loop *terms,
-                          jit_value values[4], jit_value second_weight)
+/* The next turn's number if an active lane `needs_more`, else zero. */
+static jit_value next_turn(const struct image_code *code, jit_value turn, jit_value needs_more)
 {
     struct builder *b = code->b;
-    jit_value is_first = jit_eq(b, terms->index, jit_int(b, 0));
-    jit_value weight =
-        jit_select(b, is_first, jit_sub(b, jit_float(b, 1), second_weight), second_weight);
-    jit_value needs_second = jit_and(b, code->mask, jit_ne(b, second_weight, jit_float(b, 0)));
-    end_terms(code, terms, values, weight, jit_and(b, is_first, jit_any(b, needs_second)));
+    return jit_select(b, jit_any(b, jit_and(b, code->mask, needs_more)),
+                      jit_add(b, turn, jit_int(b, 1)), jit_int(b, 0));
 }
 
 static void filter_level(const struct image_code *code, const struct sample_point *point,
@@ -253,7 +227,7 @@ static void filter_level(const struct image_code *code, const struct sample_poin
         filter_slice(code, point, &level, linear, values);
         return;
     }
-    struct axis_texels depth = find_axis_texels(code, 2, point->coords[2], level.size[2], linear);
+    struct axis_texels depth = find_axis_texels(code, 2, point->coords[2], &level, linear);
     struct sample_point in_slice = *point;
     in_slice.layer = depth.index[0];
     in_slice.is_border = depth.is_border[0];
@@ -261,14 +235,17 @@ static void filter_level(const struct image_code *code, const struct sample_poin
         filter_slice(code, &in_slice, &level, linear, values);
         return;
     }
-    struct term_loop terms = begin_terms(code);
-    jit_value is_first = jit_eq(b, terms.index, jit_int(b, 0));
+    struct term_loop terms = begin_terms(code, jit_int(b, 0));
+    jit_value is_first = jit_eq(b, terms.state, jit_int(b, 0));
     in_slice.layer = jit_select(b, is_first, depth.index[0], depth.index[1]);
     if (in_slice.is_border)
         in_slice.is_border = jit_select(b, is_first, depth.is_border[0], depth.is_border[1]);
     filter_slice(code, &in_slice, &level, linear, values);
     jit_value fraction = jit_int_to_float(b, depth.fraction, b->f32);
-    end_two_terms(code, &terms, values, jit_mul(b, fraction, jit_float(b, 1.0f / SUBTEXELS)));
+    fraction = jit_mul(b, fraction, jit_float(b, 1.0f / SUBTEXELS));
+    jit_value weight = jit_select(b, is_first, jit_sub(b, jit_float(b, 1), fraction), fraction);
+    jit_value needs_second = jit_and(b, is_first, jit_ne(b, depth.fraction, jit_int(b, 0)));
+    end_terms(code, &terms, values, weight, next_turn(code, terms.state, needs_second));
 }
 
 static struct linear_lanes choose_filters(const struct image_code *code, jit_value is_minified)
@@ -282,20 +259,26 @@ static struct linear_lanes choose_filters(const struct image_code *code, jit_val
                                  sampler.min_linear ? is_minified : jit_not(code->b, is_minified)};
 }
 
+/*
+ * All lanes visit each level that any of them needs, which is mostly one or two. So a level's size
+ * and place are always scalars.
+ */
 static void filter_levels(const struct image_code *code, const struct sample_point *point,
                           const struct level_choice *levels, jit_value values[4])
 {
     struct builder *b = code->b;
     struct linear_lanes linear = choose_filters(code, levels->is_minified);
-    if (!levels->next_weight) {
-        filter_level(code, point, levels->level, linear, values);
+    if (!levels->needed_levels) {
+        filter_level(code, point, NULL, linear, values);
         return;
     }
-    jit_value last = jit_sub(b, TEXTURE_MEMBER(code, i32, levels), jit_int(b, 1));
-    struct term_loop terms = begin_terms(code);
-    jit_value level = jit_min(b, jit_add(b, levels->level, terms.index), last);
+    struct term_loop terms = begin_terms(code, levels->needed_levels);
+    terms.replaces = !levels->blends_levels;
+    jit_value level =
+        jit_and(b, jit_trailing_zeros(b, terms.state), jit_int(b, LEVEL_TABLE_LENGTH - 1));
     filter_level(code, point, level, linear, values);
-    end_two_terms(code, &terms, values, levels->next_weight);
+    end_terms(code, &terms, values, level_weight(b, levels, level),
+              jit_and(b, terms.state, jit_sub(b, terms.state, jit_int(b, 1))));
 }
 
 /* "Texel Anisotropic Filtering": probes of equal weight along the footprint's longer axis. */
@@ -305,15 +288,15 @@ static void filter_probes(const struct image_code *code, const struct sample_poi
     struct builder *b = code->b;
     jit_value one = jit_float(b, 1), count = levels->probe_count;
     jit_value spacing = jit_div(b, one, jit_add(b, count, one));
-    struct term_loop terms = begin_terms(code);
-    jit_value number = jit_add(b, jit_int_to_float(b, terms.index, b->f32), one);
+    struct term_loop terms = begin_terms(code, jit_int(b, 0));
+    jit_value number = jit_add(b, jit_int_to_float(b, terms.state, b->f32), one);
     jit_value position = jit_mad(b, jit_min(b, number, count), spacing, jit_float(b, -0.5f));
     struct sample_point probe = *point;
     for (uint32_t axis = 0; axis < image_axis_count(code->op.dim); axis++)
         probe.coords[axis] = jit_mad(b, levels->probe_span[axis], position, point->coords[axis]);
     filter_levels(code, &probe, levels, values);
     end_terms(code, &terms, values, jit_select(b, jit_le(b, number, count), one, jit_float(b, 0)),
-              jit_any(b, jit_and(b, code->mask, jit_lt(b, number, count))));
+              next_turn(code, terms.state, jit_lt(b, number, count)));
 
     bool is_sum = code->sampler.reduction == VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE;
     for (uint32_t c = 0; is_sum && c < 4; c++) {
@@ -329,4 +312,8 @@ void filter_plane(const struct image_code *code, const struct sample_point *poin
         filter_probes(code, point, levels, values);
     else
         filter_levels(code, point, levels, values);
+    for (uint32_t c = 0; filters_bytes(code) && c < 4; c++) {
+        if (code->format.channels[c].bits)
+            values[c] = jit_mul(code->b, values[c], jit_float(code->b, BYTE_SUM_UNIT));
+    }
 }

@@ -1,6 +1,6 @@
 /*
  * From coordinates to texels and weights. Whatever a coordinate is, NaN included, the last step for
- * each index is an integer clamp, so that no offset lies outside the level.
+ * each index is an integer test or clamp, so that no offset lies outside the level.
  */
 #include "texture/merge.h"
 #include "texture/sampling.h"
@@ -30,7 +30,8 @@ bool has_border(const struct image_code *code)
 }
 
 /* Brings a coordinate into the first period, or near the image, without changing its texels. */
-static jit_value reduce_range(const struct image_code *code, uint32_t axis, jit_value coord)
+static jit_value reduce_range(const struct image_code *code, uint32_t axis, jit_value coord,
+                              struct linear_lanes linear)
 {
     struct builder *b = code->b;
     if (is_seamless_cube(code))
@@ -39,8 +40,13 @@ static jit_value reduce_range(const struct image_code *code, uint32_t axis, jit_
     case VK_SAMPLER_ADDRESS_MODE_REPEAT:
         return jit_sub(b, coord, jit_floor(b, coord));
     case VK_SAMPLER_ADDRESS_MODE_MIRRORED_REPEAT:
-        return jit_mad(b, jit_floor(b, jit_mul(b, coord, jit_float(b, 0.5f))), jit_float(b, -2),
-                       coord);
+        coord = jit_mad(b, jit_floor(b, jit_mul(b, coord, jit_float(b, 0.5f))), jit_float(b, -2),
+                        coord);
+        /* Plain linear filtering is symmetric, so the mirrored half can be moved inside too. */
+        if (linear.any && !linear.mask && code->op.action == IMAGE_SAMPLE &&
+            !code->operands[IMAGE_OFFSET])
+            return jit_min(b, coord, jit_sub(b, jit_float(b, 2), coord));
+        return coord;
     default: {
         float limit = code->sampler.unnormalized ? UNNORMALIZED_LIMIT : NORMALIZED_LIMIT;
         return jit_clamp(b, coord, jit_float(b, -limit), jit_float(b, limit));
@@ -48,25 +54,28 @@ static jit_value reduce_range(const struct image_code *code, uint32_t axis, jit_
     }
 }
 
-/* Sets the first index and the fraction. */
-static struct axis_texels split_coordinate(const struct image_code *code, jit_value coord,
-                                           jit_value size, struct linear_lanes linear)
+/* Sets the first index, which is not wrapped yet, and the fraction. */
+static struct axis_texels split_coordinate(const struct image_code *code, uint32_t axis,
+                                           jit_value coord, const struct level *level,
+                                           struct linear_lanes linear)
 {
     struct builder *b = code->b;
-    jit_value scale =
-        code->sampler.unnormalized ? jit_float(b, 1) : jit_int_to_float(b, size, b->f32);
-    jit_value nearest = jit_round_to_int(b, jit_floor(b, jit_mul(b, coord, scale)));
-    if (!linear.any)
-        return (struct axis_texels){.index[0] = nearest};
-
-    jit_value fixed = jit_round_to_int(b, jit_mad(b, jit_mul(b, coord, jit_float(b, SUBTEXELS)),
-                                                  scale, jit_float(b, -SUBTEXELS / 2.0f)));
-    if (linear.mask)
-        fixed = jit_select(b, linear.mask, fixed, jit_shl(b, nearest, jit_int(b, SUBTEXEL_BITS)));
-    return (struct axis_texels){
-        .index[0] = jit_sshr(b, fixed, jit_int(b, SUBTEXEL_BITS)),
-        .fraction = jit_bit_field(b, fixed, 0, SUBTEXEL_BITS),
-    };
+    coord = reduce_range(code, axis, coord, linear);
+    jit_value scale = code->sampler.unnormalized ? jit_float(b, 1) : level->size[axis];
+    jit_value index = jit_round_to_int(b, jit_floor(b, jit_mul(b, coord, scale)));
+    struct axis_texels texels = {0};
+    if (linear.any) {
+        jit_value fixed = jit_round_to_int(b, jit_mad(b, jit_mul(b, coord, jit_float(b, SUBTEXELS)),
+                                                      scale, jit_float(b, -SUBTEXELS / 2.0f)));
+        if (linear.mask) {
+            fixed = jit_select(b, linear.mask, fixed, jit_shl(b, index, jit_int(b, SUBTEXEL_BITS)));
+        }
+        index = jit_sshr(b, fixed, jit_int(b, SUBTEXEL_BITS));
+        texels.fraction = jit_bit_field(b, fixed, 0, SUBTEXEL_BITS);
+    }
+    jit_value offset = code->operands[IMAGE_OFFSET + axis];
+    texels.index[0] = offset ? jit_add(b, index, offset) : index;
+    return texels;
 }
 
 static jit_value modulo(struct builder *b, jit_value index, jit_value period)
@@ -77,74 +86,74 @@ static jit_value modulo(struct builder *b, jit_value index, jit_value period)
 }
 
 /* Without an offset, the first index is within one of the period. */
-static void wrap_repeating(struct builder *b, jit_value period, jit_value offset,
-                           jit_value index[2])
+static void wrap_repeating(struct builder *b, jit_value last, bool has_offset, jit_value index[2])
 {
-    jit_value last = jit_sub(b, period, jit_int(b, 1));
-    if (offset)
-        index[0] = modulo(b, jit_add(b, jit_min(b, index[0], last), offset), period);
+    if (has_offset)
+        index[0] = modulo(b, index[0], jit_add(b, last, jit_int(b, 1)));
     index[0] = jit_umin(b, index[0], last);
     index[1] = jit_select(b, jit_eq(b, index[0], last), jit_int(b, 0),
                           jit_add(b, index[0], jit_int(b, 1)));
 }
 
-static void wrap_clamping(struct builder *b, VkSamplerAddressMode mode, jit_value size,
+static void wrap_clamping(struct builder *b, VkSamplerAddressMode mode, jit_value last,
                           struct axis_texels *texels)
 {
     texels->index[1] = jit_add(b, texels->index[0], jit_int(b, 1));
     for (uint32_t i = 0; i < 2; i++) {
         jit_value index = texels->index[i];
         if (mode == VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER)
-            texels->is_border[i] = jit_ule(b, size, index);
+            texels->is_border[i] = jit_ult(b, last, index);
         if (mode == VK_SAMPLER_ADDRESS_MODE_MIRROR_CLAMP_TO_EDGE)
             index = jit_max(b, index, jit_not(b, index));
-        texels->index[i] = jit_clamp(b, index, jit_int(b, 0), jit_sub(b, size, jit_int(b, 1)));
+        texels->index[i] = jit_clamp(b, index, jit_int(b, 0), last);
     }
 }
 
 /* "Wrapping Operation". A seamless cube's linear texels are left up to one step outside. */
-struct axis_texels find_axis_texels(const struct image_code *code, uint32_t axis, jit_value coord,
-                                    jit_value size, struct linear_lanes linear)
+static void wrap(const struct image_code *code, uint32_t axis, jit_value last,
+                 struct axis_texels *texels)
 {
     struct builder *b = code->b;
-    struct axis_texels texels =
-        split_coordinate(code, reduce_range(code, axis, coord), size, linear);
-    jit_value *index = texels.index;
-    jit_value offset = code->operands[IMAGE_OFFSET + axis];
+    jit_value *index = texels->index;
+    bool has_offset = code->operands[IMAGE_OFFSET + axis];
     VkSamplerAddressMode mode = address_mode(code, axis);
 
-    if (is_seamless_cube(code) && linear.any) {
-        index[0] = jit_min(b, index[0], jit_sub(b, size, jit_int(b, 1)));
+    if (is_seamless_cube(code) && texels->fraction) {
+        index[0] = jit_min(b, index[0], last);
         index[1] = jit_add(b, index[0], jit_int(b, 1));
     } else if (mode == VK_SAMPLER_ADDRESS_MODE_REPEAT) {
-        wrap_repeating(b, size, offset, index);
+        wrap_repeating(b, last, has_offset, index);
     } else if (mode == VK_SAMPLER_ADDRESS_MODE_MIRRORED_REPEAT) {
-        jit_value period = jit_add(b, size, size);
-        wrap_repeating(b, period, offset, index);
+        jit_value period_last = jit_mad(b, last, jit_int(b, 2), jit_int(b, 1));
+        wrap_repeating(b, period_last, has_offset, index);
         for (uint32_t i = 0; i < 2; i++)
-            index[i] = jit_min(b, index[i], jit_add(b, period, jit_not(b, index[i])));
+            index[i] = jit_min(b, index[i], jit_sub(b, period_last, index[i]));
     } else {
-        if (offset)
-            index[0] = jit_add(b, index[0], offset);
-        wrap_clamping(b, mode, size, &texels);
+        wrap_clamping(b, mode, last, texels);
     }
+}
+
+struct axis_texels find_axis_texels(const struct image_code *code, uint32_t axis, jit_value coord,
+                                    const struct level *level, struct linear_lanes linear)
+{
+    struct axis_texels texels = split_coordinate(code, axis, coord, level, linear);
+    wrap(code, axis, level->last[axis], &texels);
     return texels;
 }
 
-static void weigh_taps(struct builder *b, const struct axis_texels axes[2], uint32_t weight_bits,
-                       struct footprint *footprint)
+static void weigh_texels(struct builder *b, const struct axis_texels axes[2], uint32_t weight_bits,
+                         jit_value weights[4])
 {
-    struct tap *taps = footprint->taps;
     jit_value widening = jit_int(b, weight_bits - SUBTEXEL_BITS);
-    taps[1].weight = jit_shl(b, axes[0].fraction, widening);
-    taps[0].weight = jit_sub(b, jit_int(b, 1 << weight_bits), taps[1].weight);
-    if (footprint->count == 2)
+    weights[1] = jit_shl(b, axes[0].fraction, widening);
+    weights[0] = jit_sub(b, jit_int(b, 1 << weight_bits), weights[1]);
+    if (!axes[1].fraction)
         return;
-    taps[3].weight = jit_ushr(b, jit_mul(b, axes[0].fraction, axes[1].fraction),
-                              jit_int(b, 2 * SUBTEXEL_BITS - weight_bits));
-    taps[2].weight = jit_sub(b, jit_shl(b, axes[1].fraction, widening), taps[3].weight);
-    taps[1].weight = jit_sub(b, taps[1].weight, taps[3].weight);
-    taps[0].weight = jit_sub(b, taps[0].weight, taps[2].weight);
+    weights[3] = jit_ushr(b, jit_mul(b, axes[0].fraction, axes[1].fraction),
+                          jit_int(b, 2 * SUBTEXEL_BITS - weight_bits));
+    weights[2] = jit_sub(b, jit_shl(b, axes[1].fraction, widening), weights[3]);
+    weights[1] = jit_sub(b, weights[1], weights[3]);
+    weights[0] = jit_sub(b, weights[0], weights[2]);
 }
 
 static jit_value either(struct builder *b, jit_value x, jit_value y)
@@ -171,58 +180,123 @@ static void share_corner_weight(struct builder *b, const jit_value is_corner[4],
     }
 }
 
-static void cross_cube_edges(const struct image_code *code, const struct sample_point *point,
-                             const struct level *level, const struct axis_texels axes[2],
-                             struct tap taps[4])
+/* What the steps of loading one footprint share. */
+struct lookup {
+    const struct sample_point *point;
+    const struct level *level;
+    uint32_t axis_count;
+    struct axis_texels axes[2];
+};
+
+/* Wraps the axes, and sets the offsets and the footprint's borders. Corners change its weights. */
+static void find_offsets(const struct image_code *code, struct lookup lookup, jit_value offsets[4],
+                         struct footprint *footprint)
 {
     struct builder *b = code->b;
-    jit_value size = level->size[0];
-    jit_value values[8], is_corner[4];
-    for (uint32_t i = 0; i < 4; i++) {
-        values[i] = taps[i].offset;
-        values[4 + i] = taps[i].weight;
+    const struct axis_texels *axes = lookup.axes;
+    for (uint32_t axis = 0; axis < lookup.axis_count; axis++)
+        wrap(code, axis, lookup.level->last[axis], &lookup.axes[axis]);
+
+    bool crosses_edges = is_seamless_cube(code) && footprint->texels.count == 4;
+    jit_value is_corner[4];
+    for (uint32_t i = 0; i < footprint->texels.count; i++) {
+        jit_value face = lookup.point->face, x = axes[0].index[i % 2], y = axes[1].index[i / 2];
+        if (crosses_edges) {
+            is_corner[i] = jit_ult(b, lookup.level->last[0], jit_umin(b, x, y));
+            cross_cube_edge(b, lookup.level->last[0], &face, &x, &y);
+        }
+        jit_value row = row_offset(code, lookup.level, y, slice_of(b, lookup.point->layer, face));
+        offsets[i] = jit_add(b, row, column_offset(code, x));
+        footprint->is_border[i] =
+            either(b, either(b, axes[0].is_border[i % 2], axes[1].is_border[i / 2]),
+                   lookup.point->is_border);
     }
-    struct merge merge = merge_begin(b, ARRAY_LENGTH(values), values);
-    jit_value farthest = jit_umax(b, axes[0].index[0], axes[1].index[0]);
-    jit_value at_edge = jit_ule(b, jit_sub(b, size, jit_int(b, 1)), farthest);
-    struct jit_if branch = jit_if_unlikely(b, jit_any(b, at_edge));
-    for (uint32_t i = 0; i < 4; i++) {
-        jit_value face = point->face, x = axes[0].index[i % 2], y = axes[1].index[i / 2];
-        is_corner[i] = jit_ule(b, size, jit_umin(b, x, y));
-        cross_cube_edge(b, size, &face, &x, &y);
-        jit_value row = row_offset(code, level, y, slice_of(b, point->layer, face));
-        values[i] = jit_add(b, row, column_offset(code, x));
-    }
-    share_corner_weight(b, is_corner, values + 4);
-    merge_end_if(b, &merge, &branch, values);
-    for (uint32_t i = 0; i < 4; i++) {
-        taps[i].offset = values[i];
-        taps[i].weight = values[4 + i];
+    if (crosses_edges)
+        share_corner_weight(b, is_corner, footprint->weights);
+}
+
+jit_value pair_halves(struct builder *b, jit_value left, jit_value right, uint32_t half)
+{
+    jit_type halves = jit_vector_type(b->i16, 2 * LANES);
+    int32_t indices[2 * LANES];
+    for (uint32_t i = 0; i < 2 * LANES; i++)
+        indices[i] = (int32_t)((i & ~1U) + half + i % 2 * 2 * LANES);
+    return jit_shuffle(b, jit_bitcast(b, left, halves), jit_bitcast(b, right, halves), 2 * LANES,
+                       indices);
+}
+
+/* Done right after the loads, where it merges with their own shuffles. */
+static void arrange(struct builder *b, enum footprint_form form, struct texel_square *texels)
+{
+    for (uint32_t i = 0; form == FOOTPRINT_HALVES && i < texels->count; i += 2) {
+        jit_value left = texels->words[i][0], right = texels->words[i + 1][0];
+        texels->words[i][0] = pair_halves(b, left, right, 0);
+        texels->words[i + 1][0] = pair_halves(b, left, right, 1);
     }
 }
 
-struct footprint find_footprint(const struct image_code *code, const struct sample_point *point,
-                                const struct level *level, struct linear_lanes linear,
-                                uint32_t weight_bits)
+/* Lists the members that the two ways of loading set differently. */
+static uint32_t list_members(const struct image_code *code, struct footprint *footprint,
+                             jit_value *members[MAX_MERGED_VALUES])
+{
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < footprint->texels.count; i++) {
+        for (uint32_t word = 0; word < texel_word_count(code->format.texel_bytes); word++)
+            members[count++] = &footprint->texels.words[i][word];
+        if (has_border(code))
+            members[count++] = &footprint->is_border[i];
+        if (is_seamless_cube(code))
+            members[count++] = &footprint->weights[i];
+    }
+    return count;
+}
+
+/* Mostly no lane is at an edge. Then nothing wraps, and the texels are neighbours in memory. */
+static void load_linear(const struct image_code *code, struct lookup lookup,
+                        enum footprint_form form, struct footprint *footprint)
 {
     struct builder *b = code->b;
-    uint32_t axis_count = MIN(image_axis_count(code->op.dim), 2);
-    struct axis_texels axes[2] = {0};
-    for (uint32_t i = 0; i < axis_count; i++)
-        axes[i] = find_axis_texels(code, i, point->coords[i], level->size[i], linear);
+    const struct sample_point *point = lookup.point;
+    jit_value at_edge = NULL;
+    for (uint32_t i = 0; i < lookup.axis_count; i++)
+        at_edge = either(b, at_edge, jit_ule(b, lookup.level->last[i], lookup.axes[i].index[0]));
+    struct footprint inside = *footprint;
+    jit_value *members[MAX_MERGED_VALUES], offsets[4];
 
-    struct footprint footprint = {.count = linear.any ? 2 * axis_count : 1};
-    jit_value slice = slice_of(b, point->layer, point->face);
-    for (uint32_t i = 0; i < footprint.count; i++) {
-        struct tap *tap = &footprint.taps[i];
-        tap->offset = jit_add(b, row_offset(code, level, axes[1].index[i / 2], slice),
-                              column_offset(code, axes[0].index[i % 2]));
-        tap->is_border = either(b, axes[0].is_border[i % 2], axes[1].is_border[i / 2]);
-        tap->is_border = either(b, tap->is_border, point->is_border);
+    struct jit_if branch = jit_if_unlikely(b, jit_any(b, at_edge));
+    find_offsets(code, lookup, offsets, footprint);
+    load_apart(code, offsets, &footprint->texels);
+    arrange(b, form, &footprint->texels);
+    struct merge merge = merge_begin(b, list_members(code, footprint, members), members);
+
+    jit_else(b, &branch);
+    *footprint = inside;
+    load_neighbours(code, lookup.level, lookup.axes[0].index[0], lookup.axes[1].index[0],
+                    slice_of(b, point->layer, point->face), &footprint->texels);
+    arrange(b, form, &footprint->texels);
+    for (uint32_t i = 0; has_border(code) && i < footprint->texels.count; i++)
+        footprint->is_border[i] = point->is_border ? point->is_border : jit_bool(b, false);
+    merge_end_if(b, &merge, &branch);
+}
+
+struct footprint load_footprint(const struct image_code *code, const struct sample_point *point,
+                                const struct level *level, struct linear_lanes linear,
+                                enum footprint_form form)
+{
+    struct lookup lookup = {point, level, MIN(image_axis_count(code->op.dim), 2)};
+    for (uint32_t i = 0; i < lookup.axis_count; i++)
+        lookup.axes[i] = split_coordinate(code, i, point->coords[i], level, linear);
+
+    struct footprint footprint = {.texels.count = linear.any ? 2 * lookup.axis_count : 1};
+    if (linear.any) {
+        weigh_texels(code->b, lookup.axes,
+                     form == FOOTPRINT_HALVES ? HALF_WEIGHT_BITS : TEXEL_WEIGHT_BITS,
+                     footprint.weights);
+        load_linear(code, lookup, form, &footprint);
+    } else {
+        jit_value offsets[4];
+        find_offsets(code, lookup, offsets, &footprint);
+        load_texel(code, offsets[0], NULL, footprint.texels.words[0]);
     }
-    if (linear.any)
-        weigh_taps(b, axes, weight_bits, &footprint);
-    if (linear.any && is_seamless_cube(code))
-        cross_cube_edges(code, point, level, axes, footprint.taps);
     return footprint;
 }

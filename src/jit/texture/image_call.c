@@ -18,7 +18,7 @@ static void query_size(struct builder *b, const struct image_call *call, jit_val
         if (level) {
             jit_value shift = jit_umin(b, jit_bitcast(b, level, b->i32), jit_int(b, 31));
             /* A null descriptor's size stays zero. */
-            results[axis] = jit_umin(b, emit_minify(b, size, shift), size);
+            results[axis] = jit_umin(b, jit_max(b, jit_ushr(b, size, shift), jit_int(b, 1)), size);
         }
     }
     if (call->op.arrayed)

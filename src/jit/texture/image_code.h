@@ -6,6 +6,7 @@
 #include "texture/texel.h"
 
 #define CUBE_FACES 6
+#define QUADS (LANES / 4)
 
 struct image_code {
     struct builder *b;
@@ -19,7 +20,6 @@ struct image_code {
     /* The plane that is being read, which only Y'CbCr sampling changes. */
     uint32_t plane;
     struct format_info format;
-    bool halved[2]; /* its width and height, against the view's */
 };
 
 /* `type` names a scalar type of the builder. */
@@ -43,16 +43,16 @@ static inline jit_value float_operand(const struct image_code *code, uint32_t op
 
 /* Addressing: level.c */
 
-/* The level of each lane. Members are scalars where the view has only one level. */
+/* Members are scalars, unless lanes differ in their level. */
 struct level {
-    jit_value size[3];
+    jit_value last[3]; /* the last texel's index */
+    jit_value size[3]; /* floats */
     jit_value offset, row_pitch, slice_pitch;
 };
 
 jit_value load_extent(struct builder *b, jit_value texture, uint32_t axis);
 /* Layers, or whole cubes. */
 jit_value load_array_length(struct builder *b, jit_value texture, enum image_dim dim);
-jit_value emit_minify(struct builder *b, jit_value size, jit_value level);
 
 /* `index` is NULL for the first level, and otherwise below LEVEL_TABLE_LENGTH. */
 struct level load_level(const struct image_code *code, jit_value index);
@@ -68,9 +68,18 @@ jit_value row_offset(const struct image_code *code, const struct level *level, j
 void load_texel(const struct image_code *code, jit_value offsets, jit_value mask, jit_value *words);
 void store_texel(const struct image_code *code, jit_value offsets, jit_value mask,
                  const jit_value *words);
-/* Two texels of a row, which in most lanes are neighbours. */
-void load_texel_pair(const struct image_code *code, const jit_value offsets[2],
-                     jit_value words[2][MAX_TEXEL_WORDS]);
+/* Four texels in reading order, or the two of one row. */
+struct texel_square {
+    uint32_t count;
+    jit_value words[4][MAX_TEXEL_WORDS];
+};
+
+/* The square from (x, y) on, which lies inside the level. `y` and `slice` may be NULL. */
+void load_neighbours(const struct image_code *code, const struct level *level, jit_value x,
+                     jit_value y, jit_value slice, struct texel_square *square);
+/* The texels may be anywhere. */
+void load_apart(const struct image_code *code, const jit_value offsets[4],
+                struct texel_square *square);
 
 /* The actions. Results that an action leaves alone are zero. */
 

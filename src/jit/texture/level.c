@@ -15,11 +15,6 @@ jit_value load_array_length(struct builder *b, jit_value texture, enum image_dim
     return dim == IMAGE_CUBE ? jit_udiv(b, layers, jit_int(b, CUBE_FACES)) : layers;
 }
 
-jit_value emit_minify(struct builder *b, jit_value size, jit_value level)
-{
-    return jit_max(b, jit_ushr(b, size, level), jit_int(b, 1));
-}
-
 static jit_value plane_address(const struct image_code *code)
 {
     size_t offset = offsetof(struct texture, planes) + code->plane * sizeof(struct texture_plane);
@@ -31,30 +26,31 @@ jit_value load_plane_base(const struct image_code *code)
     return LOAD_MEMBER(code->b, pointer, plane_address(code), struct texture_plane, base);
 }
 
-static jit_value look_up(const struct image_code *code, size_t table_offset, jit_value index)
+static jit_value look_up(const struct image_code *code, jit_type type, size_t table_offset,
+                         jit_value index)
 {
     struct builder *b = code->b;
-    jit_type type = index ? jit_lanes_type(b->i32) : b->i32;
-    jit_value table = jit_load_constant(b, type, plane_address(code), table_offset);
-    return index ? jit_permute(b, table, index) : table;
+    jit_value plane = plane_address(code);
+    if (!jit_is_vector(index))
+        return jit_load_constant(b, type, jit_element_address(b, type, plane, index), table_offset);
+    return jit_permute(b, jit_load_constant(b, jit_lanes_type(type), plane, table_offset), index);
 }
+#define LOOK_UP(code, type, table, index) \
+    look_up(code, (code)->b->type, offsetof(struct texture_plane, table), index)
 
 struct level load_level(const struct image_code *code, jit_value index)
 {
-    struct builder *b = code->b;
-    if (!code->view.mipmapped)
-        index = NULL;
+    jit_value zero = jit_int(code->b, 0);
+    if (!index || !code->view.mipmapped)
+        index = zero;
     struct level level = {
-        .offset = index ? look_up(code, offsetof(struct texture_plane, level_offsets), index)
-                        : jit_int(b, 0),
-        .row_pitch = look_up(code, offsetof(struct texture_plane, row_pitches), index),
-        .slice_pitch = look_up(code, offsetof(struct texture_plane, slice_pitches), index),
+        .offset = index == zero ? zero : LOOK_UP(code, i32, level_offsets, index),
+        .row_pitch = LOOK_UP(code, i32, row_pitches, index),
+        .slice_pitch = LOOK_UP(code, i32, slice_pitches, index),
     };
     for (uint32_t axis = 0; axis < image_axis_count(code->op.dim); axis++) {
-        jit_value size = load_extent(b, code->operands[IMAGE_TEXTURE], axis);
-        if (axis < 2 && code->halved[axis])
-            size = emit_minify(b, size, jit_int(b, 1));
-        level.size[axis] = index ? emit_minify(b, size, index) : size;
+        level.last[axis] = LOOK_UP(code, i32, last_texels[axis], index);
+        level.size[axis] = LOOK_UP(code, f32, sizes[axis], index);
     }
     return level;
 }

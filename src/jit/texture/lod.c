@@ -19,10 +19,10 @@ static jit_value half_log2(struct builder *b, jit_value x)
 static jit_value squared_length(const struct image_code *code, const jit_value gradient[3])
 {
     struct builder *b = code->b;
+    struct level first = load_level(code, NULL);
     jit_value sum = NULL;
     for (uint32_t axis = 0; axis < image_axis_count(code->op.dim); axis++) {
-        jit_value size = load_extent(b, code->operands[IMAGE_TEXTURE], axis);
-        jit_value texels = jit_mul(b, gradient[axis], jit_int_to_float(b, size, b->f32));
+        jit_value texels = jit_mul(b, gradient[axis], first.size[axis]);
         sum = sum ? jit_mad(b, texels, texels, sum) : jit_mul(b, texels, texels);
     }
     return sum;
@@ -39,12 +39,13 @@ static jit_value choose_probes(const struct image_code *code, const struct sampl
     ratio = jit_clamp(b, ratio, one, jit_mul(b, limit, limit));
 
     /* A ratio just above a whole number does not deserve another probe. */
-    choice->probe_count = jit_ceil(b, jit_sub(b, jit_sqrt(b, ratio), jit_float(b, 0.125f)));
+    jit_value count = jit_ceil(b, jit_sub(b, jit_sqrt(b, ratio), jit_float(b, 0.125f)));
+    choice->probe_count = spread_over_quads(b, count);
     jit_value x_is_major = jit_gt(b, squares[0], squares[1]);
     for (uint32_t axis = 0; axis < image_axis_count(code->op.dim); axis++) {
         jit_value span =
             jit_select(b, x_is_major, point->gradients[0][axis], point->gradients[1][axis]);
-        choice->probe_span[axis] = jit_clamp(b, span, jit_float(b, -1), one);
+        choice->probe_span[axis] = spread_over_quads(b, jit_clamp(b, span, jit_float(b, -1), one));
     }
     return ratio;
 }
@@ -73,27 +74,55 @@ static jit_value total_bias(const struct image_code *code)
                      jit_float(b, -MAX_SAMPLER_LOD_BIAS), jit_float(b, MAX_SAMPLER_LOD_BIAS));
 }
 
+/* `bits` has an element for each lane or each quad. */
+static jit_value union_of_active(const struct image_code *code, jit_value bits)
+{
+    struct builder *b = code->b;
+    jit_value is_active = code->mask;
+    if (jit_length(bits) == QUADS) {
+        jit_value quads = jit_int_vector(b->i32, QUADS, (int32_t[]){0xf, 0xf0, 0xf00, 0xf000});
+        is_active = jit_ne(b, jit_and(b, jit_mask_to_bits(b, code->mask), quads), jit_int(b, 0));
+    }
+    return jit_intrinsic(b, "llvm.vector.reduce.or",
+                         JIT_VALUES(jit_select(b, is_active, bits, jit_int(b, 0))));
+}
+
 /* `choice->lod` is d' on entry. */
 static void round_to_levels(const struct image_code *code, struct level_choice *choice)
 {
     struct builder *b = code->b;
-    if (!code->sampler.mip_linear || format_is_integer(&code->format)) {
-        jit_value level = jit_ceil(b, jit_sub(b, choice->lod, jit_float(b, 0.5f)));
-        choice->level = jit_round_to_int(b, level);
-        choice->lod = jit_abs(b, level);
-        return;
-    }
+    choice->blends_levels = code->sampler.mip_linear && !format_is_integer(&code->format);
+    if (!choice->blends_levels)
+        choice->lod = jit_abs(b, jit_ceil(b, jit_sub(b, choice->lod, jit_float(b, 0.5f))));
     jit_value fixed = jit_round_to_int(b, jit_mul(b, choice->lod, jit_float(b, SUBTEXELS)));
-    jit_value fraction = jit_int_to_float(b, jit_bit_field(b, fixed, 0, SUBTEXEL_BITS), b->f32);
-    choice->level = jit_ushr(b, fixed, jit_int(b, SUBTEXEL_BITS));
-    choice->next_weight = jit_mul(b, fraction, jit_float(b, 1.0f / SUBTEXELS));
+    choice->fixed_lod = fixed;
+
+    jit_value one = jit_int(b, 1), shift = jit_int(b, SUBTEXEL_BITS);
+    jit_value bits = jit_shl(b, one, jit_ushr(b, fixed, shift));
+    if (choice->blends_levels) {
+        jit_value next = jit_ushr(b, jit_add(b, fixed, jit_int(b, SUBTEXELS - 1)), shift);
+        bits = jit_or(b, bits, jit_shl(b, one, next));
+    }
+    choice->needed_levels = union_of_active(code, bits);
+}
+
+jit_value level_weight(struct builder *b, const struct level_choice *choice, jit_value level)
+{
+    jit_value centre = jit_shl(b, level, jit_int(b, SUBTEXEL_BITS));
+    jit_value distance = jit_abs(b, jit_sub(b, choice->fixed_lod, centre));
+    jit_value weight = jit_mad(b, jit_int_to_float(b, distance, b->f32),
+                               jit_float(b, -1.0f / SUBTEXELS), jit_float(b, 1));
+    return spread_over_quads(b, jit_max(b, weight, jit_float(b, 0)));
 }
 
 struct level_choice choose_levels(const struct image_code *code, const struct sample_point *point)
 {
     struct builder *b = code->b;
     struct level_choice choice = {.lod = jit_float(b, 0)};
-    choice.unclamped_lod = jit_add(b, base_lod(code, point, &choice), total_bias(code));
+    jit_value base = base_lod(code, point, &choice);
+    if (code->operands[IMAGE_BIAS] || code->operands[IMAGE_MIN_LOD])
+        base = spread_over_quads(b, base);
+    choice.unclamped_lod = jit_add(b, base, total_bias(code));
 
     /* Below zero all levels of detail mean the same. The uniform bounds merge before lanes do. */
     jit_value zero = jit_float(b, 0);
@@ -101,8 +130,10 @@ struct level_choice choose_levels(const struct image_code *code, const struct sa
     jit_value high = jit_max(b, SAMPLER_MEMBER(code, f32, max_lod), zero);
     if (code->operands[IMAGE_MIN_LOD])
         low = jit_max(b, float_operand(code, IMAGE_MIN_LOD), low);
-    if (code->sampler.min_linear != code->sampler.mag_linear)
-        choice.is_minified = jit_gt(b, jit_clamp(b, choice.unclamped_lod, low, high), zero);
+    if (code->sampler.min_linear != code->sampler.mag_linear) {
+        jit_value lod = jit_clamp(b, choice.unclamped_lod, low, high);
+        choice.is_minified = jit_gt(b, spread_over_quads(b, lod), zero);
+    }
     if (!code->view.mipmapped)
         return choice;
 

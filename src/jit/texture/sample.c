@@ -1,10 +1,22 @@
 /* The instructions that use a sampler. */
 #include "texture/sampling.h"
 
-/* One gradient serves the whole quad. */
-static jit_value quad_difference(struct builder *b, jit_value x, uint32_t lane)
+/* One gradient serves a whole quad, so all that follows from it takes a quarter of the work. */
+static jit_value quad_difference(struct builder *b, jit_value x, int32_t lane)
 {
-    return jit_sub(b, jit_quad_swizzle(b, x, lane * 0x55), jit_quad_swizzle(b, x, 0));
+    jit_value first = jit_shuffle(b, x, NULL, QUADS, (int32_t[]){0, 4, 8, 12});
+    return jit_sub(
+        b, jit_shuffle(b, x, NULL, QUADS, (int32_t[]){lane, 4 + lane, 8 + lane, 12 + lane}), first);
+}
+
+jit_value spread_over_quads(struct builder *b, jit_value x)
+{
+    if (jit_length(x) != QUADS)
+        return x;
+    int32_t indices[LANES];
+    for (int32_t lane = 0; lane < LANES; lane++)
+        indices[lane] = lane / 4;
+    return jit_shuffle(b, x, NULL, LANES, indices);
 }
 
 static jit_value select_layer(const struct image_code *code, jit_value coord)
@@ -58,15 +70,15 @@ void emit_gather(const struct image_code *code, jit_value results[4])
     struct sample_point point = locate(code);
     struct level level = load_level(code, NULL);
     struct footprint footprint =
-        find_footprint(code, &point, &level, (struct linear_lanes){.any = true}, 2 * SUBTEXEL_BITS);
+        load_footprint(code, &point, &level, (struct linear_lanes){.any = true}, FOOTPRINT_TEXELS);
     jit_value values[4][4];
-    read_footprint(code, &footprint, values);
+    unpack_footprint(code, &footprint, values);
 
     /* "Texel Gathering": counter-clockwise from the lower left. */
     static const uint32_t order[] = {2, 3, 1, 0};
     for (uint32_t i = 0; i < 4; i++) {
         jit_value swizzled[4];
-        emit_swizzle(code, values[order[i] % footprint.count], swizzled);
+        emit_swizzle(code, values[order[i] % footprint.texels.count], swizzled);
         results[i] = jit_bitcast(b, swizzled[code->op.gather_component], b->i32);
         if (code->view.has_min_lod) {
             jit_value has_base = jit_lt(b, TEXTURE_MEMBER(code, f32, min_lod), jit_float(b, 1));
@@ -79,6 +91,6 @@ void emit_query_lod(const struct image_code *code, jit_value results[4])
 {
     struct sample_point point = locate(code);
     struct level_choice levels = choose_levels(code, &point);
-    results[0] = levels.lod;
-    results[1] = levels.unclamped_lod;
+    results[0] = spread_over_quads(code->b, levels.lod);
+    results[1] = spread_over_quads(code->b, levels.unclamped_lod);
 }

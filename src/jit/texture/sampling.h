@@ -5,10 +5,13 @@
 
 #define SUBTEXELS (1 << SUBTEXEL_BITS)
 
+/* Gives each lane the value of its quad. Other values are returned as they are. */
+jit_value spread_over_quads(struct builder *b, jit_value x);
+
 /* Where each lane samples. For a cube, everything is within the lane's face. */
 struct sample_point {
     jit_value coords[3];
-    jit_value gradients[2][3]; /* along x and y; NULL where the level is explicit */
+    jit_value gradients[2][3]; /* along x and y, of each lane or each quad; NULL if not needed */
     jit_value layer;           /* an integer, or NULL; a cube's first layer, or a 3D slice */
     jit_value face;            /* an integer, or NULL */
     jit_value is_border;       /* the whole slice is; may be NULL */
@@ -19,22 +22,26 @@ struct sample_point {
 /* Turns a direction and its gradients into a face and a point on it. */
 void project_onto_cube(struct builder *b, struct sample_point *point);
 /* Moves a texel that lies one step beyond an edge to the face beside it. */
-void cross_cube_edge(struct builder *b, jit_value size, jit_value *face, jit_value *x,
+void cross_cube_edge(struct builder *b, jit_value last, jit_value *face, jit_value *x,
                      jit_value *y);
 
 /* Levels of detail: lod.c */
 
 struct level_choice {
     jit_value unclamped_lod, lod; /* lambda' and d_l of the specification */
-    jit_value level;              /* an integer, or NULL for the first */
-    jit_value next_weight;        /* of the level after it; NULL if levels are not blended */
-    jit_value is_minified;        /* NULL if that does not matter */
+    /* NULL if the view has one level. Otherwise a scalar, with a bit for each that a lane needs. */
+    jit_value needed_levels;
+    jit_value fixed_lod; /* d_l in units of 1 / SUBTEXELS, for each lane or each quad */
+    bool blends_levels;
+    jit_value is_minified; /* NULL if that does not matter */
     /* Anisotropic filtering spreads this many probes, a float, over `probe_span`. Else NULL. */
     jit_value probe_count;
     jit_value probe_span[3];
 };
 
 struct level_choice choose_levels(const struct image_code *code, const struct sample_point *point);
+/* Each lane's weight for a scalar level. */
+jit_value level_weight(struct builder *b, const struct level_choice *choice, jit_value level);
 
 /* The texels around a point: footprint.c */
 
@@ -44,38 +51,46 @@ struct linear_lanes {
     jit_value mask; /* NULL if all or none do */
 };
 
-/* The one or two texels along an axis, after wrapping. */
+/* The one or two texels along an axis. */
 struct axis_texels {
     jit_value index[2];
     jit_value is_border[2]; /* NULL unless the address mode has a border */
     jit_value fraction;     /* the second's weight, out of SUBTEXELS */
 };
 
-struct tap {
-    jit_value offset;
-    jit_value is_border; /* may be NULL */
-    jit_value weight;    /* an integer */
-};
-
 /* One texel, two of a row, or four in reading order, all in one slice or layer. */
 struct footprint {
-    uint32_t count;
-    struct tap taps[4];
+    struct texel_square texels;
+    jit_value is_border[4]; /* NULL unless an address mode has a border */
+    jit_value weights[4];   /* integers that add up to exactly one */
 };
 
+/*
+ * For filtering in integers, the two words of a row are exchanged for their lower halves, left then
+ * right, and their upper halves. The weights then fit signed 16 bits.
+ */
+enum footprint_form {
+    FOOTPRINT_TEXELS,
+    FOOTPRINT_HALVES,
+};
+#define TEXEL_WEIGHT_BITS (2 * SUBTEXEL_BITS)
+#define HALF_WEIGHT_BITS 14
+
 bool has_border(const struct image_code *code);
+/* Each lane's 16-bit half `half` of `left`, and then that of `right`. */
+jit_value pair_halves(struct builder *b, jit_value left, jit_value right, uint32_t half);
 struct axis_texels find_axis_texels(const struct image_code *code, uint32_t axis, jit_value coord,
-                                    jit_value size, struct linear_lanes linear);
-/* The weights add up to 2^weight_bits exactly. */
-struct footprint find_footprint(const struct image_code *code, const struct sample_point *point,
+                                    const struct level *level, struct linear_lanes linear);
+/* The level is the same for all lanes. */
+struct footprint load_footprint(const struct image_code *code, const struct sample_point *point,
                                 const struct level *level, struct linear_lanes linear,
-                                uint32_t weight_bits);
+                                enum footprint_form form);
 
 /* Filtering: filter.c */
 
 /* The values of the footprint's texels, after border replacement and depth comparison. */
-void read_footprint(const struct image_code *code, const struct footprint *footprint,
-                    jit_value values[4][4]);
+void unpack_footprint(const struct image_code *code, const struct footprint *footprint,
+                      jit_value values[4][4]);
 /* All of filtering, for the current plane. The values are not swizzled yet. */
 void filter_plane(const struct image_code *code, const struct sample_point *point,
                   const struct level_choice *levels, jit_value values[4]);

@@ -42,7 +42,7 @@ static struct texel_position locate_texel(const struct image_code *code)
         coords[i] = code->operands[IMAGE_COORD + i];
         if (code->operands[IMAGE_OFFSET + i])
             coords[i] = jit_add(b, coords[i], code->operands[IMAGE_OFFSET + i]);
-        require_below(b, &position, coords[i], level.size[i]);
+        require_below(b, &position, coords[i], jit_add(b, level.last[i], jit_int(b, 1)));
     }
     if (code->op.arrayed || code->op.dim == IMAGE_CUBE) {
         coords[2] = code->operands[IMAGE_COORD + axes];

@@ -7,28 +7,96 @@
 
 /* Both texels of a pair must fit one 128-bit load. */
 #define MAX_PAIRED_TEXEL_BYTES 8
-#define QUADS (LANES / 4)
 
-static void load_words(const struct image_code *code, jit_value offsets, uint32_t bytes,
-                       jit_value *words)
+static jit_value join_scalars(struct builder *b, uint32_t count, const jit_value *scalars)
 {
-    struct lane_addresses addresses = jit_lane_addresses(code->b, load_plane_base(code), offsets);
-    uint32_t count = MIN(texel_word_count(bytes), 4);
-    jit_value loaded[4];
-    jit_load_transposed(code->b, &addresses, 0, count == 3 ? 4 : count, loaded);
-    memcpy(words, loaded, count * sizeof(jit_value));
+    jit_value vector = LLVMGetPoison(jit_vector_type(LLVMTypeOf(scalars[0]), count));
+    for (uint32_t i = 0; i < count; i++)
+        vector = jit_insert(b, vector, jit_int(b, i), scalars[i]);
+    return vector;
+}
+
+/* Two lanes' offsets come in one load, because a load that is forwarded from a store is slow. */
+static jit_value lane_offset(struct builder *b, jit_value array, uint32_t lane, jit_value *pair)
+{
+    if (lane % 2)
+        return jit_ushr(b, *pair, jit_int(b, 32));
+    *pair = jit_load(b, b->i64, array, lane * sizeof(uint32_t));
+    /* Else LLVM would extract the lanes from the register, at twice the cost. */
+    LLVMSetVolatile(*pair, true);
+    return jit_and(b, *pair, jit_int64(b, UINT32_MAX));
+}
+
+/* `loaded` has each lane's 1, 2 or 4 words. Gives a vector for each word. */
+static void transpose_lanes(struct builder *b, const jit_value loaded[LANES], uint32_t count,
+                            jit_value *words)
+{
+    /* Vector i takes from each quad the lanes that make its words fill that quad's place. */
+    jit_value vectors[4];
+    uint32_t lanes_per_quad = 4 / count;
+    for (uint32_t i = 0; i < count; i++) {
+        jit_value parts[LANES];
+        for (uint32_t part = 0; part < LANES / count; part++)
+            parts[part] =
+                loaded[part / lanes_per_quad * 4 + i * lanes_per_quad + part % lanes_per_quad];
+        vectors[i] =
+            count == 4 ? jit_concat(b, QUADS, parts) : join_scalars(b, LANES / count, parts);
+        vectors[i] = jit_bitcast(b, vectors[i], jit_lanes_type(b->i32));
+    }
+    if (count == 4) {
+        jit_transpose_quads(b, vectors, words);
+        return;
+    }
+    for (uint32_t word = 0; word < count; word++) {
+        int32_t indices[LANES];
+        for (uint32_t i = 0; i < LANES; i++)
+            indices[i] = (int32_t)(count == 1 ? i : (i & ~3U) + i % 2 * 2 + word + (i & 2) * 8);
+        words[word] = jit_shuffle(b, vectors[0], vectors[count - 1], LANES, indices);
+    }
+}
+
+/* Loads `bytes` at `offsets` from each of up to four bases, which share the work on the offsets. */
+static void load_from_bases(struct builder *b, uint32_t base_count, const jit_value *bases,
+                            jit_value offsets, uint32_t bytes, jit_value (*words)[MAX_TEXEL_WORDS])
+{
+    uint32_t count = bytes <= 4 ? 1 : bytes <= 8 ? 2 : 4;
+    jit_type type = count == 1 ? b->f32 : count == 2 ? b->f64 : jit_vector_type(b->i32, 4);
+    jit_value array = jit_spill(b, jit_broadcast(b, offsets)), pair = NULL, loaded[4][LANES];
+    for (uint32_t lane = 0; lane < LANES; lane++) {
+        jit_value offset = lane_offset(b, array, lane, &pair);
+        for (uint32_t i = 0; i < base_count; i++)
+            loaded[i][lane] = jit_load(b, type, jit_offset(b, bases[i], offset), 0);
+    }
+    for (uint32_t i = 0; i < base_count; i++)
+        transpose_lanes(b, loaded[i], count, words[i]);
+}
+
+static void load_words(const struct image_code *code, jit_value offsets, jit_value *words)
+{
+    jit_value base = load_plane_base(code), loaded[1][MAX_TEXEL_WORDS];
+    load_from_bases(code->b, 1, &base, offsets, code->format.texel_bytes, loaded);
+    memcpy(words, loaded, texel_word_count(code->format.texel_bytes) * sizeof(jit_value));
 }
 
 /*
- * Whether each quad's texels lie side by side, as they do when a fragment shader reads its own
- * pixel of a blocked image, or a compute shader works along the rows of a linear one.
+ * Texels lie side by side for a quad of a fragment shader that reads its own pixel of a blocked
+ * image, and for a row of a compute shader's workgroup in a linear one.
  */
-static jit_value quads_are_runs(const struct image_code *code, jit_value offsets, jit_value mask)
+static uint32_t run_lanes(const struct image_code *code)
+{
+    return code->view.blocked ? 4 : 8;
+}
+
+static jit_value lanes_are_in_runs(const struct image_code *code, jit_value offsets, jit_value mask)
 {
     struct builder *b = code->b;
-    uint32_t bytes = code->format.texel_bytes;
-    jit_value steps = jit_and(b, jit_lane_steps(b, (int32_t)bytes), jit_int(b, 4 * bytes - 1));
-    jit_value in_run = jit_eq(b, jit_sub(b, offsets, steps), jit_quad_swizzle(b, offsets, 0));
+    int32_t steps[LANES], firsts[LANES];
+    for (uint32_t lane = 0; lane < LANES; lane++) {
+        steps[lane] = (int32_t)(lane % run_lanes(code) * code->format.texel_bytes);
+        firsts[lane] = (int32_t)(lane - lane % run_lanes(code));
+    }
+    jit_value in_run = jit_eq(b, jit_sub(b, offsets, jit_int_vector(b->i32, LANES, steps)),
+                              jit_shuffle(b, offsets, NULL, LANES, firsts));
     return jit_all(b, mask ? jit_and(b, in_run, mask) : in_run);
 }
 
@@ -37,20 +105,22 @@ static bool can_move_runs(const struct image_code *code)
     return __builtin_popcount(code->format.texel_bytes) == 1;
 }
 
-static jit_value quad_address(const struct image_code *code, jit_value offsets, uint32_t quad)
+static jit_value run_address(const struct image_code *code, jit_value offsets, uint32_t run)
 {
     struct builder *b = code->b;
-    return jit_offset(b, load_plane_base(code), jit_extract(b, offsets, jit_int(b, 4 * quad)));
+    jit_value offset = jit_extract(b, offsets, jit_int(b, run * run_lanes(code)));
+    return jit_offset(b, load_plane_base(code), offset);
 }
 
 static void load_runs(const struct image_code *code, jit_value offsets, jit_value *words)
 {
     struct builder *b = code->b;
-    jit_type type = texel_run_type(b, code->format.texel_bytes, 4);
+    jit_type type = texel_run_type(b, code->format.texel_bytes, run_lanes(code));
+    uint32_t count = LANES / run_lanes(code);
     jit_value runs[QUADS];
-    for (uint32_t quad = 0; quad < QUADS; quad++)
-        runs[quad] = jit_load(b, type, quad_address(code, offsets, quad), 0);
-    emit_split_texels(b, code->format.texel_bytes, jit_concat(b, QUADS, runs), words);
+    for (uint32_t run = 0; run < count; run++)
+        runs[run] = jit_load(b, type, run_address(code, offsets, run), 0);
+    emit_split_texels(b, code->format.texel_bytes, jit_concat(b, count, runs), words);
 }
 
 /* A buffer has no slack, and may have no texel at all. */
@@ -63,7 +133,7 @@ static void load_scattered(const struct image_code *code, jit_value offsets, jit
         emit_load_texels(b, bytes, load_plane_base(code), offsets, mask, words);
         return;
     }
-    load_words(code, mask ? jit_select(b, mask, offsets, jit_int(b, 0)) : offsets, bytes, words);
+    load_words(code, mask ? jit_select(b, mask, offsets, jit_int(b, 0)) : offsets, words);
     for (uint32_t i = 0; mask && i < texel_word_count(bytes); i++)
         words[i] = jit_select(b, mask, words[i], jit_int(b, 0));
 }
@@ -76,12 +146,13 @@ void load_texel(const struct image_code *code, jit_value offsets, jit_value mask
         return;
     }
     uint32_t count = texel_word_count(code->format.texel_bytes);
-    struct jit_if branch = jit_if(b, quads_are_runs(code, offsets, mask));
+    struct jit_if branch = jit_if(b, lanes_are_in_runs(code, offsets, mask));
     load_runs(code, offsets, words);
-    struct merge merge = merge_begin(b, count, words);
+    struct merge merge =
+        merge_begin(b, count, (jit_value *[]){words, words + 1, words + 2, words + 3});
     jit_else(b, &branch);
     load_scattered(code, offsets, mask, words);
-    merge_end_if(b, &merge, &branch, words);
+    merge_end_if(b, &merge, &branch);
 }
 
 void store_texel(const struct image_code *code, jit_value offsets, jit_value mask,
@@ -89,46 +160,85 @@ void store_texel(const struct image_code *code, jit_value offsets, jit_value mas
 {
     struct builder *b = code->b;
     uint32_t bytes = code->format.texel_bytes;
-    struct jit_if branch = jit_if(b, quads_are_runs(code, offsets, mask));
+    struct jit_if branch = jit_if(b, lanes_are_in_runs(code, offsets, mask));
     jit_value texels = emit_join_texels(b, bytes, words);
-    uint32_t length = jit_length(texels) / QUADS;
-    for (uint32_t quad = 0; quad < QUADS; quad++) {
-        jit_store(b, jit_slice(b, texels, quad * length, length), quad_address(code, offsets, quad),
+    uint32_t count = LANES / run_lanes(code), length = jit_length(texels) / count;
+    for (uint32_t run = 0; run < count; run++)
+        jit_store(b, jit_slice(b, texels, run * length, length), run_address(code, offsets, run),
                   0);
-    }
     jit_else(b, &branch);
     emit_store_texels(b, bytes, load_plane_base(code), offsets, mask, words);
     jit_end_if(b, &branch);
 }
 
-/* Where a row wraps or is clamped. That is rare, so the code is made small rather than fast. */
-static void reload_if_apart(const struct image_code *code, const jit_value offsets[2],
-                            jit_value *words)
+/* In rows, all four texels are at one offset from different bases, and a small pair is one load. */
+static void load_from_rows(const struct image_code *code, jit_value offsets, jit_value row_pitch,
+                           struct texel_square *square)
 {
     struct builder *b = code->b;
-    uint32_t bytes = code->format.texel_bytes;
-    struct merge merge = merge_begin(b, texel_word_count(bytes), words);
-    jit_value apart = jit_ne(b, jit_sub(b, offsets[1], offsets[0]), jit_int(b, bytes));
-    struct jit_if branch = jit_if_unlikely(b, jit_any(b, apart));
-    for (uint32_t i = 0; i < texel_word_count(bytes); i++) {
-        jit_value base = jit_offset_by(b, load_plane_base(code), i * sizeof(uint32_t));
-        words[i] = jit_gather(b, b->i32, base, offsets[1], NULL);
-    }
-    merge_end_if(b, &merge, &branch, words);
-}
-
-void load_texel_pair(const struct image_code *code, const jit_value offsets[2],
-                     jit_value words[2][MAX_TEXEL_WORDS])
-{
-    struct builder *b = code->b;
-    uint32_t bytes = code->format.texel_bytes;
-    if (code->view.blocked || bytes > MAX_PAIRED_TEXEL_BYTES || bytes % 3 == 0) {
-        load_words(code, offsets[0], bytes, words[0]);
-        load_words(code, offsets[1], bytes, words[1]);
+    uint32_t bytes = code->format.texel_bytes, rows = square->count / 2;
+    jit_value bases[4] = {load_plane_base(code)};
+    bases[1] = jit_offset(b, bases[0], row_pitch);
+    if (bytes > MAX_PAIRED_TEXEL_BYTES || bytes % 3 == 0) {
+        bases[2] = bases[1];
+        bases[1] = jit_offset_by(b, bases[0], bytes);
+        bases[3] = jit_offset_by(b, bases[2], bytes);
+        load_from_bases(b, square->count, bases, offsets, bytes, square->words);
         return;
     }
-    load_words(code, offsets[0], 2 * bytes, words[0]);
-    for (uint32_t i = 0; i < texel_word_count(bytes); i++)
-        words[1][i] = jit_ushr(b, words[0][bytes / 4 + i], jit_int(b, bytes % 4 * 8));
-    reload_if_apart(code, offsets, words[1]);
+    jit_value pairs[2][MAX_TEXEL_WORDS];
+    load_from_bases(b, rows, bases, offsets, 2 * bytes, pairs);
+    for (uint32_t tap = 0; tap < square->count; tap++) {
+        uint32_t start = tap % 2 * bytes;
+        for (uint32_t i = 0; i < texel_word_count(bytes); i++) {
+            square->words[tap][i] =
+                jit_ushr(b, pairs[tap / 2][start / 4 + i], jit_int(b, start % 4 * 8));
+        }
+    }
+}
+
+void load_neighbours(const struct image_code *code, const struct level *level, jit_value x,
+                     jit_value y, jit_value slice, struct texel_square *square)
+{
+    struct builder *b = code->b;
+    if (!code->view.blocked) {
+        jit_value offsets = jit_add(b, row_offset(code, level, y, slice), column_offset(code, x));
+        load_from_rows(code, offsets, level->row_pitch, square);
+        return;
+    }
+    for (uint32_t i = 0; i < square->count; i++) {
+        jit_value row = row_offset(code, level, y ? jit_add(b, y, jit_int(b, i / 2)) : NULL, slice);
+        jit_value column = column_offset(code, jit_add(b, x, jit_int(b, i % 2)));
+        load_words(code, jit_add(b, row, column), square->words[i]);
+    }
+}
+
+/* Only the edges of images come here, so a loop makes the code small rather than fast. */
+void load_apart(const struct image_code *code, const jit_value offsets[4],
+                struct texel_square *square)
+{
+    struct builder *b = code->b;
+    jit_type lanes = jit_lanes_type(b->i32);
+    size_t vector_bytes = LANES * sizeof(uint32_t);
+    uint32_t word_count = texel_word_count(code->format.texel_bytes);
+    /* A record for each texel. It starts as the offsets, and ends as the words. */
+    size_t record_bytes = word_count * vector_bytes;
+    jit_value records = jit_stack_memory(b, square->count * record_bytes);
+    for (uint32_t tap = 0; tap < square->count; tap++)
+        jit_store(b, offsets[tap], records, tap * record_bytes);
+
+    struct jit_loop loop =
+        jit_for(b, jit_int(b, 0), jit_int(b, (int64_t)(square->count * record_bytes)),
+                jit_int(b, (int64_t)record_bytes));
+    jit_value record = jit_offset(b, records, loop.index), words[MAX_TEXEL_WORDS];
+    load_words(code, jit_load(b, lanes, record, 0), words);
+    for (uint32_t i = 0; i < word_count; i++)
+        jit_store(b, words[i], record, i * vector_bytes);
+    jit_end_loop(b, &loop);
+
+    for (uint32_t tap = 0; tap < square->count; tap++) {
+        for (uint32_t i = 0; i < word_count; i++)
+            square->words[tap][i] =
+                jit_load(b, lanes, records, tap * record_bytes + i * vector_bytes);
+    }
 }

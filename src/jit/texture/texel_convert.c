@@ -52,6 +52,9 @@ static jit_value normalize(struct builder *b, jit_value code, uint32_t max)
     float reciprocal = 1.0f / (float)max;
     if (max < 1024 && reciprocal * (float)max == 1)
         return jit_mul(b, value, jit_float(b, reciprocal));
+    /* Two products round as well as a quotient only if their sum is fused. */
+    if (b->isa == CPU_ISA_BASELINE)
+        return jit_div(b, value, jit_float(b, (float)max));
     jit_value rest = jit_mul(b, value, jit_float(b, (float)(1.0 / max - reciprocal)));
     return jit_mad(b, value, jit_float(b, reciprocal), rest);
 }

@@ -16,11 +16,11 @@ static uint32_t part_count(const struct format_info *format)
 static void select_subsampled_part(struct image_code *part, uint32_t index)
 {
     struct format_channel *channels = part->format.channels;
+    part->plane = index;
     if (index == 0) {
         part->format.texel_bytes /= 2;
         channels[CR].bits = channels[CB].bits = 0;
     } else {
-        part->halved[0] = true;
         channels[LUMA].bits = 0;
     }
 }
@@ -28,11 +28,8 @@ static void select_subsampled_part(struct image_code *part, uint32_t index)
 /* The plane's channels are moved to the components that they hold. */
 static void select_plane(struct image_code *part, uint32_t index)
 {
-    struct format_plane plane = part->format.planes[index];
-    const struct format_info *stored = format_info(plane.format);
+    const struct format_info *stored = format_info(part->format.planes[index].format);
     part->plane = index;
-    part->halved[0] = plane.width_divisor == 2;
-    part->halved[1] = plane.height_divisor == 2;
     part->format.texel_bytes = stored->texel_bytes;
     struct format_channel *channels = part->format.channels;
     memset(channels, 0, sizeof(part->format.channels));
@@ -41,13 +38,21 @@ static void select_plane(struct image_code *part, uint32_t index)
     channels[(const uint32_t[]){LUMA, CB, CR}[index]] = stored->channels[0];
 }
 
+static bool is_halved(const struct image_code *part, uint32_t axis)
+{
+    struct format_plane plane = part->format.planes[part->plane];
+    if (part->format.layout == FORMAT_SUBSAMPLED)
+        return part->plane == 1 && axis == 0;
+    return (axis == 0 ? plane.width_divisor : plane.height_divisor) == 2;
+}
+
 /* "Implicit Reconstruction" */
 static struct sample_point chroma_point(const struct image_code *part, struct sample_point point)
 {
     struct builder *b = part->b;
     bool is_midpoint[] = {part->view.x_chroma_midpoint, part->view.y_chroma_midpoint};
     for (uint32_t axis = 0; axis < MIN(image_axis_count(part->op.dim), 2); axis++) {
-        if (!part->halved[axis] || is_midpoint[axis] || !part->view.linear_chroma)
+        if (!is_halved(part, axis) || is_midpoint[axis] || !part->view.linear_chroma)
             continue;
         jit_value size = load_extent(b, part->operands[IMAGE_TEXTURE], axis);
         jit_value half_texel = jit_div(b, jit_float(b, 0.5f), jit_int_to_float(b, size, b->f32));
@@ -65,7 +70,7 @@ static void filter_part(const struct image_code *code, uint32_t index,
         select_subsampled_part(&part, index);
     else if (code->format.layout == FORMAT_PLANAR)
         select_plane(&part, index);
-    if (part.halved[0])
+    if (is_halved(&part, 0))
         part.sampler.min_linear = part.sampler.mag_linear = code->view.linear_chroma;
 
     struct sample_point shifted = chroma_point(&part, *point);

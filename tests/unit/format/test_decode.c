@@ -156,9 +156,9 @@ static void astc_decodes_constant_and_illegal_blocks(void **state)
     (void)state;
     struct block constant = {0}, reserved = {0};
     put(&constant, 64, 0xfffffffffffffdfc);
-    put(&constant, 64, 0xffff000033336666);
-    CHECK_PIXEL(ASTC_4x4_UNORM, constant, 3, 3, 0x66, 0x33, 0, 255);
-    CHECK_PIXEL(ASTC_12x10_UNORM, constant, 3, 3, 0x66, 0x33, 0, 255);
+    put(&constant, 64, 0xffff000001004000);
+    CHECK_PIXEL(ASTC_4x4_UNORM, constant, 3, 3, 255 / 4.0f, 255 / 256.0f, 0, 255);
+    CHECK_PIXEL(ASTC_12x10_UNORM, constant, 3, 3, 255 / 4.0f, 255 / 256.0f, 0, 255);
     CHECK_PIXEL(ASTC_4x4_UNORM, reserved, 0, 0, 255, 0, 255, 255);
 }
 
