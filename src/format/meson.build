@@ -8,6 +8,13 @@ format_table = custom_target(
 add_languages('cpp', native: false)
 astcenc = meson.get_compiler('cpp').find_library('astcenc', has_headers: 'astcenc.h')
 
+format_vector_libs = []
+foreach isa, flags : isa_variants
+  format_vector_libs += static_library(
+    'format_' + isa, 'pack_vectors.c', c_args: flags, dependencies: util_dep,
+  )
+endforeach
+
 format_lib = static_library(
   'format',
   files(
@@ -23,6 +30,7 @@ format_lib = static_library(
     'texture.c',
   ),
   format_table,
+  link_whole: format_vector_libs,
   dependencies: [util_dep, astcenc],
   gnu_symbol_visibility: 'hidden',
 )

@@ -2,8 +2,9 @@
 #include <math.h>
 
 #include "bits.h"
+#include "pack_vectors.h"
 #include "scoria/cpu.h"
-#include "scoria/format.h"
+#include "scoria/settings.h"
 
 #define FLOAT_MANTISSA_BITS 23
 #define FLOAT_INFINITY_BITS 0x7f800000U
@@ -252,8 +253,8 @@ static ALWAYS_INLINE void pack_channel(struct channel_run run, uint8_t *texels,
     }
 }
 
-void format_unpack_row(const struct format_info *format, const void *texels,
-                       VkClearColorValue *values, uint32_t count)
+static void unpack_texels(const struct format_info *format, const void *texels,
+                          VkClearColorValue *values, uint32_t count)
 {
     if (format->layout == FORMAT_SHARED_EXPONENT) {
         for (size_t i = 0; i < count; i++)
@@ -271,8 +272,8 @@ void format_unpack_row(const struct format_info *format, const void *texels,
     }
 }
 
-void format_pack_row(const struct format_info *format, const VkClearColorValue *values,
-                     void *texels, uint32_t count)
+static void pack_texels(const struct format_info *format, const VkClearColorValue *values,
+                        void *texels, uint32_t count)
 {
     if (format->layout == FORMAT_SHARED_EXPONENT) {
         for (size_t i = 0; i < count; i++)
@@ -285,6 +286,40 @@ void format_pack_row(const struct format_info *format, const VkClearColorValue *
         if (run.bits) {
             WITH_CHANNEL(run, pack_channel, texels, values, c, count);
         }
+    }
+}
+
+/* Single values, such as the clear values that an application's thread packs, never qualify. */
+static bool suits_vectors(const VkClearColorValue *values, uint32_t count)
+{
+    return count >= LANES && (uintptr_t)values % sizeof(*values) == 0;
+}
+
+void format_unpack_row(const struct format_info *format, const void *texels,
+                       VkClearColorValue *values, uint32_t count)
+{
+    size_t done = 0;
+    if (suits_vectors(values, count)) {
+        enum cpu_isa isa = settings_get()->isa;
+        done = FOR_ISA(isa, unpack_vectors)(format, texels, values, count);
+    }
+    if (done < count) {
+        unpack_texels(format, (const uint8_t *)texels + done * format->texel_bytes, values + done,
+                      count - done);
+    }
+}
+
+void format_pack_row(const struct format_info *format, const VkClearColorValue *values,
+                     void *texels, uint32_t count)
+{
+    size_t done = 0;
+    if (suits_vectors(values, count)) {
+        enum cpu_isa isa = settings_get()->isa;
+        done = FOR_ISA(isa, pack_vectors)(format, values, texels, count);
+    }
+    if (done < count) {
+        pack_texels(format, values + done, (uint8_t *)texels + done * format->texel_bytes,
+                    count - done);
     }
 }
 

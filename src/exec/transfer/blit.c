@@ -10,9 +10,9 @@
 #include "halve.h"
 #include "scoria/settings.h"
 
-#define STRIP_WIDTH 64
+#define STRIP_WIDTH 256
 /* See banded_work.texel_cost_bytes. */
-#define FILTER_COST_BYTES 32
+#define FILTER_COST_BYTES 8
 
 /* How one axis of the destination maps to the source. */
 struct axis {
@@ -130,7 +130,7 @@ static void filter_in_x(const struct strip *strip, const uint8_t *row, VkClearCo
     gather_values(strip, row, 0, values);
     if (!strip->plan->x.interpolates)
         return;
-    VkClearColorValue others[STRIP_WIDTH];
+    alignas(CACHE_LINE_BYTES) VkClearColorValue others[STRIP_WIDTH];
     gather_values(strip, row, 1, others);
     for (uint32_t i = 0; i < strip->width; i++)
         interpolate(&values[i], others[i], strip->weights[i]);
@@ -142,7 +142,7 @@ static void filter_in_xy(const struct strip *strip, struct tap y, uint32_t slice
     filter_in_x(strip, source_row(strip->plan, y.texels[0], slice), values);
     if (y.weight == 0)
         return;
-    VkClearColorValue others[STRIP_WIDTH];
+    alignas(CACHE_LINE_BYTES) VkClearColorValue others[STRIP_WIDTH];
     filter_in_x(strip, source_row(strip->plan, y.texels[1], slice), others);
     for (uint32_t i = 0; i < strip->width; i++)
         interpolate(&values[i], others[i], y.weight);
@@ -154,7 +154,7 @@ static void filter_in_xyz(const struct strip *strip, struct tap y, struct tap z,
     filter_in_xy(strip, y, z.texels[0], values);
     if (z.weight == 0)
         return;
-    VkClearColorValue others[STRIP_WIDTH];
+    alignas(CACHE_LINE_BYTES) VkClearColorValue others[STRIP_WIDTH];
     filter_in_xy(strip, y, z.texels[1], others);
     for (uint32_t i = 0; i < strip->width; i++)
         interpolate(&values[i], others[i], z.weight);
@@ -162,11 +162,11 @@ static void filter_in_xyz(const struct strip *strip, struct tap y, struct tap z,
 
 static void swap_red_and_blue(uint8_t *texels, uint32_t count)
 {
-    for (uint32_t i = 0; i < count; i++) {
-        uint32_t texel;
-        memcpy(&texel, texels + i * sizeof(texel), sizeof(texel));
-        texel = (texel & 0xff00ff00) | (texel >> 16 & 0xff) | (texel & 0xff) << 16;
-        memcpy(texels + i * sizeof(texel), &texel, sizeof(texel));
+    for (size_t i = 0; i < count; i += 4) {
+        uint32_t __attribute__((vector_size(16))) four;
+        memcpy(&four, texels + i * sizeof(uint32_t), sizeof(four));
+        four = (four & 0xff00ff00) | (four >> 16 & 0xff) | (four & 0xff) << 16;
+        memcpy(texels + i * sizeof(uint32_t), &four, sizeof(four));
     }
 }
 
@@ -186,7 +186,7 @@ static void make_row(const struct strip *strip, struct tap y, struct tap z, uint
 {
     const struct blit_plan *plan = strip->plan;
     if (plan->method == BLIT_VALUES) {
-        VkClearColorValue values[STRIP_WIDTH];
+        alignas(CACHE_LINE_BYTES) VkClearColorValue values[STRIP_WIDTH];
         filter_in_xyz(strip, y, z, values);
         format_pack_row(plan->destination_format, values, texels, strip->width);
         return;

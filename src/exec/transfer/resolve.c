@@ -84,7 +84,7 @@ static void resolve_values(const struct block_run *run)
             memcpy(run->output + at, input, block_bytes);
             continue;
         }
-        block_values values[MAX_SAMPLES];
+        alignas(CACHE_LINE_BYTES) block_values values[MAX_SAMPLES];
         for (uint32_t sample = 0; sample < run->samples; sample++) {
             format_unpack_row(run->format, input + sample * run->sample_pitch, values[sample],
                               BLOCK_TEXELS);

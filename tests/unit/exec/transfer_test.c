@@ -441,6 +441,49 @@ static void test_integer_blits_clamp(void **state)
     picture_destroy(&to);
 }
 
+/* Any bits at all, or else near the range of a half or of a normalized channel. */
+static uint32_t random_float_bits(uint32_t kind)
+{
+    uint32_t bits = random_next(&seed);
+    if (kind == 0)
+        return bits;
+    if (kind == 1)
+        return (bits & 0x807ff001) | (100 + random_below(&seed, 46)) << 23;
+    return float_to_bits((float)random_below(&seed, 2100) / 2040);
+}
+
+static void test_rows_convert_as_their_texels_do_alone(void **state)
+{
+    (void)state;
+    enum {
+        COUNT = 16387
+    };
+    static const VkFormat formats[] = {VK_FORMAT_B8G8R8A8_UNORM, VK_FORMAT_R8G8B8A8_SRGB,
+                                       VK_FORMAT_R16G16B16A16_SFLOAT};
+    static alignas(CACHE_LINE_BYTES) VkClearColorValue row[COUNT];
+    static uint16_t codes[4 * COUNT];
+    for (size_t f = 0; f < ARRAY_LENGTH(formats); f++) {
+        const struct format_info *format = format_info(formats[f]);
+        uint8_t *texels = (uint8_t *)codes;
+        for (size_t i = 0; i < ARRAY_LENGTH(codes); i++)
+            codes[i] = (uint16_t)i;
+        format_unpack_row(format, texels, row, COUNT);
+        for (size_t i = 0; i < COUNT; i++) {
+            VkClearColorValue alone;
+            format_unpack_row(format, texels + i * format->texel_bytes, &alone, 1);
+            assert_memory_equal(&row[i], &alone, sizeof(alone));
+            for (uint32_t c = 0; c < 4; c++)
+                row[i].uint32[c] = random_float_bits(i % 3);
+        }
+        format_pack_row(format, row, texels, COUNT);
+        for (size_t i = 0; i < COUNT; i++) {
+            uint8_t alone[MAX_TEXEL_BYTES];
+            format_pack_row(format, &row[i], alone, 1);
+            assert_memory_equal(texels + i * format->texel_bytes, alone, format->texel_bytes);
+        }
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -453,6 +496,7 @@ int main(void)
         cmocka_unit_test(test_blits_scale_mirror_and_convert),
         cmocka_unit_test(test_blits_make_mip_levels),
         cmocka_unit_test(test_integer_blits_clamp),
+        cmocka_unit_test(test_rows_convert_as_their_texels_do_alone),
     };
     executor.pool = pool_create(3);
     int failures = cmocka_run_group_tests(tests, NULL, NULL);
