@@ -151,7 +151,8 @@ class Process:
         elif "DONE!" not in self.output:
             raise UsageError(f"{self.deqp.binary} ran no case ({detail}):\n"
                              + "\n".join(self.output[-20:]))
-        if "DONE!" in self.output:
+        else:
+            # Only now is it sure: deqp-vk also says that it is done when it gives up after a case.
             for case in sorted(self.unstarted):
                 yield Result(case, "Missing", "this deqp-vk has no such case")
 

@@ -6,3 +6,14 @@ bench_client = executable(
   ),
   dependencies: support_dep,
 )
+
+test(
+  'same bits',
+  python,
+  args: [files('same_bits_test.py'), bench_client],
+  env: driver_environment,
+  depends: driver,
+  suite: 'api',
+  timeout: 600,
+  priority: 1,
+)

@@ -41,7 +41,7 @@ def run_case(case: str, log: TextIO) -> None:
     print("#endTestCaseResult", file=log, flush=True)
     print(f"  {STATUSES.get(action, 'Pass')} ({os.environ['VK_DRIVER_FILES']})", flush=True)
     if action == "abandon":
-        sys.exit("ABORTED!")
+        sys.exit("\nDONE!\nTest run was ABORTED!")
     if action == "corrupt":
         os.kill(os.getpid(), signal.SIGKILL)
 

@@ -34,7 +34,11 @@ support_dep = declare_dependency(
 )
 
 api_test_dep = declare_dependency(
-  link_with: static_library('api_test', 'api_test.c', dependencies: [support_dep, unit_dep]),
+  link_with: static_library(
+    'api_test',
+    files('api_test.c', 'capture.c', 'stages.c', 'topology.c'),
+    dependencies: [support_dep, unit_dep],
+  ),
   dependencies: [support_dep, unit_dep],
 )
 

@@ -45,6 +45,8 @@ static struct spirv compile_glsl(struct gpu *gpu, VkShaderStageFlagBits stage, c
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     pthread_once(&once, start_glslang);
 
+    glslang_resource_t limits = *glslang_default_resource();
+    limits.max_geometry_output_vertices = (int)gpu->properties.limits.maxGeometryOutputVertices;
     const glslang_input_t input = {
         .language = GLSLANG_SOURCE_GLSL,
         .stage = (glslang_stage_t)__builtin_ctz(stage), /* both are in pipeline order */
@@ -55,7 +57,7 @@ static struct spirv compile_glsl(struct gpu *gpu, VkShaderStageFlagBits stage, c
         .code = text,
         .default_version = 460,
         .messages = GLSLANG_MSG_SPV_RULES_BIT | GLSLANG_MSG_VULKAN_RULES_BIT,
-        .resource = glslang_default_resource(),
+        .resource = &limits,
     };
     glslang_shader_t *shader = glslang_shader_create(&input);
     if (!glslang_shader_preprocess(shader, &input) || !glslang_shader_parse(shader, &input))
