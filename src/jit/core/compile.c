@@ -23,7 +23,6 @@ struct jit {
 };
 
 struct jit_code {
-    struct jit *jit;
     struct loaded_object *object;
 };
 
@@ -193,7 +192,6 @@ struct jit_code *jit_compile(struct jit *jit, const char *name,
         note_out_of_memory(failure);
         return NULL;
     }
-    code->jit = jit;
     uint64_t start = trace_begin();
     /* LLVM folds constants with the host's arithmetic. */
     uint64_t float_mode = cpu_enter_float_mode();
@@ -222,6 +220,6 @@ void jit_code_destroy(struct jit_code *code)
 {
     if (!code)
         return;
-    loader_unload(code->jit->loader, code->object);
+    loaded_object_destroy(code->object);
     free(code);
 }

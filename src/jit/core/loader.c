@@ -4,13 +4,19 @@
 #include <llvm-c/Core.h>
 #include <llvm-c/LLJIT.h>
 #include <llvm-c/Object.h>
+#include <llvm-c/OrcEE.h>
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "core/code_pages.h"
 #include "core/error.h"
 #include "scoria/settings.h"
+
+/* LLVM ends the process if a section finds no memory, so more than any object needs is reserved. */
+#define RESERVED_BYTES_PER_FILE_BYTE 2
+#define RESERVED_SPARE_BYTES 65536
 
 struct function {
     struct function *next;
@@ -18,22 +24,18 @@ struct function {
     char name[];
 };
 
-/*
- * Each object has an ORC library to itself, so that names never clash. The C API can empty a
- * library but not delete it, so unloaded ones wait in a list to be used again.
- */
 struct loaded_object {
-    struct loaded_object *next_unused;
-    LLVMOrcJITDylibRef library;
+    struct code_pages pages;
     struct function *functions;
 };
 
+/* ORC links one object at a time into memory of ours, and then forgets it. So names never clash. */
 struct loader {
-    pthread_mutex_t lock; /* linking is quick, and with one at a time every lookup is synchronous */
+    pthread_mutex_t lock;
     LLVMOrcLLJITRef orc;
     LLVMOrcExecutionSessionRef session;
-    struct loaded_object *unused;
-    uint32_t library_count;
+    LLVMOrcJITDylibRef library;
+    struct code_pages *pages;    /* of the object being linked */
     struct failure link_failure; /* the detail behind a failed lookup */
 };
 
@@ -52,6 +54,49 @@ static void keep_link_error(void *context, LLVMErrorRef error)
     llvm_succeeded(error, "link", &loader->link_failure);
 }
 
+static void *current_pages(void *context)
+{
+    const struct loader *loader = context;
+    return loader->pages;
+}
+
+static uint8_t *take_code(void *pages, uintptr_t bytes, unsigned alignment, unsigned section,
+                          const char *name)
+{
+    (void)section;
+    (void)name;
+    return code_pages_take(pages, bytes, alignment);
+}
+
+/* No module has a variable: all that is written is the table of imports, while linking. */
+static uint8_t *take_data(void *pages, uintptr_t bytes, unsigned alignment, unsigned section,
+                          const char *name, LLVMBool is_read_only)
+{
+    (void)is_read_only;
+    return take_code(pages, bytes, alignment, section, name);
+}
+
+static LLVMBool leave_unsealed(void *pages, char **error)
+{
+    (void)pages;
+    (void)error;
+    return false;
+}
+
+static void do_nothing(void *context)
+{
+    (void)context;
+}
+
+static LLVMOrcObjectLayerRef create_linker(void *loader, LLVMOrcExecutionSessionRef session,
+                                           const char *triple)
+{
+    (void)triple;
+    return LLVMOrcCreateRTDyldObjectLinkingLayerWithMCJITMemoryManagerLikeCallbacks(
+        session, loader, current_pages, do_nothing, take_code, take_data, leave_unsealed,
+        do_nothing);
+}
+
 struct loader *loader_create(struct failure *failure)
 {
     struct loader *loader = calloc(1, sizeof(*loader));
@@ -60,11 +105,14 @@ struct loader *loader_create(struct failure *failure)
         return NULL;
     }
     pthread_mutex_init(&loader->lock, NULL);
-    if (!llvm_succeeded(LLVMOrcCreateLLJIT(&loader->orc, NULL), "start", failure)) {
+    LLVMOrcLLJITBuilderRef options = LLVMOrcCreateLLJITBuilder();
+    LLVMOrcLLJITBuilderSetObjectLinkingLayerCreator(options, create_linker, loader);
+    if (!llvm_succeeded(LLVMOrcCreateLLJIT(&loader->orc, options), "start", failure)) {
         loader_destroy(loader);
         return NULL;
     }
     loader->session = LLVMOrcLLJITGetExecutionSession(loader->orc);
+    loader->library = LLVMOrcExecutionSessionCreateBareJITDylib(loader->session, "scoria");
     LLVMOrcExecutionSessionSetErrorReporter(loader->session, keep_link_error, loader);
     return loader;
 }
@@ -73,43 +121,10 @@ void loader_destroy(struct loader *loader)
 {
     if (!loader)
         return;
-    while (loader->unused) {
-        struct loaded_object *object = loader->unused;
-        loader->unused = object->next_unused;
-        free(object);
-    }
     if (loader->orc)
         LLVMConsumeError(LLVMOrcDisposeLLJIT(loader->orc));
     pthread_mutex_destroy(&loader->lock);
     free(loader);
-}
-
-static struct loaded_object *take_empty_object(struct loader *loader)
-{
-    struct loaded_object *object = loader->unused;
-    if (object) {
-        loader->unused = object->next_unused;
-        return object;
-    }
-    object = calloc(1, sizeof(*object));
-    if (object) {
-        char name[32];
-        snprintf(name, sizeof(name), "scoria%u", loader->library_count++);
-        object->library = LLVMOrcExecutionSessionCreateBareJITDylib(loader->session, name);
-    }
-    return object;
-}
-
-static void empty_object(struct loader *loader, struct loaded_object *object)
-{
-    while (object->functions) {
-        struct function *function = object->functions;
-        object->functions = function->next;
-        free(function);
-    }
-    LLVMConsumeError(LLVMOrcJITDylibClear(object->library));
-    object->next_unused = loader->unused;
-    loader->unused = object;
 }
 
 /* What is not imported by name is a helper that LLVM calls by itself, such as memset. */
@@ -133,7 +148,7 @@ static bool bind_import(struct load *load, const char *name)
         {(uintptr_t)address, {LLVMJITSymbolGenericFlagsExported, 0}},
     };
     LLVMOrcMaterializationUnitRef unit = LLVMOrcAbsoluteSymbols(&symbol, 1);
-    if (llvm_succeeded(LLVMOrcJITDylibDefine(load->object->library, unit), "bind", load->failure))
+    if (llvm_succeeded(LLVMOrcJITDylibDefine(load->loader->library, unit), "bind", load->failure))
         return true;
     LLVMOrcDisposeMaterializationUnit(unit);
     return false;
@@ -151,7 +166,7 @@ static void take_lookup_result(LLVMErrorRef error, LLVMOrcCSymbolMapPairs symbol
 static void *look_up(struct load *load, const char *name)
 {
     struct loader *loader = load->loader;
-    LLVMOrcCJITDylibSearchOrderElement where = {load->object->library,
+    LLVMOrcCJITDylibSearchOrderElement where = {load->loader->library,
                                                 LLVMOrcJITDylibLookupFlagsMatchAllSymbols};
     LLVMOrcCLookupSetElement what = {LLVMOrcExecutionSessionIntern(loader->session, name),
                                      LLVMOrcSymbolLookupFlagsRequiredSymbol};
@@ -237,7 +252,7 @@ static bool add_to_library(struct load *load)
     const struct object_code *code = load->code;
     LLVMMemoryBufferRef copy =
         LLVMCreateMemoryBufferWithMemoryRangeCopy(code->bytes, code->size_bytes, code->name);
-    return llvm_succeeded(LLVMOrcLLJITAddObjectFile(load->loader->orc, load->object->library, copy),
+    return llvm_succeeded(LLVMOrcLLJITAddObjectFile(load->loader->orc, load->loader->library, copy),
                           "load", load->failure);
 }
 
@@ -259,19 +274,32 @@ static bool link_object(struct load *load)
     return ok;
 }
 
+static bool link_alone(struct load *load)
+{
+    struct loader *loader = load->loader;
+    pthread_mutex_lock(&loader->lock);
+    loader->pages = &load->object->pages;
+    bool ok = link_object(load);
+    LLVMConsumeError(LLVMOrcJITDylibClear(loader->library));
+    pthread_mutex_unlock(&loader->lock);
+    return ok;
+}
+
 struct loaded_object *loader_load(struct loader *loader, const struct object_code *code,
                                   struct failure *failure)
 {
-    pthread_mutex_lock(&loader->lock);
-    struct load load = {loader, code, take_empty_object(loader), failure};
-    if (!load.object) {
+    struct loaded_object *object = calloc(1, sizeof(*object));
+    if (!object) {
         note_out_of_memory(failure);
-    } else if (!link_object(&load)) {
-        empty_object(loader, load.object);
-        load.object = NULL;
+        return NULL;
     }
-    pthread_mutex_unlock(&loader->lock);
-    return load.object;
+    size_t bytes = RESERVED_BYTES_PER_FILE_BYTE * code->size_bytes + RESERVED_SPARE_BYTES;
+    struct load load = {loader, code, object, failure};
+    if (code_pages_reserve(&object->pages, bytes, failure) && link_alone(&load) &&
+        code_pages_seal(&object->pages, failure))
+        return object;
+    loaded_object_destroy(object);
+    return NULL;
 }
 
 void *loaded_object_function(const struct loaded_object *object, const char *name)
@@ -283,9 +311,13 @@ void *loaded_object_function(const struct loaded_object *object, const char *nam
     return NULL;
 }
 
-void loader_unload(struct loader *loader, struct loaded_object *object)
+void loaded_object_destroy(struct loaded_object *object)
 {
-    pthread_mutex_lock(&loader->lock);
-    empty_object(loader, object);
-    pthread_mutex_unlock(&loader->lock);
+    while (object->functions) {
+        struct function *function = object->functions;
+        object->functions = function->next;
+        free(function);
+    }
+    code_pages_release(&object->pages);
+    free(object);
 }

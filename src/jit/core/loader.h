@@ -28,6 +28,5 @@ struct loaded_object *loader_load(struct loader *loader, const struct object_cod
 
 /* NULL if the object defines no such function. */
 void *loaded_object_function(const struct loaded_object *object, const char *name);
-void loader_unload(struct loader *loader, struct loaded_object *object);
-/* All objects have been unloaded by now. */
+void loaded_object_destroy(struct loaded_object *object);
 void loader_destroy(struct loader *loader);

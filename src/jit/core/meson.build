@@ -3,6 +3,7 @@ jit_sources += files(
   'arithmetic.c',
   'atomic.c',
   'backend.c',
+  'code_pages.c',
   'compile.c',
   'error.c',
   'flow.c',

@@ -1,5 +1,6 @@
 /* The builder's memory access, shuffles and flow, and the life of compiled code. */
 #include <pthread.h>
+#include <stdio.h>
 
 #include "core/access.h"
 #include "core/flow.h"
@@ -172,6 +173,32 @@ static void threads_compile_run_and_free_code_at_once(void **state)
     }
 }
 
+static uint32_t executable_mapping_count(void)
+{
+    FILE *maps = fopen("/proc/self/maps", "re");
+    assert_non_null(maps);
+    uint32_t count = 0;
+    for (char line[512]; maps && fgets(line, sizeof(line), maps);)
+        count += strstr(line, " r-xp ") != NULL;
+    if (maps)
+        fclose(maps);
+    return count;
+}
+
+/* A process may have some 65,000 mappings, and a game may have more pipelines than that. */
+static void loaded_code_shares_mappings_and_gives_them_back(void **state)
+{
+    (void)state;
+    static struct kernel kernels[400];
+    uint32_t before = executable_mapping_count();
+    for (size_t i = 0; i < ARRAY_LENGTH(kernels); i++)
+        kernels[i] = compile_kernel(cpu_best_isa(), sum_with_calls);
+    assert_in_range(executable_mapping_count(), before + 1, before + ARRAY_LENGTH(kernels) / 2);
+    for (size_t i = 0; i < ARRAY_LENGTH(kernels); i++)
+        jit_code_destroy(kernels[i].code);
+    assert_int_equal(executable_mapping_count(), before);
+}
+
 enum fault {
     GIVES_UP,
     MIXES_TYPES,
@@ -231,6 +258,7 @@ int run_builder_tests(void)
         cmocka_unit_test(transposed_access_moves_exactly_the_words_asked_for),
         cmocka_unit_test(masked_lanes_read_zero_and_write_nothing),
         cmocka_unit_test(the_cache_drops_what_was_used_least_recently),
+        cmocka_unit_test(loaded_code_shares_mappings_and_gives_them_back),
         cmocka_unit_test(threads_compile_run_and_free_code_at_once),
     };
     return cmocka_run_group_tests(builder, NULL, NULL);
