@@ -8,6 +8,7 @@
 /* Far enough out that no offset leads back inside, yet small enough for fixed point. */
 #define NORMALIZED_LIMIT (2 - MIN_TEXEL_OFFSET)
 #define UNNORMALIZED_LIMIT (2 * MAX_IMAGE_SIZE)
+#define LOOKAHEAD_PIXELS (2 * BLOCK_SIZE)
 
 static bool is_seamless_cube(const struct image_code *code)
 {
@@ -251,6 +252,25 @@ static uint32_t list_members(const struct image_code *code, struct footprint *fo
     return count;
 }
 
+/*
+ * A tile is shaded a row of blocks at a time, so the texels under the next rows are wanted soon.
+ * The CPU cannot foresee that, and waiting for them would take as long as all the arithmetic.
+ */
+static jit_value lookahead(const struct image_code *code, const struct lookup *lookup)
+{
+    struct builder *b = code->b;
+    const jit_value *downwards = lookup->point->gradients[1];
+    if (!downwards[1])
+        return NULL;
+    jit_value texels[2];
+    for (uint32_t axis = 0; axis < 2; axis++) {
+        jit_value step = jit_mul(b, jit_extract(b, downwards[axis], jit_int(b, 0)),
+                                 jit_float(b, LOOKAHEAD_PIXELS));
+        texels[axis] = jit_float_to_int(b, jit_mul(b, step, lookup->level->size[axis]), b->i32);
+    }
+    return jit_mad(b, texels[1], lookup->level->row_pitch, column_offset(code, texels[0]));
+}
+
 /* Mostly no lane is at an edge. Then nothing wraps, and the texels are neighbours in memory. */
 static void load_linear(const struct image_code *code, struct lookup lookup,
                         enum footprint_form form, struct footprint *footprint)
@@ -271,8 +291,9 @@ static void load_linear(const struct image_code *code, struct lookup lookup,
 
     jit_else(b, &branch);
     *footprint = inside;
-    load_neighbours(code, lookup.level, lookup.axes[0].index[0], lookup.axes[1].index[0],
-                    slice_of(b, point->layer, point->face), &footprint->texels);
+    struct square_place place = {lookup.axes[0].index[0], lookup.axes[1].index[0],
+                                 slice_of(b, point->layer, point->face), lookahead(code, &lookup)};
+    load_neighbours(code, lookup.level, place, &footprint->texels);
     arrange(b, form, &footprint->texels);
     for (uint32_t i = 0; has_border(code) && i < footprint->texels.count; i++)
         footprint->is_border[i] = point->is_border ? point->is_border : jit_bool(b, false);

@@ -74,9 +74,15 @@ struct texel_square {
     jit_value words[4][MAX_TEXEL_WORDS];
 };
 
-/* The square from (x, y) on, which lies inside the level. `y` and `slice` may be NULL. */
-void load_neighbours(const struct image_code *code, const struct level *level, jit_value x,
-                     jit_value y, jit_value slice, struct texel_square *square);
+/* The first texel of a square that lies inside its level. All but `x` may be NULL. */
+struct square_place {
+    jit_value x, y, slice;
+    /* A scalar guess at how many bytes further on a later call will read. */
+    jit_value lookahead;
+};
+
+void load_neighbours(const struct image_code *code, const struct level *level,
+                     struct square_place place, struct texel_square *square);
 /* The texels may be anywhere. */
 void load_apart(const struct image_code *code, const jit_value offsets[4],
                 struct texel_square *square);

@@ -28,6 +28,7 @@ struct image_key {
 };
 
 #define RECENT_CODE_BITS 8
+#define LEVEL_HINT_BITS 6
 
 /* A direct-mapped cache, which shaders search themselves. */
 struct shader_thread {
@@ -35,6 +36,8 @@ struct shader_thread {
         alignas(32) struct image_key key;
         void *function;
     } recent[1 << RECENT_CODE_BITS];
+    /* The levels that were last needed of each texture, by a hash of its address. */
+    uint32_t level_hints[1 << LEVEL_HINT_BITS];
     struct image_library *library;
     bool has_failed;
 };

@@ -1,5 +1,8 @@
 /* "Scale Factor Operation, LOD Operation and Image Level(s) Selection". */
+#include "core/flow.h"
 #include "texture/sampling.h"
+
+#define GOLDEN_RATIO_32 0x9e3779b1
 
 /*
  * log2(x) / 2 within 0.0005, and exact at powers of two: a float's bits are its logarithm but for
@@ -87,6 +90,26 @@ static jit_value union_of_active(const struct image_code *code, jit_value bits)
                          JIT_VALUES(jit_select(b, is_active, bits, jit_int(b, 0))));
 }
 
+/*
+ * Returns `levels`, but read from memory where the last call most likely left the same value. The
+ * CPU predicts that it did, and so starts on the texels while the level is still being worked out.
+ */
+static jit_value through_hint(const struct image_code *code, jit_value levels)
+{
+    struct builder *b = code->b;
+    jit_value address = LLVMBuildPtrToInt(b->llvm, code->operands[IMAGE_TEXTURE], b->i32, "");
+    jit_value index = jit_ushr(b, jit_mul(b, address, jit_int(b, GOLDEN_RATIO_32)),
+                               jit_int(b, 32 - LEVEL_HINT_BITS));
+    jit_value hints = jit_offset_by(b, code->thread, offsetof(struct shader_thread, level_hints));
+    jit_value hint = jit_element_address(b, b->i32, hints, index);
+    struct jit_if changed = jit_if_unlikely(b, jit_ne(b, jit_load(b, b->i32, hint, 0), levels));
+    jit_store(b, levels, hint, 0);
+    jit_end_if(b, &changed);
+    jit_value same = jit_load(b, b->i32, hint, 0);
+    LLVMSetVolatile(same, true);
+    return same;
+}
+
 /* `choice->lod` is d' on entry. */
 static void round_to_levels(const struct image_code *code, struct level_choice *choice)
 {
@@ -103,7 +126,7 @@ static void round_to_levels(const struct image_code *code, struct level_choice *
         jit_value next = jit_ushr(b, jit_add(b, fixed, jit_int(b, SUBTEXELS - 1)), shift);
         bits = jit_or(b, bits, jit_shl(b, one, next));
     }
-    choice->needed_levels = union_of_active(code, bits);
+    choice->needed_levels = through_hint(code, union_of_active(code, bits));
 }
 
 jit_value level_weight(struct builder *b, const struct level_choice *choice, jit_value level)

@@ -55,26 +55,49 @@ static void transpose_lanes(struct builder *b, const jit_value loaded[LANES], ui
     }
 }
 
-/* Loads `bytes` at `offsets` from each of up to four bases, which share the work on the offsets. */
-static void load_from_bases(struct builder *b, uint32_t base_count, const jit_value *bases,
-                            jit_value offsets, uint32_t bytes, jit_value (*words)[MAX_TEXEL_WORDS])
+/* Addresses that share each lane's offset, and so the work on it. */
+struct bases {
+    uint32_t count;
+    jit_value loads[4];
+    jit_value prefetches[2]; /* of two rows, or NULL */
+};
+
+/* The two diagonals of a 4x4 block reach every row of its texels, however it is turned. */
+static void prefetch_for_lane(struct builder *b, const struct bases *bases, uint32_t lane,
+                              jit_value offset)
+{
+    static const uint32_t diagonals[2] = {0x9009, 0x0660};
+    for (uint32_t row = 0; row < 2 && bases->prefetches[row]; row++) {
+        if (diagonals[row] >> lane & 1) {
+            jit_value read = jit_int(b, 0), nearest_cache = jit_int(b, 3), data = jit_int(b, 1);
+            jit_value address = jit_offset(b, bases->prefetches[row], offset);
+            jit_intrinsic(b, "llvm.prefetch", JIT_VALUES(address, read, nearest_cache, data));
+        }
+    }
+}
+
+/* Loads `bytes` at `offsets` from each base. */
+static void load_from_bases(struct builder *b, const struct bases *bases, jit_value offsets,
+                            uint32_t bytes, jit_value (*words)[MAX_TEXEL_WORDS])
 {
     uint32_t count = bytes <= 4 ? 1 : bytes <= 8 ? 2 : 4;
     jit_type type = count == 1 ? b->f32 : count == 2 ? b->f64 : jit_vector_type(b->i32, 4);
     jit_value array = jit_spill(b, jit_broadcast(b, offsets)), pair = NULL, loaded[4][LANES];
     for (uint32_t lane = 0; lane < LANES; lane++) {
         jit_value offset = lane_offset(b, array, lane, &pair);
-        for (uint32_t i = 0; i < base_count; i++)
-            loaded[i][lane] = jit_load(b, type, jit_offset(b, bases[i], offset), 0);
+        for (uint32_t i = 0; i < bases->count; i++)
+            loaded[i][lane] = jit_load(b, type, jit_offset(b, bases->loads[i], offset), 0);
+        prefetch_for_lane(b, bases, lane, offset);
     }
-    for (uint32_t i = 0; i < base_count; i++)
+    for (uint32_t i = 0; i < bases->count; i++)
         transpose_lanes(b, loaded[i], count, words[i]);
 }
 
 static void load_words(const struct image_code *code, jit_value offsets, jit_value *words)
 {
-    jit_value base = load_plane_base(code), loaded[1][MAX_TEXEL_WORDS];
-    load_from_bases(code->b, 1, &base, offsets, code->format.texel_bytes, loaded);
+    jit_value loaded[1][MAX_TEXEL_WORDS];
+    load_from_bases(code->b, &(struct bases){1, {load_plane_base(code)}}, offsets,
+                    code->format.texel_bytes, loaded);
     memcpy(words, loaded, texel_word_count(code->format.texel_bytes) * sizeof(jit_value));
 }
 
@@ -172,22 +195,31 @@ void store_texel(const struct image_code *code, jit_value offsets, jit_value mas
 }
 
 /* In rows, all four texels are at one offset from different bases, and a small pair is one load. */
-static void load_from_rows(const struct image_code *code, jit_value offsets, jit_value row_pitch,
-                           struct texel_square *square)
+static void load_from_rows(const struct image_code *code, const struct level *level,
+                           struct square_place place, struct texel_square *square)
 {
     struct builder *b = code->b;
-    uint32_t bytes = code->format.texel_bytes, rows = square->count / 2;
-    jit_value bases[4] = {load_plane_base(code)};
-    bases[1] = jit_offset(b, bases[0], row_pitch);
+    uint32_t bytes = code->format.texel_bytes;
+    /* What is the same for all lanes goes into the bases. */
+    struct level within = *level;
+    within.offset = jit_int(b, 0);
+    jit_value offsets =
+        jit_add(b, row_offset(code, &within, place.y, place.slice), column_offset(code, place.x));
+    jit_value upper = jit_offset(b, load_plane_base(code), level->offset);
+    jit_value lower = jit_offset(b, upper, level->row_pitch);
+    struct bases bases = {square->count / 2, {upper, lower}};
+    for (uint32_t row = 0; place.lookahead && row < 2; row++)
+        bases.prefetches[row] = jit_offset(b, bases.loads[row], place.lookahead);
+
     if (bytes > MAX_PAIRED_TEXEL_BYTES || bytes % 3 == 0) {
-        bases[2] = bases[1];
-        bases[1] = jit_offset_by(b, bases[0], bytes);
-        bases[3] = jit_offset_by(b, bases[2], bytes);
-        load_from_bases(b, square->count, bases, offsets, bytes, square->words);
+        bases.count = square->count;
+        for (uint32_t tap = 0; tap < 4; tap++)
+            bases.loads[tap] = jit_offset_by(b, tap < 2 ? upper : lower, (size_t)tap % 2 * bytes);
+        load_from_bases(b, &bases, offsets, bytes, square->words);
         return;
     }
     jit_value pairs[2][MAX_TEXEL_WORDS];
-    load_from_bases(b, rows, bases, offsets, 2 * bytes, pairs);
+    load_from_bases(b, &bases, offsets, 2 * bytes, pairs);
     for (uint32_t tap = 0; tap < square->count; tap++) {
         uint32_t start = tap % 2 * bytes;
         for (uint32_t i = 0; i < texel_word_count(bytes); i++) {
@@ -197,18 +229,18 @@ static void load_from_rows(const struct image_code *code, jit_value offsets, jit
     }
 }
 
-void load_neighbours(const struct image_code *code, const struct level *level, jit_value x,
-                     jit_value y, jit_value slice, struct texel_square *square)
+void load_neighbours(const struct image_code *code, const struct level *level,
+                     struct square_place place, struct texel_square *square)
 {
     struct builder *b = code->b;
     if (!code->view.blocked) {
-        jit_value offsets = jit_add(b, row_offset(code, level, y, slice), column_offset(code, x));
-        load_from_rows(code, offsets, level->row_pitch, square);
+        load_from_rows(code, level, place, square);
         return;
     }
     for (uint32_t i = 0; i < square->count; i++) {
-        jit_value row = row_offset(code, level, y ? jit_add(b, y, jit_int(b, i / 2)) : NULL, slice);
-        jit_value column = column_offset(code, jit_add(b, x, jit_int(b, i % 2)));
+        jit_value y = place.y ? jit_add(b, place.y, jit_int(b, i / 2)) : NULL;
+        jit_value row = row_offset(code, level, y, place.slice);
+        jit_value column = column_offset(code, jit_add(b, place.x, jit_int(b, i % 2)));
         load_words(code, jit_add(b, row, column), square->words[i]);
     }
 }
