@@ -170,13 +170,8 @@ static void finish_geometry_modes(struct translator *t)
     struct ir_modes *modes = &t->shader->modes;
     modes->invocations = MAX(modes->invocations, 1);
     REQUIRE(t, modes->input_vertices, "a geometry shader must declare its input primitive");
-    if (modes->passthrough) {
-        REQUIRE(t, modes->input_vertices <= 3,
-                "PassthroughNV must not be used with an input primitive that has adjacency");
-        REQUIRE(t, modes->invocations == 1,
-                "PassthroughNV must not be used with an invocation count other than one");
-        modes->output_vertices = modes->output_primitive_vertices = modes->input_vertices;
-    }
+    if (modes->passthrough)
+        spv_finish_passthrough(t);
     REQUIRE(t, modes->output_primitive_vertices,
             "a geometry shader must declare its output primitive");
     REQUIRE(t, modes->invocations <= MAX_GEOMETRY_INVOCATIONS, "Invocations is over %u",

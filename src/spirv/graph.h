@@ -69,6 +69,7 @@ struct function {
     bool is_running;     /* being inlined */
     struct block *entry; /* NULL until the graph is built */
     struct phi *phis;
+    struct function *next_callee; /* for a walk through the static call tree */
 };
 
 /* Does nothing the second time. */

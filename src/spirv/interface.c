@@ -16,39 +16,6 @@ struct walk {
     uint32_t earlier_blocks; /* each block of an array is captured to the next buffer */
 };
 
-static bool has_passthrough(const struct variable *variable)
-{
-    const struct type *type = innermost_type(variable->pointer_type->element);
-    for (uint32_t i = 0; type->kind == TYPE_STRUCT && i < type->length; i++) {
-        if (is_decorated(&type->members[i].decorations, DECOR_PASSTHROUGH))
-            return true;
-    }
-    return is_decorated(variable->decorations, DECOR_PASSTHROUGH) ||
-           is_decorated(type->decorations, DECOR_PASSTHROUGH);
-}
-
-void spv_check_passthrough_storage(struct translator *t, const struct variable *variable)
-{
-    /* A copy of an input block may share its type, and so the decorations of its members. */
-    SpvStorageClass storage = variable->pointer_type->storage;
-    bool is_misplaced = storage == SpvStorageClassOutput
-                            ? has_passthrough(variable)
-                            : is_decorated(variable->decorations, DECOR_PASSTHROUGH);
-    REQUIRE(t, storage == SpvStorageClassInput || !is_misplaced,
-            "a variable decorated with PassthroughNV must have the Input storage class");
-}
-
-static void check_passthrough(struct translator *t, const struct io_cell *cell)
-{
-    REQUIRE(t, t->shader->stage == STAGE_GEOMETRY,
-            "PassthroughNV must only be used within a geometry shader");
-    REQUIRE(t,
-            cell->slot != NO_SLOT || !(cell->builtin == SpvBuiltInInvocationId ||
-                                       cell->builtin == SpvBuiltInPrimitiveId),
-            "PassthroughNV must not be used on the %s built-in", spv_builtin_name(cell->builtin));
-    t->shader->modes.passthrough = true;
-}
-
 static void record_input(struct translator *t, enum io_slot slot, const struct io_cell *cell,
                          const struct decorations *decorations)
 {
@@ -155,7 +122,7 @@ static void place_scalar(struct walk *walk, const struct type *type, uint32_t co
     }
 
     if (is_decorated(decorations, DECOR_PASSTHROUGH))
-        check_passthrough(t, cell);
+        spv_pass_through(t, cell);
     if (t->shader->stage == STAGE_FRAGMENT && !walk->is_output) {
         t->shader->modes.per_sample |= is_decorated(decorations, DECOR_SAMPLE) ||
                                        cell->builtin == SpvBuiltInSampleId ||

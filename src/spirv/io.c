@@ -211,20 +211,11 @@ void spv_finish_outputs(struct translator *t)
         flush_outputs(t);
     modes->clip_distance_count = finish_distances(t, IO_CLIP_DISTANCE);
     modes->cull_distance_count = finish_distances(t, IO_CULL_DISTANCE);
-    for (uint32_t word = 0; word < MAX_VARYING_WORDS; word++) {
-        REQUIRE(t,
-                !t->shader->inputs[IO_GENERIC + word].passthrough ||
-                    !io_set_has(&t->outputs_declared, IO_GENERIC + word),
-                "location %u, component %u is both an output and a PassthroughNV input", word / 4,
-                word % 4);
-    }
 }
 
 static void emit(struct translator *t, enum ir_op op, bool names_stream)
 {
     REQUIRE(t, t->shader->stage == STAGE_GEOMETRY, "it needs a geometry shader");
-    REQUIRE(t, !t->shader->modes.passthrough,
-            "PassthroughNV must not be used with OpEmitVertex or OpEndPrimitive");
     uint32_t stream = names_stream ? spv_constant(t, spv_word(t, 0)) : 0;
     REQUIRE(t, stream < MAX_STREAMS, "the stream must be below %u", MAX_STREAMS);
     if (op == IR_EMIT_VERTEX)

@@ -32,6 +32,7 @@ spirv_lib = static_library(
     'matrix.c',
     'memory.c',
     'module.c',
+    'passthrough.c',
     'pointer.c',
     'reader.c',
     'subgroup.c',

@@ -130,7 +130,11 @@ void spv_finish_constant_data(struct translator *t);
 
 /* interface.c */
 void spv_lay_out_interface(struct translator *t, struct variable *variable);
+
+/* passthrough.c */
 void spv_check_passthrough_storage(struct translator *t, const struct variable *variable);
+/* For each cell of the interface that is decorated PassthroughNV. */
+void spv_pass_through(struct translator *t, const struct io_cell *cell);
 
 /* io.c */
 void spv_load_io(struct translator *t, const struct value *pointer, struct value *result);

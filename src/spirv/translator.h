@@ -171,6 +171,9 @@ void spv_read_module(struct translator *t);
 /* Settles and checks the execution modes, once the constants and the interface are known. */
 void spv_finish_modes(struct translator *t);
 
+/* passthrough.c: that part of spv_finish_modes. */
+void spv_finish_passthrough(struct translator *t);
+
 /* flow.c */
 void spv_translate_entry_point(struct translator *t);
 /* Lanes run what is built between these two only if `condition` holds. */

@@ -41,6 +41,11 @@ static const struct refusal {
      PASSTHROUGH(STAGE_GEOMETRY, TRIANGLES LOCATION, PASSED_ARRAY, "OpEmitVertex")},
     {"OpEndPrimitive: PassthroughNV must not be used with",
      PASSTHROUGH(STAGE_GEOMETRY, TRIANGLES LOCATION, PASSED_ARRAY, "OpEndPrimitive")},
+    {"OpEmitVertex: PassthroughNV must not be used with",
+     PASSTHROUGH(STAGE_GEOMETRY, TRIANGLES LOCATION, PASSED_ARRAY,
+                 "OpReturn | %dead = OpLabel | %x = OpFunctionCall %void %f | OpReturn |"
+                 "OpFunctionEnd | %f = OpFunction %void None %function | %start = OpLabel |"
+                 "OpEmitVertex")},
     {"PassthroughNV must not be used on the InvocationId built-in",
      PASSTHROUGH(STAGE_GEOMETRY, TRIANGLES "OpDecorate %v BuiltIn InvocationId", PASSED_INT, "")},
     {"PassthroughNV must not be used on the PrimitiveId built-in",
