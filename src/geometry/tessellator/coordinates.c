@@ -41,6 +41,12 @@ static void cut_edge(struct cuts *cuts, uint32_t segments, float level)
         at[i] = snap((float)i * length);
     if (half > 0)
         at[half] = segments % 2 ? MAX(0.5f - snap(length / 2), SHORTEST_SEGMENT) : 0.5f;
+    /*
+     * An inner level of 1 is cut only if another level is higher. Cutting it at the very ends
+     * leaves no interior triangle either way (invariance rule 6).
+     */
+    if (half > 0 && level == 1)
+        at[half] = 0;
     if (half > 1)
         at[half - 1] = MIN(at[half - 1], at[half] - SHORTEST_SEGMENT);
     for (uint32_t i = 0; i <= half; i++)

@@ -74,8 +74,11 @@ static void set_surface_levels(struct request *r, enum tess_spacing spacing,
         is_subdivided |= r->shape.segments[i] > 1;
     /* "Treated as though it were originally specified as 1 + epsilon". */
     for (uint32_t i = LEVEL_INNER_U; is_subdivided && i < LEVEL_COUNT; i++) {
-        if (r->shape.segments[i] == 1)
-            set_level(r, i, spacing, 1 + 0x1p-23f);
+        if (r->shape.segments[i] != 1)
+            continue;
+        set_level(r, i, spacing, 1 + 0x1p-23f);
+        if (spacing == TESS_FRACTIONAL_ODD)
+            r->levels[i] = 1;
     }
 }
 

@@ -100,6 +100,22 @@ static void write_triangles(const struct pattern_shape *shape, struct index_writ
         add_triangle(w, ring, ring + 1, ring + 2);
 }
 
+/* Diagonals point to the centre, so that what varies ring by ring stays symmetric at the corners.
+ */
+static void write_cells(struct index_writer *w, uint32_t first, uint32_t columns,
+                        uint32_t row_count, bool is_lower_half)
+{
+    if (!row_count)
+        return;
+    const uint16_t *row = w->next;
+    for (uint32_t column = 0, i = first; column + 1 < columns; column++, i++) {
+        bool rises = (column < columns / 2) == is_lower_half;
+        add_triangle(w, i, i + 1 + (rises ? columns : 0), i + columns);
+        add_triangle(w, i + (rises ? 0 : columns), i + 1, i + 1 + columns);
+    }
+    repeat_row(w, row, row_count, columns);
+}
+
 static void write_quads(const struct pattern_shape *shape, struct index_writer *w)
 {
     int32_t columns = shape->segments[LEVEL_INNER_U] - 1, rows = shape->segments[LEVEL_INNER_V] - 1;
@@ -115,14 +131,9 @@ static void write_quads(const struct pattern_shape *shape, struct index_writer *
         struct side inner = {corners[i], corners[i + 1], (i % 2 ? rows : columns) - 1, steps[i]};
         stitch(w, outer_side(shape, i), inner);
     }
-    if (rows == 1)
-        return;
-    const uint16_t *row = w->next;
-    for (uint32_t i = first; i < corners[1]; i++) {
-        add_triangle(w, i, i + 1 + columns, i + columns);
-        add_triangle(w, i, i + 1, i + 1 + columns);
-    }
-    repeat_row(w, row, rows - 1, columns);
+    uint32_t lower_rows = rows / 2, upper_rows = rows - 1 - lower_rows;
+    write_cells(w, first, columns, lower_rows, true);
+    write_cells(w, first + lower_rows * columns, columns, upper_rows, false);
 }
 
 static void write_isolines(const struct pattern_shape *shape, struct index_writer *w)

@@ -101,6 +101,14 @@ static uint32_t expected_vertices(struct tessellation_modes modes, const struct 
     return count;
 }
 
+/* Only then does the specification let inner vertices lie on the boundary. */
+static bool may_touch_boundary(struct tessellation_modes modes, const struct patch_header *patch)
+{
+    return modes.spacing == TESS_FRACTIONAL_ODD &&
+           (!(patch->inner_levels[0] > 1) ||
+            (modes.domain == TESS_QUADS && !(patch->inner_levels[1] > 1)));
+}
+
 static uint64_t scramble(uint64_t value)
 {
     return (uint64_t)random_next(&value) << 32 | random_next(&value);
@@ -115,7 +123,8 @@ static uint64_t hash_point(struct point p)
  * The triangles tile the domain if all face one way, their areas add up to its area, and each of
  * their edges is either on the boundary or cancelled by its reverse.
  */
-static void assert_tiles(struct tess_pattern p, struct tessellation_modes modes, int64_t sign)
+static void assert_tiles(struct tess_pattern p, struct tessellation_modes modes, int64_t sign,
+                         bool may_be_flat)
 {
     int64_t total_area = 0;
     uint64_t unmatched_edges = 0;
@@ -128,7 +137,7 @@ static void assert_tiles(struct tess_pattern p, struct tessellation_modes modes,
             if (!(edges_of(modes, a) & edges_of(modes, b)))
                 unmatched_edges += scramble(from << 16 | to) - scramble(to << 16 | from);
         }
-        assert_true(area * sign > 0);
+        assert_true(area * sign > 0 || (may_be_flat && area == 0));
         total_area += area * sign;
     }
     assert_int_equal(unmatched_edges, 0);
@@ -149,7 +158,8 @@ static void triangles_tile_the_domain(void **state)
         struct tess_pattern p =
             tessellate(tessellator, modes, upper_left ? UPPER_LEFT : LOWER_LEFT, &patch);
         assert_int_equal(p.vertex_count, expected_vertices(modes, &patch));
-        assert_tiles(p, modes, (modes.winding == TESS_CLOCKWISE) == upper_left ? 1 : -1);
+        assert_tiles(p, modes, (modes.winding == TESS_CLOCKWISE) == upper_left ? 1 : -1,
+                     may_touch_boundary(modes, &patch));
 
         modes.point_mode = true;
         p = tessellate(tessellator, modes, UPPER_LEFT, &patch);
@@ -205,6 +215,8 @@ static void an_edge_depends_on_its_level_alone(void **state)
     for (int i = 0; i < 1200; i++) {
         struct tessellation_modes modes = random_surface(&seed);
         struct patch_header patch = random_patch(&seed);
+        if (may_touch_boundary(modes, &patch))
+            continue;
         uint32_t edge = random_below(&seed, edge_count(modes));
         int64_t cuts[MAX_TESSELLATION_LEVEL + 1] = {0};
         uint32_t count = cuts_for(modes.spacing, patch.outer_levels[edge], cuts);
@@ -255,6 +267,34 @@ static void triangles_ignore_winding_and_other_edges(void **state)
         uint64_t expected = hash_triangles(modes, &patch, edge);
         modes.winding = TESS_CLOCKWISE + random_below(&seed, 2);
         assert_int_equal(hash_triangles(modes, &other, edge), expected);
+    }
+}
+
+/* Rule 6: with all levels 1 there is no interior triangle, so higher outer levels may add none. */
+static void inner_levels_of_one_give_no_interior_triangle(void **state)
+{
+    (void)state;
+    for (uint32_t i = 0; i < 6; i++) {
+        struct tessellation_modes modes = {TESS_TRIANGLES + i / 3, TESS_EQUAL + i % 3,
+                                           TESS_CLOCKWISE};
+        const uint32_t no_edge = 4;
+        assert_int_equal(
+            hash_triangles(modes, &(struct patch_header){{5, 1, 2, 3}, {1, 1}}, no_edge), 0);
+    }
+}
+
+static void a_quads_diagonals_point_to_its_centre(void **state)
+{
+    (void)state;
+    struct tessellation_modes modes = {TESS_QUADS, TESS_EQUAL, TESS_CLOCKWISE};
+    struct tess_pattern p =
+        tessellate(tessellator, modes, UPPER_LEFT, &(struct patch_header){{8, 8, 8, 8}, {8, 8}});
+    for (uint32_t i = 0; i < 3 * p.primitive_count; i++) {
+        struct point a = point_at(p, p.indices[i]);
+        struct point b = point_at(p, p.indices[i / 3 * 3 + (i + 1) % 3]);
+        int64_t quadrant = (a.u + b.u - ONE) * (a.v + b.v - ONE), slope = (a.u - b.u) * (a.v - b.v);
+        if (slope && !edges_of(modes, a) && !edges_of(modes, b))
+            assert_int_equal(slope > 0, quadrant > 0);
     }
 }
 
@@ -330,6 +370,8 @@ int main(void)
         cmocka_unit_test(segments_follow_the_spacing),
         cmocka_unit_test(an_edge_depends_on_its_level_alone),
         cmocka_unit_test(triangles_ignore_winding_and_other_edges),
+        cmocka_unit_test(inner_levels_of_one_give_no_interior_triangle),
+        cmocka_unit_test(a_quads_diagonals_point_to_its_centre),
         cmocka_unit_test(inner_vertices_are_where_the_specification_puts_them),
         cmocka_unit_test(isolines_are_equally_spaced_rows),
         cmocka_unit_test(only_relevant_outer_levels_discard),
