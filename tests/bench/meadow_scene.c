@@ -89,7 +89,8 @@ static const char plant_geometry[] = R"(
         vec3 lean = vec3(0.25 * gust + random() - 0.65, -0.15, random() - 0.5);
         vec3 green = mix(vec3(0.08, 0.3, 0.03), vec3(0.62, 0.62, 0.1), random() * (0.7 + 0.3 * gust));
         float width = 0.011 + 0.0011 * reach;
-        if (random() > 0.02 + 0.018 * sin(0.35 * place.x + 1) * cos(0.3 * place.y)) {
+        float drift = 1 + 0.9 * sin(0.35 * place.x + 1) * cos(0.3 * place.y);
+        if (random() > drift * min(0.0012 * reach, 0.03)) {
             blade(root, lean, 0.4 + 0.4 * random(), width, green);
         } else {
             vec3 tip = blade(root, 0.4 * lean, 0.7 + 0.25 * random(), 0.6 * width, green);
