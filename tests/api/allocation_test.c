@@ -44,17 +44,21 @@ struct run {
     uint32_t made_count;
 };
 
-static bool keep(struct run *run, VkResult result, gpu_destroyer destroy, void **handle)
+static bool step(struct run *run, VkResult result)
 {
     run->result = result;
-    if (result != VK_SUCCESS)
+    return result == VK_SUCCESS;
+}
+
+static bool keep(struct run *run, VkResult result, gpu_destroyer destroy, void **handle)
+{
+    if (!step(run, result))
         return false;
     run->made[run->made_count].destroy = destroy;
     run->made[run->made_count++].handle = *handle;
     return true;
 }
 
-#define STEP(run, call) (((run)->result = (call)) == VK_SUCCESS)
 #define MAKE(run, Object, info, handle)                            \
     keep(run, vkCreate##Object((run)->device, info, NULL, handle), \
          (gpu_destroyer)vkDestroy##Object, (void **)(handle))
@@ -75,7 +79,7 @@ static bool make_buffer(struct run *run, VkDeviceMemory memory)
                                         .range = VK_WHOLE_SIZE};
     VkBufferView view;
     return MAKE(run, Buffer, &info, &view_info.buffer) &&
-           STEP(run, vkBindBufferMemory(run->device, view_info.buffer, memory, 0)) &&
+           step(run, vkBindBufferMemory(run->device, view_info.buffer, memory, 0)) &&
            MAKE(run, BufferView, &view_info, &view);
 }
 
@@ -97,7 +101,7 @@ static bool make_image(struct run *run, VkDeviceMemory memory)
                                        .subresourceRange = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 1, 0, 1}};
     VkImageView view;
     return MAKE(run, Image, &info, &view_info.image) &&
-           STEP(run, vkBindImageMemory(run->device, view_info.image, memory, 0)) &&
+           step(run, vkBindImageMemory(run->device, view_info.image, memory, 0)) &&
            MAKE(run, ImageView, &view_info, &view);
 }
 
@@ -125,7 +129,7 @@ static bool make_descriptors(struct run *run)
            MAKE(run, DescriptorSetLayout, &layout_info, &layouts[0]) &&
            MAKE(run, DescriptorSetLayout, &layout_info, &layouts[1]) &&
            MAKE(run, PipelineLayout, &pipeline_info, &pipeline_layout) &&
-           STEP(run, vkAllocateDescriptorSets(run->device, &sets_info, sets));
+           step(run, vkAllocateDescriptorSets(run->device, &sets_info, sets));
 }
 
 static bool annotate(struct run *run, VkDeviceMemory memory)
@@ -137,8 +141,8 @@ static bool annotate(struct run *run, VkDeviceMemory memory)
                                                 (uint64_t)memory, "memory"};
     VkDevice device = run->device;
     return MAKE(run, PrivateDataSlot, &info, &slot) &&
-           STEP(run, vkSetPrivateData(device, name.objectType, name.objectHandle, slot, 1)) &&
-           STEP(run, INSTANCE_PROC(vkSetDebugUtilsObjectNameEXT)(device, &name));
+           step(run, vkSetPrivateData(device, name.objectType, name.objectHandle, slot, 1)) &&
+           step(run, INSTANCE_PROC(vkSetDebugUtilsObjectNameEXT)(device, &name));
 }
 
 static VkResult make_everything(const VkAllocationCallbacks *allocator)
@@ -149,7 +153,7 @@ static VkResult make_everything(const VkAllocationCallbacks *allocator)
         VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO, NULL, 0, 0, 1, &(float){1}};
     const VkDeviceCreateInfo info = {VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO, &features, 0, 1, &queue};
     struct run run = {0};
-    if (!STEP(&run, vkCreateDevice(instance_physical_device(), &info, allocator, &run.device)))
+    if (!step(&run, vkCreateDevice(instance_physical_device(), &info, allocator, &run.device)))
         return run.result;
 
     VkDeviceMemory memory = VK_NULL_HANDLE;
