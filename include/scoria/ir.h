@@ -202,8 +202,9 @@ struct ir_modes {
 /* What the code does, found by ir_analyze. */
 struct ir_usage {
     struct io_set inputs_read, outputs_read, outputs_written;
-    uint32_t system_values; /* a bit per enum ir_system_value */
-    uint32_t streams;       /* a bit per stream emitted to */
+    uint32_t system_values;       /* a bit per enum ir_system_value */
+    uint32_t streams;             /* a bit per stream emitted to */
+    uint32_t push_constant_bytes; /* none are read past these */
     bool writes_memory, demotes, has_barrier;
     bool needs_helpers; /* takes derivatives, or otherwise reads across its quad */
 };

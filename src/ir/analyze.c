@@ -133,8 +133,31 @@ static void connect(struct analysis *a, const struct ir_instr *instr)
     }
 }
 
+static bool uses_push_constants(const struct ir_instr *instr)
+{
+    for (uint32_t i = 0; i < instr->operand_count; i++) {
+        const struct ir_instr *operand = instr->operands[i];
+        if (operand && operand->op == IR_BASE_ADDRESS &&
+            operand->imm.base.kind == IR_BASE_PUSH_CONSTANTS)
+            return true;
+    }
+    return false;
+}
+
+/* Any use of their address but a load at a constant offset may reach them all. */
+static uint32_t push_constants_reached(const struct ir_instr *instr)
+{
+    if (instr->op != IR_LOAD || instr->operands[IR_MEMORY_OFFSET]->op != IR_CONST)
+        return MAX_PUSH_CONSTANT_BYTES;
+    uint64_t end = instr->operands[IR_MEMORY_OFFSET]->imm.bits +
+                   instr->imm.memory.count * ir_type_bits(instr->type) / 8;
+    return MIN(end, MAX_PUSH_CONSTANT_BYTES);
+}
+
 static void record_usage(struct ir_usage *usage, const struct ir_instr *instr)
 {
+    if (uses_push_constants(instr))
+        usage->push_constant_bytes = MAX(usage->push_constant_bytes, push_constants_reached(instr));
     switch (instr->op) {
     case IR_LOAD_INPUT:
     case IR_INTERPOLATE:

@@ -63,6 +63,25 @@ static void each_draw_keeps_its_push_constants(void **state)
     assert_picture(target_finish(gpu, points.target), "12244668");
 }
 
+static void push_constants_outlast_a_pipeline_that_reads_fewer(void **state)
+{
+    struct gpu *gpu = test_gpu(state, "shaderDrawParameters");
+    struct graphics_info info = points_info(gpu);
+    const struct pipeline *reads_first = graphics_pipeline_create(gpu, &info);
+    info.fragment = R"(
+        layout(push_constant) uniform Constants { layout(offset = 124) uint last; };
+        layout(location = 0) out uint color;
+        void main() { color = last; })";
+    const struct pipeline *reads_last = graphics_pipeline_create(gpu, &info);
+    const uint32_t constants[32] = {[0] = 2, [31] = 7};
+
+    target_begin(gpu, info.target);
+    pipeline_push(gpu, reads_first, constants, sizeof(constants));
+    vkCmdDraw(pipeline_bind(gpu, reads_first), 1, 1, 0, 0);
+    vkCmdDraw(pipeline_bind(gpu, reads_last), 1, 1, 1, 0);
+    assert_picture(target_finish(gpu, info.target), "37......");
+}
+
 static void multi_draws_count_their_index(void **state)
 {
     struct gpu *gpu = test_gpu(state, "shaderDrawParameters multiDraw");
@@ -429,7 +448,9 @@ static void dispatch_without_a_pipeline_fails_the_recording(void **state)
     assert_non_null(strstr(instance_log.driver_errors, "compute pipeline"));
 }
 
-API_TEST_MAIN(API_TEST(each_draw_keeps_its_push_constants), API_TEST(multi_draws_count_their_index),
+API_TEST_MAIN(API_TEST(each_draw_keeps_its_push_constants),
+              API_TEST(push_constants_outlast_a_pipeline_that_reads_fewer),
+              API_TEST(multi_draws_count_their_index),
               API_TEST(indirect_draws_read_their_buffers_when_they_run),
               API_TEST(byte_count_draw_divides_by_the_stride),
               API_TEST(condition_turns_off_draws_and_clears),

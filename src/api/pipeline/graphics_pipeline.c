@@ -11,18 +11,12 @@ static bool always_discards(const struct graphics_pipeline *pipeline)
     return field_set_has(pipeline->static_fields, FIELD_DISCARD) && pipeline->state.raster.discard;
 }
 
-static void add_push_constants(struct graphics_pipeline *pipeline, uint32_t bytes)
-{
-    pipeline->pipeline.push_constant_bytes = MAX(pipeline->pipeline.push_constant_bytes, bytes);
-}
-
 static void link_library(struct graphics_pipeline *pipeline, struct spirv_source *stages,
                          const struct graphics_pipeline *library)
 {
     state_merge(&pipeline->state, &library->state, &library->static_mask);
     pipeline->subsets |= library->subsets;
     pipeline->static_fields |= library->static_fields;
-    add_push_constants(pipeline, library->pipeline.push_constant_bytes);
     for (uint32_t stage = 0; library->library_stages && stage < GRAPHICS_STAGE_COUNT; stage++) {
         if (library->library_stages[stage].entry_point)
             stages[stage] = library->library_stages[stage];
@@ -46,8 +40,6 @@ static void add_stages(struct graphics_pipeline *pipeline, struct spirv_source *
 {
     const VkGraphicsPipelineCreateInfo *info = request->info;
     const struct pipeline_layout *layout = pipeline_layout_from_handle(info->layout);
-    if (layout)
-        add_push_constants(pipeline, layout->push_constant_bytes);
     for (uint32_t i = 0; i < info->stageCount; i++) {
         enum shader_stage stage = shader_stage_of(info->pStages[i].stage);
         uint32_t subset = stage == STAGE_FRAGMENT ? SUBSET_FRAGMENT : SUBSET_PRE_RASTER;
@@ -119,6 +111,16 @@ static VkResult check_stages(const struct graphics_pipeline *pipeline,
     return VK_SUCCESS;
 }
 
+static uint32_t push_constant_bytes_read(struct ir_shader *const shaders[GRAPHICS_STAGE_COUNT])
+{
+    uint32_t bytes = 0;
+    for (uint32_t stage = 0; stage < GRAPHICS_STAGE_COUNT; stage++) {
+        if (shaders[stage])
+            bytes = MAX(bytes, shaders[stage]->usage.push_constant_bytes);
+    }
+    return bytes;
+}
+
 static VkResult create_program(struct graphics_pipeline *pipeline,
                                const struct spirv_source *stages)
 {
@@ -138,6 +140,7 @@ static VkResult create_program(struct graphics_pipeline *pipeline,
         return result;
     }
 
+    pipeline->pipeline.push_constant_bytes = push_constant_bytes_read(shaders);
     bool robust_fetch = device->features.robustBufferAccess || device->features.nullDescriptor;
     struct failure failure;
     pipeline->program = graphics_program_create(device->jit, shaders, robust_fetch, &failure);

@@ -24,13 +24,12 @@ static VkResult compute_pipeline_init(struct compute_pipeline *pipeline,
 {
     const struct device *device = pipeline->pipeline.object.device;
     const struct pipeline_layout *layout = pipeline_layout_from_handle(info->layout);
-    pipeline->pipeline.push_constant_bytes = layout ? layout->push_constant_bytes : 0;
-
     struct spirv_source source = shader_source_of(device, &info->stage, layout);
     struct ir_shader *shader;
     VkResult result = shader_translate(device, &source, STAGE_COMPUTE, &shader);
     if (result != VK_SUCCESS)
         return result;
+    pipeline->pipeline.push_constant_bytes = shader->usage.push_constant_bytes;
     struct failure failure;
     pipeline->program = compute_program_create(device->jit, shader, &failure);
     ir_shader_destroy(shader);

@@ -11,7 +11,7 @@
 struct pipeline {
     struct object object;
     VkPipelineBindPoint bind_point;
-    uint32_t push_constant_bytes;
+    uint32_t push_constant_bytes; /* as far as any of its shaders reads */
 };
 
 DEFINE_HANDLE_CASTS(pipeline, VkPipeline)

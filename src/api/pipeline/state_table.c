@@ -109,19 +109,28 @@ void state_mask_init(struct graphics_state *mask, field_set fields)
 
 typedef uint64_t state_chunk __attribute__((vector_size(16), aligned(1), may_alias));
 
+/* Returns the bits that changed. */
+static ALWAYS_INLINE state_chunk merge_chunk(uint8_t *group, const uint8_t *source,
+                                             const uint8_t *mask, size_t offset)
+{
+    state_chunk *chunk = (state_chunk *)(group + offset);
+    state_chunk change =
+        (*chunk ^ *(const state_chunk *)(source + offset)) & *(const state_chunk *)(mask + offset);
+    *chunk ^= change;
+    return change;
+}
+
 /* True if anything changed. The last chunk may overlap the one before, which does no harm. */
-static bool merge_group(void *group, const void *source, const void *mask, size_t bytes)
+static ALWAYS_INLINE bool merge_group(void *group, const void *source, const void *mask,
+                                      size_t bytes)
 {
     assert(bytes >= sizeof(state_chunk));
+    size_t last = bytes - sizeof(state_chunk);
     state_chunk changes = {0};
-    for (size_t next = 0; next < bytes; next += sizeof(state_chunk)) {
-        size_t offset = MIN(next, bytes - sizeof(state_chunk));
-        state_chunk *chunk = (state_chunk *)((uint8_t *)group + offset);
-        state_chunk change = (*chunk ^ *(const state_chunk *)((const uint8_t *)source + offset)) &
-                             *(const state_chunk *)((const uint8_t *)mask + offset);
-        *chunk ^= change;
-        changes |= change;
-    }
+#pragma GCC unroll 4
+    for (size_t offset = 0; offset < last; offset += sizeof(state_chunk))
+        changes |= merge_chunk(group, source, mask, offset);
+    changes |= merge_chunk(group, source, mask, last);
     return changes[0] | changes[1];
 }
 

@@ -222,10 +222,6 @@ VkResult scoria_CreatePipelineLayout(VkDevice device, const VkPipelineLayoutCrea
         struct descriptor_set_layout *set = descriptor_set_layout_from_handle(info->pSetLayouts[i]);
         layout->sets[i] = set ? set_schema_retain(set->schema) : NULL;
     }
-    for (uint32_t i = 0; i < info->pushConstantRangeCount; i++) {
-        const VkPushConstantRange *range = &info->pPushConstantRanges[i];
-        layout->push_constant_bytes = MAX(layout->push_constant_bytes, range->offset + range->size);
-    }
     *created = pipeline_layout_to_handle(layout);
     return VK_SUCCESS;
 }

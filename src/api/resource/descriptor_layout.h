@@ -53,7 +53,6 @@ struct pipeline_layout {
     struct object object;
     uint32_t set_count;
     struct set_schema *sets[MAX_DESCRIPTOR_SETS]; /* NULL where a library leaves a set out */
-    uint32_t push_constant_bytes;                 /* the end of the last range */
 };
 
 DEFINE_HANDLE_CASTS(pipeline_layout, VkPipelineLayout)

@@ -161,6 +161,27 @@ static void unwanted_outputs_go_unless_read_back(void **state)
                            "store_output [2] _, %b divergent");
 }
 
+static uint32_t push_constant_bytes_of(const char *text)
+{
+    struct ir_shader *shader = parse_shader(text);
+    ir_analyze(shader);
+    uint32_t bytes = shader->usage.push_constant_bytes;
+    ir_shader_destroy(shader);
+    return bytes;
+}
+
+static void usage_bounds_the_push_constants_that_are_read(void **state)
+{
+    (void)state;
+    assert_int_equal(push_constant_bytes_of(PUSH "%a = load_input.i32 [0]"), 0);
+    assert_int_equal(push_constant_bytes_of(PUSH "%a = load.i32 [3 1 0] %p, i32:16;"
+                                                 "%b = load.i32 [1 1 0] %p, i32:0"),
+                     28);
+    assert_int_equal(
+        push_constant_bytes_of(PUSH "%a = load_input.i32 [0]; %b = load.i32 [1 1 0] %p, %a"),
+        MAX_PUSH_CONSTANT_BYTES);
+}
+
 /* Quadratic work here would take minutes, and recursion along the chain would overflow the stack.
  */
 static void a_long_shader_is_no_trouble(void **state)
@@ -187,13 +208,14 @@ static void a_long_shader_is_no_trouble(void **state)
 
 int run_pass_tests(void)
 {
-    struct CMUnitTest tests[3 + ARRAY_LENGTH(cases)] = {
+    struct CMUnitTest tests[4 + ARRAY_LENGTH(cases)] = {
         cmocka_unit_test(constant_data_is_read_at_compile_time),
         cmocka_unit_test(unwanted_outputs_go_unless_read_back),
+        cmocka_unit_test(usage_bounds_the_push_constants_that_are_read),
         cmocka_unit_test(a_long_shader_is_no_trouble),
     };
     for (size_t i = 0; i < ARRAY_LENGTH(cases); i++)
-        tests[3 + i] = (struct CMUnitTest){cases[i].name, optimizes_as_expected,
+        tests[4 + i] = (struct CMUnitTest){cases[i].name, optimizes_as_expected,
                                            .initial_state = (void *)&cases[i]};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
