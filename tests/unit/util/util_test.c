@@ -259,13 +259,16 @@ static void add_spans(void *count)
         trace_end(trace_begin(), "step");
 }
 
-static uint32_t count_lines_with(FILE *file, const char *text)
+static uint32_t count_lines_with(const char *path, const char *text)
 {
     char line[256];
     uint32_t count = 0;
-    rewind(file);
+    FILE *file = fopen(path, "r");
+    if (!file)
+        return 0;
     while (fgets(line, sizeof(line), file))
         count += strstr(line, text) != NULL;
+    fclose(file);
     return count;
 }
 
@@ -273,13 +276,13 @@ static void test_the_trace_holds_each_threads_spans(void **state)
 {
     (void)state;
     char path[] = "trace-XXXXXX";
-    FILE *file = fdopen(mkstemp(path), "r");
-    assert_non_null(file);
+    int descriptor = mkstemp(path);
+    if (descriptor >= 0)
+        close(descriptor);
     uint32_t count = 5000;
     assert_int_equal(trace_begin(), 0);
 
     trace_open(path);
-    unlink(path);
     pthread_t thread;
     assert_true(thread_start(&thread, "test", add_spans, &count));
     char name[16];
@@ -291,13 +294,13 @@ static void test_the_trace_holds_each_threads_spans(void **state)
     trace_close();
     add_spans(&count);
 
-    assert_int_equal(count_lines_with(file, "\"name\":\"step\",\"ts\":"), 2 * count);
-    assert_int_equal(count_lines_with(file, "thread_name"), 2);
-    assert_int_equal(count_lines_with(file, "{\"name\":\"a_b\"}"), 1);
+    assert_int_equal(count_lines_with(path, "\"name\":\"step\",\"ts\":"), 2 * count);
+    assert_int_equal(count_lines_with(path, "thread_name"), 2);
+    assert_int_equal(count_lines_with(path, "{\"name\":\"a_b\"}"), 1);
     /* One array, with a comma after all its 2 * count + 3 events but the last. */
-    assert_int_equal(count_lines_with(file, "},\n"), 2 * count + 2);
-    assert_int_equal(count_lines_with(file, "[") + count_lines_with(file, "]"), 2);
-    fclose(file);
+    assert_int_equal(count_lines_with(path, "},\n"), 2 * count + 2);
+    assert_int_equal(count_lines_with(path, "[") + count_lines_with(path, "]"), 2);
+    unlink(path);
 }
 
 int main(void)
