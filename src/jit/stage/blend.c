@@ -1,6 +1,6 @@
 /*
  * Any format blends in floats. Four 8-bit UNORM channels blend in 16-bit integers instead, two
- * channels to a vector; blending needs no more precision than the attachment has.
+ * channels to a vector, which is within a hundredth of a step of the exact result.
  */
 #include "stage/blend.h"
 
@@ -56,9 +56,11 @@ static jit_value factor_value(const struct blender *blender, VkBlendFactor name,
                               bool is_for_alpha)
 {
     if (name == VK_BLEND_FACTOR_SRC_ALPHA_SATURATE) {
+        if (is_for_alpha)
+            return blender->one;
+        jit_value alpha = blender->operands[OPERAND_SOURCE][ALPHA];
         jit_value room = invert(blender, blender->operands[OPERAND_DESTINATION][ALPHA]);
-        return is_for_alpha ? blender->one
-                            : jit_min(blender->b, blender->operands[OPERAND_SOURCE][ALPHA], room);
+        return (jit_is_float(room) ? jit_min : jit_umin)(blender->b, alpha, room);
     }
     struct factor factor = factors[name];
     jit_value value = blender->operands[factor.operand][factor.is_alpha ? ALPHA : index];
@@ -129,9 +131,18 @@ static void blend_floats(struct builder *b, const struct color_key *key,
     emit_pack(b, format, results, words);
 }
 
-/* Bytes. Pair 0 is bytes 0 and 2 of each texel; pair 1 is byte 1 and alpha, which is byte 3. */
+/*
+ * Bytes. Pair 0 is bytes 0 and 2 of each texel; pair 1 is byte 1 and alpha, which is byte 3. A
+ * factor runs from 0 to 65535. A colour that it multiplies is a byte and eight bits of fraction.
+ */
 
-#define BYTE_MAX 255
+#define FACTOR_ONE UINT16_MAX
+#define COLOR_ONE (UINT8_MAX << 8)
+
+struct byte_blender {
+    struct blender factors;
+    jit_value source[4], destination[2];
+};
 
 static bool has_four_bytes(const struct format_info *format)
 {
@@ -158,39 +169,33 @@ static jit_value mix_pairs(struct builder *b, jit_value x, int32_t first, jit_va
     return jit_shuffle(b, x, y, 2 * LANES, indices);
 }
 
-static void set_pairs(struct blender *blender, enum operand operand, jit_value even, jit_value odd)
+/* Gives the two pairs, and alpha twice as pair ALPHA. */
+static void quantize(struct builder *b, const struct format_info *format, const jit_value color[4],
+                     float one, jit_value pairs[4])
 {
-    blender->operands[operand][0] = even;
-    blender->operands[operand][1] = odd;
-    blender->operands[operand][ALPHA] = mix_pairs(blender->b, odd, 1, odd, 1);
-}
-
-/* Adding 2^23 rounds a float to an integer, which it leaves in the low bits. */
-static void quantize_operand(struct blender *blender, enum operand operand,
-                             const struct format_info *format, const jit_value color[4])
-{
-    struct builder *b = blender->b;
-    jit_value bytes[4] = {0}, pairs[2];
+    jit_value bytes[4] = {0};
     for (uint32_t c = 0; c < 4; c++) {
-        jit_value rounded = jit_mad(b, clamp_to_format(b, format, color[c]), jit_float(b, BYTE_MAX),
+        /* Adding 2^23 rounds a float to an integer, which it leaves in the low bits. */
+        jit_value rounded = jit_mad(b, clamp_to_format(b, format, color[c]), jit_float(b, one),
                                     jit_float(b, 0x1p23f));
-        bytes[format->channels[c].shift / 8] = jit_bitcast(b, rounded, b->i32);
+        bytes[format->channels[c].shift / 8] = as_pairs(b, rounded);
     }
-    for (uint32_t i = 0; i < 2; i++) {
-        jit_value high = jit_shl(b, bytes[i + 2], jit_int(b, 16));
-        pairs[i] = as_pairs(b, jit_or(b, jit_and(b, bytes[i], jit_int(b, UINT16_MAX)), high));
-    }
-    set_pairs(blender, operand, pairs[0], pairs[1]);
+    pairs[0] = mix_pairs(b, bytes[0], 0, bytes[2], 0);
+    pairs[1] = mix_pairs(b, bytes[1], 0, bytes[3], 0);
+    pairs[ALPHA] = mix_pairs(b, bytes[3], 0, bytes[3], 0);
 }
 
-static jit_value pair_term(const struct blender *blender, enum operand operand, uint32_t pair,
+static jit_value pair_term(const struct blender *blender, jit_value color, uint32_t pair,
                            VkBlendFactor color_factor, VkBlendFactor alpha_factor)
 {
     struct builder *b = blender->b;
+    bool is_uniform = pair == 0 || alpha_factor == color_factor;
+    if (is_uniform && color_factor == VK_BLEND_FACTOR_ONE)
+        return color;
     jit_value factor = factor_value(blender, color_factor, pair, false);
     if (pair == 1)
         factor = mix_pairs(b, factor, 0, factor_value(blender, alpha_factor, pair, true), 1);
-    return jit_mul(b, blender->operands[operand][pair], factor);
+    return jit_umul_high(b, color, factor);
 }
 
 static jit_value add_saturating(struct builder *b, jit_value x, jit_value y)
@@ -198,8 +203,8 @@ static jit_value add_saturating(struct builder *b, jit_value x, jit_value y)
     return jit_intrinsic(b, "llvm.uadd.sat", JIT_VALUES(x, y));
 }
 
-static jit_value combine_products(struct builder *b, VkBlendOp op, jit_value source,
-                                  jit_value destination)
+static jit_value combine_terms(struct builder *b, VkBlendOp op, jit_value source,
+                               jit_value destination)
 {
     switch (op) {
     case VK_BLEND_OP_SUBTRACT:
@@ -215,37 +220,46 @@ static jit_value combine_products(struct builder *b, VkBlendOp op, jit_value sou
     }
 }
 
-static jit_value blend_pair(const struct blender *blender, const struct color_key *key,
+/* The results are in the upper bytes. */
+static jit_value blend_pair(const struct byte_blender *blender, const struct color_key *key,
                             uint32_t pair)
 {
-    struct builder *b = blender->b;
-    jit_value source =
-        pair_term(blender, OPERAND_SOURCE, pair, key->color.source, key->alpha.source);
-    jit_value destination = pair_term(blender, OPERAND_DESTINATION, pair, key->color.destination,
-                                      key->alpha.destination);
-    jit_value sum = combine_products(b, key->color.op, source, destination);
+    struct builder *b = blender->factors.b;
+    jit_value source = pair_term(&blender->factors, blender->source[pair], pair, key->color.source,
+                                 key->alpha.source);
+    jit_value destination = pair_term(&blender->factors, blender->destination[pair], pair,
+                                      key->color.destination, key->alpha.destination);
+    jit_value sum = combine_terms(b, key->color.op, source, destination);
     if (pair == 1 && key->alpha.op != key->color.op)
-        sum = mix_pairs(b, sum, 0, combine_products(b, key->alpha.op, source, destination), 1);
-    /* Exactly sum / 255, rounded to nearest and at most 255. */
-    sum = add_saturating(b, sum, jit_constant(LLVMTypeOf(sum), 128));
-    return jit_ushr(b, add_saturating(b, sum, jit_ushr(b, sum, jit_int(b, 8))), jit_int(b, 8));
+        sum = mix_pairs(b, sum, 0, combine_terms(b, key->alpha.op, source, destination), 1);
+    return add_saturating(b, sum, jit_constant(LLVMTypeOf(sum), 128));
 }
 
 static jit_value blend_bytes(struct builder *b, const struct color_key *key,
                              const struct blend_sources *sources, jit_value word)
 {
     const struct format_info *format = &format_table[key->format];
-    jit_value stored = as_pairs(b, word), zero = jit_zero(LLVMTypeOf(stored));
-    struct blender blender = {.b = b, .one = jit_constant(LLVMTypeOf(stored), BYTE_MAX)};
-    quantize_operand(&blender, OPERAND_SOURCE, format, sources->color);
-    quantize_operand(&blender, OPERAND_SECOND_SOURCE, format, sources->second_color);
-    quantize_operand(&blender, OPERAND_CONSTANT, format, sources->constant);
-    set_pairs(&blender, OPERAND_DESTINATION, jit_and(b, stored, blender.one),
-              jit_ushr(b, stored, jit_int(b, 8)));
-    set_pairs(&blender, OPERAND_ZERO, zero, zero);
+    jit_value stored = as_pairs(b, word), byte = jit_int(b, 8), upper = jit_int(b, COLOR_ONE);
+    struct byte_blender blender = {
+        .factors = {.b = b, .one = jit_constant(LLVMTypeOf(stored), FACTOR_ONE)},
+        .destination = {jit_shl(b, stored, byte), jit_and(b, stored, upper)},
+    };
+    jit_value(*operands)[4] = blender.factors.operands;
+    quantize(b, format, sources->color, COLOR_ONE, blender.source);
+    quantize(b, format, sources->color, FACTOR_ONE, operands[OPERAND_SOURCE]);
+    quantize(b, format, sources->second_color, FACTOR_ONE, operands[OPERAND_SECOND_SOURCE]);
+    quantize(b, format, sources->constant, FACTOR_ONE, operands[OPERAND_CONSTANT]);
+    jit_value *destination = operands[OPERAND_DESTINATION];
+    for (uint32_t pair = 0; pair < 2; pair++) {
+        destination[pair] =
+            jit_or(b, blender.destination[pair], jit_ushr(b, blender.destination[pair], byte));
+        operands[OPERAND_ZERO][pair] = jit_zero(LLVMTypeOf(stored));
+    }
+    destination[ALPHA] = mix_pairs(b, destination[1], 1, destination[1], 1);
 
-    jit_value even = blend_pair(&blender, key, 0), odd = blend_pair(&blender, key, 1);
-    return jit_bitcast(b, jit_or(b, even, jit_shl(b, odd, jit_int(b, 8))), LLVMTypeOf(word));
+    jit_value even = jit_ushr(b, blend_pair(&blender, key, 0), byte);
+    jit_value odd = jit_and(b, blend_pair(&blender, key, 1), upper);
+    return jit_bitcast(b, jit_or(b, even, odd), LLVMTypeOf(word));
 }
 
 void emit_blend(struct builder *b, const struct color_key *key, const struct blend_sources *sources,

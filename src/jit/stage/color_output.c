@@ -45,20 +45,20 @@ static void write_attachment(const struct group *group, uint32_t index, const ji
         emit_pack(b, format, sources.color, packed);
     }
 
-    struct sample_loop samples = begin_samples(group);
-    struct attachment_texels texels =
-        attachment_texels(group, TARGET_COLOR + index, format, samples.sample);
-    bool replaces = !key->blends && key->logic_op == VK_LOGIC_OP_COPY;
-    if (!replaces)
-        attachment_load(b, &texels, words);
-    if (key->blends) {
-        emit_blend(b, key, &sources, words);
-    } else if (!replaces) {
-        for (uint32_t i = 0; i < texel_word_count(format->texel_bytes); i++)
-            words[i] = apply_logic_op(b, key->logic_op, packed[i], words[i]);
+    for_each_sample(samples, group) {
+        struct attachment_texels texels =
+            attachment_texels(group, TARGET_COLOR + index, format, samples.sample);
+        bool replaces = !key->blends && key->logic_op == VK_LOGIC_OP_COPY;
+        if (!replaces)
+            attachment_load(b, &texels, words);
+        if (key->blends) {
+            emit_blend(b, key, &sources, words);
+        } else if (!replaces) {
+            for (uint32_t i = 0; i < texel_word_count(format->texel_bytes); i++)
+                words[i] = apply_logic_op(b, key->logic_op, packed[i], words[i]);
+        }
+        attachment_store(b, &texels, replaces ? packed : words, samples.covered, key->write_mask);
     }
-    attachment_store(b, &texels, replaces ? packed : words, samples.covered, key->write_mask);
-    end_samples(group, &samples);
 }
 
 void emit_color_outputs(const struct group *group, const jit_value outputs[IO_SLOT_COUNT])

@@ -191,35 +191,35 @@ void emit_depth_stencil_tests(struct group *group, const struct depth_stencil_in
     if (!reads_depth && !key->stencil_test)
         return;
 
-    struct sample_loop samples = begin_samples(group);
-    jit_value passes = jit_all_lanes(b);
-    if (reads_depth) {
-        struct attachment_texels texels = depth_texels(group, samples.sample);
-        jit_value stored, depth = packed_depth(group, inputs, samples.sample);
-        attachment_load(b, &texels, &stored);
-        passes = compare(b, key->depth_compare, comparable_depth(b, texels.format, depth),
-                         comparable_depth(b, texels.format, stored));
-        if (key->depth_bounds) {
-            /* A sample that is out of bounds does not reach the stencil test. */
-            samples.covered =
-                jit_and(b, samples.covered, within_bounds(group, texels.format, stored));
-            passes = jit_and(b, passes, samples.covered);
+    for_each_sample(samples, group) {
+        jit_value passes = jit_all_lanes(b);
+        if (reads_depth) {
+            struct attachment_texels texels = depth_texels(group, samples.sample);
+            jit_value stored, depth = packed_depth(group, inputs, samples.sample);
+            attachment_load(b, &texels, &stored);
+            passes = compare(b, key->depth_compare, comparable_depth(b, texels.format, depth),
+                             comparable_depth(b, texels.format, stored));
+            if (key->depth_bounds) {
+                /* A sample that is out of bounds does not reach the stencil test. */
+                samples.covered =
+                    jit_and(b, samples.covered, within_bounds(group, texels.format, stored));
+                passes = jit_and(b, passes, samples.covered);
+            }
         }
+        if (key->stencil_test)
+            passes = jit_and(b, passes,
+                             test_stencil(group, inputs->stencil_reference, &samples, passes));
+        keep_sample(group, &samples, passes);
     }
-    if (key->stencil_test)
-        passes =
-            jit_and(b, passes, test_stencil(group, inputs->stencil_reference, &samples, passes));
-    keep_sample(group, &samples, passes);
-    end_samples(group, &samples);
 }
 
 void emit_depth_write(struct group *group, const struct depth_stencil_inputs *inputs)
 {
     if (!group->key->depth_write)
         return;
-    struct sample_loop samples = begin_samples(group);
-    struct attachment_texels texels = depth_texels(group, samples.sample);
-    jit_value depth = packed_depth(group, inputs, samples.sample);
-    attachment_store(group->b, &texels, &depth, samples.covered, VK_COLOR_COMPONENT_R_BIT);
-    end_samples(group, &samples);
+    for_each_sample(samples, group) {
+        struct attachment_texels texels = depth_texels(group, samples.sample);
+        jit_value depth = packed_depth(group, inputs, samples.sample);
+        attachment_store(group->b, &texels, &depth, samples.covered, VK_COLOR_COMPONENT_R_BIT);
+    }
 }

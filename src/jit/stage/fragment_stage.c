@@ -4,6 +4,8 @@
 #include "stage/depth_stencil.h"
 #include "stage/interpolate.h"
 
+#define MAX_UNROLLED_SAMPLES 4
+
 enum test_order {
     TESTS_EARLY,
     TESTS_EARLY_WRITE_LATE, /* the shader may still uncover samples */
@@ -152,19 +154,19 @@ static void apply_multisample_coverage(struct fragment_stage *stage)
     jit_value mask = stage->outputs[IO_SAMPLE_MASK], *alpha = &stage->outputs[IO_GENERIC + 3];
     bool uses_alpha = group->key->alpha_to_coverage && *alpha;
     if (mask || uses_alpha) {
-        struct sample_loop samples = begin_samples(group);
-        if (mask) {
-            jit_value bit = jit_shl(b, jit_int(b, 1), samples.sample);
-            bit = jit_and(b, jit_bitcast(b, mask, b->i32), bit);
-            keep_sample(group, &samples, jit_ne(b, bit, jit_int(b, 0)));
+        for_each_sample(samples, group) {
+            if (mask) {
+                jit_value bit = jit_shl(b, jit_int(b, 1), samples.sample);
+                bit = jit_and(b, jit_bitcast(b, mask, b->i32), bit);
+                keep_sample(group, &samples, jit_ne(b, bit, jit_int(b, 0)));
+            }
+            if (uses_alpha) {
+                float step = 1.0f / (float)group->key->samples;
+                jit_value needed = jit_mad(b, jit_int_to_float(b, samples.sample, b->f32),
+                                           jit_float(b, step), jit_float(b, step / 2));
+                keep_sample(group, &samples, jit_ge(b, jit_bitcast(b, *alpha, b->f32), needed));
+            }
         }
-        if (uses_alpha) {
-            float step = 1.0f / (float)group->key->samples;
-            jit_value needed = jit_mad(b, jit_int_to_float(b, samples.sample, b->f32),
-                                       jit_float(b, step), jit_float(b, step / 2));
-            keep_sample(group, &samples, jit_ge(b, jit_bitcast(b, *alpha, b->f32), needed));
-        }
-        end_samples(group, &samples);
     }
     if (group->key->alpha_to_one)
         *alpha = jit_float(b, 1);
@@ -173,16 +175,17 @@ static void apply_multisample_coverage(struct fragment_stage *stage)
 static void apply_stipple(struct group *group)
 {
     struct builder *b = group->b;
-    struct sample_loop samples = begin_samples(group);
-    jit_value at = group->key->stipple == STIPPLE_SAMPLES ? samples.sample : NULL;
-    jit_value distance =
-        primitive_plane(group, offsetof(struct primitive, weight2), sample_offset(group, at));
-    jit_value factor = jit_int_to_float(b, GROUP_CONSTANT(group, b->i32, stipple_factor), b->f32);
-    jit_value steps = jit_div(b, jit_max(b, distance, jit_float(b, 0)), factor);
-    jit_value index = jit_and(b, jit_float_to_int(b, steps, b->i32), jit_int(b, 15));
-    jit_value bit = jit_ushr(b, GROUP_CONSTANT(group, b->i32, stipple_pattern), index);
-    keep_sample(group, &samples, jit_ne(b, jit_and(b, bit, jit_int(b, 1)), jit_int(b, 0)));
-    end_samples(group, &samples);
+    for_each_sample(samples, group) {
+        jit_value at = group->key->stipple == STIPPLE_SAMPLES ? samples.sample : NULL;
+        jit_value distance =
+            primitive_plane(group, offsetof(struct primitive, weight2), sample_offset(group, at));
+        jit_value factor =
+            jit_int_to_float(b, GROUP_CONSTANT(group, b->i32, stipple_factor), b->f32);
+        jit_value steps = jit_div(b, jit_max(b, distance, jit_float(b, 0)), factor);
+        jit_value index = jit_and(b, jit_float_to_int(b, steps, b->i32), jit_int(b, 15));
+        jit_value bit = jit_ushr(b, GROUP_CONSTANT(group, b->i32, stipple_pattern), index);
+        keep_sample(group, &samples, jit_ne(b, jit_and(b, bit, jit_int(b, 1)), jit_int(b, 0)));
+    }
 }
 
 static void count_lanes(struct builder *b, jit_value counter, jit_value mask)
@@ -197,9 +200,9 @@ static void accept_samples(struct fragment_stage *stage)
     struct group *group = &stage->group;
     emit_depth_write(group, &stage->tests);
     if (group->key->counting) {
-        struct sample_loop samples = begin_samples(group);
-        count_lanes(group->b, stage->samples_passed, samples.covered);
-        end_samples(group, &samples);
+        for_each_sample(samples, group) {
+            count_lanes(group->b, stage->samples_passed, samples.covered);
+        }
     }
 }
 
@@ -297,7 +300,11 @@ struct fragment_code emit_fragment_stage(struct builder *b, const struct linked_
     jit_type type = jit_function_type(b->none, JIT_TYPES(b->pointer, b->i32));
     jit_begin_function(b, FRAGMENT_FUNCTION, type, JIT_EXPORTED);
     struct fragment_stage stage = {
-        .group = {.b = b, .key = key, .args = jit_parameter(b, 0)},
+        .group = {.b = b,
+                  .key = key,
+                  .args = jit_parameter(b, 0),
+                  .unrolls_samples =
+                      form == FRAGMENT_TUNED && key->samples <= MAX_UNROLLED_SAMPLES},
         .shader = shader && has_effect(shader, key) ? shader : NULL,
         .inputs = {.group = &stage.group, .shader = shader, .layout = layout},
         .tests.has_viewports = layout->words[IO_VIEWPORT_INDEX] != NO_WORD ||
@@ -309,7 +316,7 @@ struct fragment_code emit_fragment_stage(struct builder *b, const struct linked_
         stage.invocations = shader ? jit_variable_from(b, jit_int(b, 0)) : NULL;
     }
 
-    process_list(&stage, groups_to_process(&stage.group, jit_parameter(b, 1)), form);
+    process_list(&stage, prepare_groups(&stage.group, jit_parameter(b, 1)), form);
     add_to_total(&stage.group, stage.samples_passed,
                  offsetof(struct fragment_args, samples_passed));
     add_to_total(&stage.group, stage.invocations, offsetof(struct fragment_args, invocations));

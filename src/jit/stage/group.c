@@ -73,9 +73,7 @@ static jit_value centre_from_origin(struct group *group, uint32_t axis)
         jit_ushr(b, placement(group), jit_int(b, axis ? PLACEMENT_Y_SHIFT : PLACEMENT_X_SHIFT));
     origin = jit_and(b, origin, jit_int(b, PLACEMENT_COORD_MASK));
     jit_value own = jit_int_to_float(b, jit_sub(b, quad_in_tile(group, axis), origin), b->f32);
-    /* All terms are exact. This one is the same for the whole list. */
-    jit_value shared = jit_int_to_float(b, lane_in_first_quad(group, axis), b->f32);
-    return jit_add(b, own, jit_add(b, shared, jit_float(b, 0.5f)));
+    return jit_add(b, own, group->first_centres[axis]);
 }
 
 static void load_group(struct group *group, jit_value index)
@@ -253,9 +251,13 @@ jit_value covers_sample(struct builder *b, jit_value coverage, jit_value sample)
     return jit_ne(b, jit_and(b, coverage, bit), jit_int(b, 0));
 }
 
-jit_value groups_to_process(const struct group *group, jit_value group_count)
+jit_value prepare_groups(struct group *group, jit_value group_count)
 {
     struct builder *b = group->b;
+    for (uint32_t axis = 0; axis < 2; axis++) {
+        jit_value corner = jit_int_to_float(b, lane_in_first_quad(group, axis), b->f32);
+        group->first_centres[axis] = jit_add(b, corner, jit_float(b, 0.5f));
+    }
     jit_value mask = jit_extract(b, GROUP_CONSTANT(group, b->i32, sample_mask), jit_int(b, 0));
     mask = jit_and(b, mask, jit_int(b, low_bits(QUAD_PIXELS * group->key->samples)));
     return jit_select(b, jit_eq(b, mask, jit_int(b, 0)), jit_int(b, 0), group_count);
@@ -302,18 +304,35 @@ void keep_lanes(const struct group *group, jit_value mask)
     set_coverage(group, jit_select(b, mask, jit_read(b, group->coverage), jit_int(b, 0)));
 }
 
-struct sample_loop begin_samples(const struct group *group)
+static void enter_sample(const struct group *group, struct sample_loop *loop, jit_value sample)
+{
+    loop->sample = sample;
+    loop->covered = covers_sample(group->b, jit_read(group->b, group->coverage), sample);
+}
+
+struct sample_loop first_sample(const struct group *group)
 {
     struct builder *b = group->b;
-    if (group->sample)
-        return (struct sample_loop){.sample = group->sample, .covered = covered_lanes(group)};
-    struct jit_loop loop =
-        jit_for(b, jit_int(b, 0), jit_int(b, group->key->samples), jit_int(b, 1));
-    return (struct sample_loop){
-        .loop = loop,
-        .sample = loop.index,
-        .covered = covers_sample(b, jit_read(b, group->coverage), loop.index),
-    };
+    struct sample_loop loop = {.passes_left = 1};
+    if (group->sample) {
+        loop.sample = group->sample;
+        loop.covered = covered_lanes(group);
+    } else if (group->unrolls_samples) {
+        loop.passes_left = group->key->samples;
+        enter_sample(group, &loop, jit_int(b, 0));
+    } else {
+        loop.loop = jit_for(b, jit_int(b, 0), jit_int(b, group->key->samples), jit_int(b, 1));
+        enter_sample(group, &loop, loop.loop.index);
+    }
+    return loop;
+}
+
+void next_sample(const struct group *group, struct sample_loop *loop)
+{
+    if (--loop->passes_left)
+        enter_sample(group, loop, jit_int(group->b, group->key->samples - loop->passes_left));
+    else if (loop->loop.index)
+        jit_end_loop(group->b, &loop->loop);
 }
 
 void keep_sample(const struct group *group, const struct sample_loop *loop, jit_value mask)
@@ -326,10 +345,4 @@ void keep_sample(const struct group *group, const struct sample_loop *loop, jit_
     jit_value coverage = jit_read(b, group->coverage);
     jit_value others = jit_not(b, jit_shl(b, jit_int(b, 1), sample_shift(b, loop->sample)));
     jit_write(b, group->coverage, jit_select(b, mask, coverage, jit_and(b, coverage, others)));
-}
-
-void end_samples(const struct group *group, const struct sample_loop *loop)
-{
-    if (!group->sample)
-        jit_end_loop(group->b, &loop->loop);
 }

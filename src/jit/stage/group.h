@@ -17,6 +17,9 @@ struct group {
     jit_value args;    /* the address of the struct fragment_args */
     bool reads_inputs; /* so far; see struct fragment_code */
 
+    bool unrolls_samples;
+    jit_value first_centres[2]; /* the x and y that each lane would have in the tile's first quad */
+
     /* Code for runs knows that the quads are one block of one primitive. */
     bool is_run;
     /* Around the start of the loop over a group's blocks, while that is being built. */
@@ -33,8 +36,8 @@ struct group {
     jit_value coverage;
 };
 
-/* `group_count`, or 0 if the sample mask leaves no sample. */
-jit_value groups_to_process(const struct group *group, jit_value group_count);
+/* Builds what all groups share. Returns `group_count`, or 0 if the sample mask leaves no sample. */
+jit_value prepare_groups(struct group *group, jit_value group_count);
 /* The number of blocks in group `index` of the list, or 0 if it is not a run. */
 jit_value group_run_length(const struct group *group, jit_value index);
 /* Loads group `index`, and starts a loop over its blocks: one if `block_count` is 0 or NULL. */
@@ -74,12 +77,16 @@ jit_value covers_sample(struct builder *b, jit_value coverage, jit_value sample)
 
 /* A loop over the samples that each lane stands for. */
 struct sample_loop {
+    uint32_t passes_left; /* of the code that builds it */
     struct jit_loop loop;
     jit_value sample;
     jit_value covered; /* a mask */
 };
 
-struct sample_loop begin_samples(const struct group *group);
+#define for_each_sample(loop, group) /* NOLINTNEXTLINE(*-macro-parentheses) */ \
+    for (struct sample_loop loop = first_sample(group); (loop).passes_left;    \
+         next_sample(group, &(loop)))
+struct sample_loop first_sample(const struct group *group);
+void next_sample(const struct group *group, struct sample_loop *loop);
 /* Uncovers the current sample in the lanes outside `mask`. */
 void keep_sample(const struct group *group, const struct sample_loop *loop, jit_value mask);
-void end_samples(const struct group *group, const struct sample_loop *loop);

@@ -69,7 +69,8 @@ static void place(struct placement *placement, enum io_slot slot, uint32_t word)
 static uint32_t append(struct placement *placement, const struct io_set *slots)
 {
     uint32_t first = placement->end;
-    for_each_slot(slot, slots) place(placement, slot, first);
+    for_each_slot(slot, slots)
+        place(placement, slot, first);
     return (placement->end - first) / 4;
 }
 
@@ -86,8 +87,7 @@ static void lay_out_for_rasterizer(struct linked_shaders *link, struct vertex_la
     const struct ir_shader *fragment = link->shaders[STAGE_FRAGMENT];
     const struct geometry_shader_code *geometry = &link->code.geometry;
     struct io_set position = position_slots(), smooth = {0}, flat = {0};
-    for_each_slot(slot, slots)
-    {
+    for_each_slot(slot, slots) {
         if (!fragment || !io_set_has(&fragment->usage.inputs_read, slot))
             continue;
         bool per_primitive = geometry->passthrough && !io_set_has(&geometry->passed_through, slot);
@@ -115,8 +115,10 @@ static void lay_out_between(struct vertex_layout *layout, const struct io_set *s
     }
     struct io_set position = position_slots();
     position = intersection(&position, slots);
-    for_each_slot(slot, &position) place(&placement, slot, 0);
-    for_each_slot(slot, slots) place(&placement, slot, 0);
+    for_each_slot(slot, &position)
+        place(&placement, slot, 0);
+    for_each_slot(slot, slots)
+        place(&placement, slot, 0);
 }
 
 /* The last stage before the rasterizer */
@@ -163,8 +165,7 @@ static struct io_set find_passed_through(const struct linked_shaders *link,
     offered = intersection(&offered, wanted);
 
     struct io_set passed = {0};
-    for_each_slot(slot, &offered)
-    {
+    for_each_slot(slot, &offered) {
         if (geometry->inputs[slot].passthrough &&
             !io_set_has(&geometry->usage.outputs_written, slot))
             io_set_add(&passed, slot);
@@ -247,13 +248,11 @@ static void lay_out_patch(struct linked_shaders *link, const struct io_set *slot
         patch->rows[slot] = slot - IO_TESS_LEVEL_OUTER;
 
     uint32_t patch_rows = offsetof(struct patch_group, words) / ROW_BYTES;
-    for_each_slot(slot, slots)
-    {
+    for_each_slot(slot, slots) {
         if (io_slot_is_per_patch(slot) && patch->rows[slot] == NO_WORD)
             patch->rows[slot] = patch_rows++;
     }
-    for_each_slot(slot, slots)
-    {
+    for_each_slot(slot, slots) {
         if (!io_slot_is_per_patch(slot))
             patch->rows[slot] = patch_rows + patch->rows_per_vertex++;
     }

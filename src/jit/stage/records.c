@@ -2,15 +2,15 @@
 #include "stage/records.h"
 
 void set_record_slot(struct record *record, const struct vertex_layout *layout, enum io_slot slot,
-                jit_value value)
+                     jit_value value)
 {
     if (layout->words[slot] != NO_WORD)
         record->words[layout->words[slot]] = value;
 }
 
 void store_records(struct builder *b, const struct record *record,
-                  const struct vertex_layout *layout, const struct lane_addresses *addresses,
-                  uint32_t first_vec4)
+                   const struct vertex_layout *layout, const struct lane_addresses *addresses,
+                   uint32_t first_vec4)
 {
     for (uint32_t vec4 = first_vec4; vec4 < layout->stride_bytes / VEC4_BYTES; vec4++) {
         jit_value words[4];

@@ -13,11 +13,11 @@ struct record {
 
 /* Does nothing if the layout has no place for the slot. */
 void set_record_slot(struct record *record, const struct vertex_layout *layout, enum io_slot slot,
-                jit_value value);
+                     jit_value value);
 /* Stores the vec4s from `first_vec4` on. Words without a value are stored as zero. */
 void store_records(struct builder *b, const struct record *record,
-                  const struct vertex_layout *layout, const struct lane_addresses *addresses,
-                  uint32_t first_vec4);
+                   const struct vertex_layout *layout, const struct lane_addresses *addresses,
+                   uint32_t first_vec4);
 /* `base` + lane * `step_bytes`. */
 struct lane_addresses spaced_addresses(struct builder *b, jit_value base, size_t step_bytes);
 

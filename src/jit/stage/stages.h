@@ -20,7 +20,7 @@ uint32_t emit_evaluation_stage(struct builder *b, const struct linked_shaders *l
 uint32_t emit_geometry_stage(struct builder *b, const struct linked_shaders *link);
 enum fragment_form {
     FRAGMENT_COMPACT, /* one copy of everything, which takes a run's blocks for loose quads */
-    FRAGMENT_TUNED,   /* a second copy for runs */
+    FRAGMENT_TUNED,   /* a second copy for runs, and one for each sample */
     FRAGMENT_FORM_COUNT,
 };
 

@@ -254,9 +254,9 @@ static void check_color(const struct scene *scene, const uint8_t *actual, const 
     format_unpack_row(format, actual, &x, 1);
     format_unpack_row(format, expected, &y, 1);
     for (uint32_t c = 0; c < 4; c++) {
-        /* Two steps: blending may round its operands to the attachment's precision. */
+        /* One step, since a result near the middle of two may round to either. */
         float steps = (float)low_bits(MIN(format->channels[c].bits, 9) - format_is_signed(format));
-        float tolerance = (format->numeric == NUMERIC_SRGB ? 2.5f : 2.01f) / steps;
+        float tolerance = (format->numeric == NUMERIC_SRGB ? 2.5f : 1.01f) / steps;
         if (format->channels[c].bits && !(fabsf(x.float32[c] - y.float32[c]) <= tolerance))
             fail_msg("%s channel %u is %g, not %g", format->name, c, x.float32[c], y.float32[c]);
     }
