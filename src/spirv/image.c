@@ -164,14 +164,17 @@ static struct ir_instr *add_call(struct translator *t, const struct image_call *
                   IMAGE_OPERAND_COUNT, call->operands);
 }
 
-/* A 64-bit texel has one component, in the first two words. */
+/* A 64-bit texel has one component, in the first two words. Alpha is 0 in a null descriptor. */
 static struct ir_instr *result_component(struct translator *t, struct ir_instr *image,
                                          enum ir_type type, uint32_t component)
 {
     if (ir_type_bits(type) < 64)
         return from_word(t, type, ir_extract(&t->b, image->type, image, component));
+    if (component == 3)
+        return join_halves(t, type, ir_extract(&t->b, IR_I32, image, 3),
+                           ir_const(&t->b, IR_I32, 0));
     if (component > 0)
-        return ir_const(&t->b, type, component == 3);
+        return ir_const(&t->b, type, 0);
     struct ir_instr *low = ir_extract(&t->b, IR_I32, image, 0);
     return join_halves(t, type, low, ir_extract(&t->b, IR_I32, image, 1));
 }

@@ -307,6 +307,32 @@ static void null_descriptors_read_as_zero(void **state)
     assert_words(probe_run(&probe, shader), ((uint32_t[]){1, 2, 3, 4, 5}), 5);
 }
 
+static void alpha_of_a_wide_texel_is_zero_only_in_a_null_descriptor(void **state)
+{
+    struct gpu *gpu = test_gpu(state, "nullDescriptor shaderInt64 shaderImageInt64Atomics");
+    const VkDescriptorSetLayoutBinding bindings[] = {
+        {0, VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER, 2, COMPUTE},
+    };
+    struct probe probe = PROBE(gpu, bindings);
+    const struct buffer *texel = buffer_create(gpu, sizeof(uint64_t), NULL);
+    const VkBufferView views[] = {
+        texel_buffer(gpu, bindings[0].descriptorType, texel, VK_FORMAT_R64_UINT).texels,
+        VK_NULL_HANDLE};
+    probe_write(&probe, (VkWriteDescriptorSet){.descriptorCount = 2,
+                                               .descriptorType = bindings[0].descriptorType,
+                                               .pTexelBufferView = views});
+    const char *shader = R"(
+        #extension GL_EXT_shader_explicit_arithmetic_types_int64 : require
+        #extension GL_EXT_shader_image_int64 : require
+        #extension GL_EXT_shader_image_load_formatted : require
+        layout(set = 1, binding = 0) readonly uniform u64imageBuffer texels[2];
+        void main() {
+            results[0] = 10 + uint(imageLoad(texels[0], 0).a);
+            results[1] = 10 + uint(imageLoad(texels[1], 0).a);
+        })";
+    assert_words(probe_run(&probe, shader), ((uint32_t[]){11, 10}), 2);
+}
+
 static void immutable_sampler_survives_writes_and_copies(void **state)
 {
     struct gpu *gpu = test_gpu(state, "");
@@ -355,5 +381,6 @@ API_TEST_MAIN(API_TEST(writes_and_copies_run_on_into_the_next_binding),
               API_TEST(inline_blocks_are_written_and_copied_by_the_byte),
               API_TEST(variable_array_is_updated_after_bind_and_indexed_by_lane),
               API_TEST(null_descriptors_read_as_zero),
+              API_TEST(alpha_of_a_wide_texel_is_zero_only_in_a_null_descriptor),
               API_TEST(immutable_sampler_survives_writes_and_copies),
               API_TEST(full_pool_allocates_nothing_until_a_set_is_freed))
