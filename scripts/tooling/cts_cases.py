@@ -71,7 +71,7 @@ def read_expected_failures(path: Path) -> CaseSet:
         entries = tomllib.loads(path.read_text()).get("failure", [])
     except tomllib.TOMLDecodeError as error:
         raise UsageError(f"{path}: {error}") from error
-    patterns = []
+    patterns: list[str] = []
     for number, entry in enumerate(entries, 1):
         if not isinstance(entry, dict) or not isinstance(entry.get("cases"), list):
             raise UsageError(f"{path}: failure {number} has no list of cases")

@@ -93,7 +93,7 @@ static struct corner *random_corners(struct gpu *gpu, uint32_t count)
     uint64_t seed = 1;
     struct corner *corners = gpu_alloc(gpu, count * sizeof(*corners));
     for (uint32_t i = 0; i < count; i++) {
-        float x = i / 6 * 7 % SIDE, y = i * SIDE / count;
+        uint32_t x = i / 6 * 7 % SIDE, y = i * SIDE / count;
         corners[i].x = x + random_between(&seed, -9, 9);
         corners[i].y = y + random_between(&seed, -9, 9);
         corners[i].z = random_between(&seed, -0.1f, 1.1f);

@@ -27,7 +27,7 @@ static uint32_t primitive_count(const struct topology *topology, uint32_t vertex
     case VK_PRIMITIVE_TOPOLOGY_TRIANGLE_STRIP_WITH_ADJACENCY:
         return (vertex_count - 4) / 2;
     default:
-        return vertex_count / topology->size;
+        return vertex_count / MAX(topology->size, 1);
     }
 }
 
