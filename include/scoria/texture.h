@@ -61,7 +61,7 @@ struct texture {
     union texture_key key;
     uint32_t extent[3]; /* of the view's first level; a buffer's width is its element count */
     uint32_t layers, levels, samples;
-    float min_lod; /* relative to the view's first level */
+    float min_lod, max_lod; /* relative to the view's first level */
     /* A subsampled format has two over the same memory: pixels for luma, and blocks for chroma. */
     struct texture_plane planes[MAX_PLANES];
     /* With `key.holds_blocks`: where a shader's writes have to be decoded. */
@@ -85,7 +85,8 @@ union sampler_key {
 
 struct sampler {
     union sampler_key key;
-    float lod_bias, min_lod, max_lod;
+    float lod_bias;
+    float min_lod, max_lod; /* at least zero, below which all levels of detail mean the same */
     float max_anisotropy;
     VkClearColorValue border;
 };

@@ -93,8 +93,11 @@ static bool prefers_blocks(const VkImageCreateInfo *info)
     const struct format_info *format = format_info(info->format);
     if (info->tiling == VK_IMAGE_TILING_LINEAR || format->layout == FORMAT_SUBSAMPLED)
         return false;
-    return info->usage & ATTACHMENT_USAGE || format->aspects != VK_IMAGE_ASPECT_COLOR_BIT ||
-           info->samples > 1;
+    if (format->aspects != VK_IMAGE_ASPECT_COLOR_BIT || info->samples > 1)
+        return true;
+    /* OpenGL layers let every texture be an attachment, but one with levels is mostly sampled. */
+    bool is_texture = info->mipLevels > 1 && info->usage & VK_IMAGE_USAGE_SAMPLED_BIT;
+    return info->usage & ATTACHMENT_USAGE && !is_texture;
 }
 
 bool image_layout_init(struct image_layout *layout, const VkImageCreateInfo *info)

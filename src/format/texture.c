@@ -133,6 +133,7 @@ void texture_init_image(struct texture *texture, const struct image_layout *imag
         texture->min_lod = min_lod->minLod - (float)range->baseMipLevel;
         key->has_min_lod = true;
     }
+    texture->max_lod = (float)(texture->levels - 1);
     key->mipmapped = texture->levels > 1;
     key->holds_blocks = image->decoded_count && !format_is_compressed(format_info(info->format));
 }
@@ -178,8 +179,8 @@ void sampler_init(struct sampler *sampler, const VkSamplerCreateInfo *info)
 {
     *sampler = (struct sampler){
         .lod_bias = info->mipLodBias,
-        .min_lod = info->minLod,
-        .max_lod = info->maxLod,
+        .min_lod = MAX(info->minLod, 0),
+        .max_lod = MAX(info->maxLod, 0),
         .max_anisotropy = CLAMP(info->maxAnisotropy, 1, MAX_SAMPLER_ANISOTROPY),
         .border = border_color(info),
     };

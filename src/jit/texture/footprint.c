@@ -219,14 +219,18 @@ static void find_offsets(const struct image_code *code, struct lookup lookup, ji
 jit_value pair_halves(struct builder *b, jit_value left, jit_value right, uint32_t half)
 {
     jit_type halves = jit_vector_type(b->i16, 2 * LANES);
+    /* A shift and a blend, which every instruction set has. */
+    if (half)
+        left = jit_ushr(b, left, jit_int(b, 16));
+    else
+        right = jit_shl(b, right, jit_int(b, 16));
     int32_t indices[2 * LANES];
     for (uint32_t i = 0; i < 2 * LANES; i++)
-        indices[i] = (int32_t)((i & ~1U) + half + i % 2 * 2 * LANES);
+        indices[i] = (int32_t)(i + i % 2 * 2 * LANES);
     return jit_shuffle(b, jit_bitcast(b, left, halves), jit_bitcast(b, right, halves), 2 * LANES,
                        indices);
 }
 
-/* Done right after the loads, where it merges with their own shuffles. */
 static void arrange(struct builder *b, enum footprint_form form, struct texel_square *texels)
 {
     for (uint32_t i = 0; form == FOOTPRINT_HALVES && i < texels->count; i += 2) {
@@ -262,11 +266,13 @@ static jit_value lookahead(const struct image_code *code, const struct lookup *l
     const jit_value *downwards = lookup->point->gradients[1];
     if (!downwards[1])
         return NULL;
+    struct level first = load_level(code, NULL);
     jit_value texels[2];
     for (uint32_t axis = 0; axis < 2; axis++) {
-        jit_value step = jit_mul(b, jit_extract(b, downwards[axis], jit_int(b, 0)),
-                                 jit_float(b, LOOKAHEAD_PIXELS));
-        texels[axis] = jit_float_to_int(b, jit_mul(b, step, lookup->level->size[axis]), b->i32);
+        jit_value step =
+            jit_mul(b, jit_extract(b, downwards[axis], jit_int(b, 0)), first.size[axis]);
+        step = jit_float_to_int(b, jit_mul(b, step, jit_float(b, LOOKAHEAD_PIXELS)), b->i32);
+        texels[axis] = jit_sshr(b, step, lookup->level->index);
     }
     return jit_mad(b, texels[1], lookup->level->row_pitch, column_offset(code, texels[0]));
 }

@@ -45,6 +45,7 @@ static inline jit_value float_operand(const struct image_code *code, uint32_t op
 
 /* Members are scalars, unless lanes differ in their level. */
 struct level {
+    jit_value index;
     jit_value last[3]; /* the last texel's index */
     jit_value size[3]; /* floats */
     jit_value offset, row_pitch, slice_pitch;

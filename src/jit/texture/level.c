@@ -44,6 +44,7 @@ struct level load_level(const struct image_code *code, jit_value index)
     if (!index || !code->view.mipmapped)
         index = zero;
     struct level level = {
+        .index = index,
         .offset = index == zero ? zero : LOOK_UP(code, i32, level_offsets, index),
         .row_pitch = LOOK_UP(code, i32, row_pitches, index),
         .slice_pitch = LOOK_UP(code, i32, slice_pitches, index),

@@ -147,21 +147,18 @@ struct level_choice choose_levels(const struct image_code *code, const struct sa
         base = spread_over_quads(b, base);
     choice.unclamped_lod = jit_add(b, base, total_bias(code));
 
-    /* Below zero all levels of detail mean the same. The uniform bounds merge before lanes do. */
-    jit_value zero = jit_float(b, 0);
-    jit_value low = jit_max(b, SAMPLER_MEMBER(code, f32, min_lod), zero);
-    jit_value high = jit_max(b, SAMPLER_MEMBER(code, f32, max_lod), zero);
+    jit_value low = SAMPLER_MEMBER(code, f32, min_lod);
+    jit_value high = SAMPLER_MEMBER(code, f32, max_lod);
     if (code->operands[IMAGE_MIN_LOD])
         low = jit_max(b, float_operand(code, IMAGE_MIN_LOD), low);
     if (code->sampler.min_linear != code->sampler.mag_linear) {
         jit_value lod = jit_clamp(b, choice.unclamped_lod, low, high);
-        choice.is_minified = jit_gt(b, spread_over_quads(b, lod), zero);
+        choice.is_minified = jit_gt(b, spread_over_quads(b, lod), jit_float(b, 0));
     }
     if (!code->view.mipmapped)
         return choice;
 
-    jit_value last = jit_sub(b, TEXTURE_MEMBER(code, i32, levels), jit_int(b, 1));
-    high = jit_min(b, high, jit_int_to_float(b, last, b->f32));
+    high = jit_min(b, high, TEXTURE_MEMBER(code, f32, max_lod));
     choice.lod = jit_clamp(b, choice.unclamped_lod, low, high);
     if (code->view.has_min_lod)
         choice.lod = jit_max(b, choice.lod, TEXTURE_MEMBER(code, f32, min_lod));

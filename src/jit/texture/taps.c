@@ -62,18 +62,27 @@ struct bases {
     jit_value prefetches[2]; /* of two rows, or NULL */
 };
 
+static void prefetch(struct builder *b, jit_value address)
+{
+    jit_value read = jit_int(b, 0), nearest_cache = jit_int(b, 3), data = jit_int(b, 1);
+    jit_intrinsic(b, "llvm.prefetch", JIT_VALUES(address, read, nearest_cache, data));
+}
+
 /* The two diagonals of a 4x4 block reach every row of its texels, however it is turned. */
 static void prefetch_for_lane(struct builder *b, const struct bases *bases, uint32_t lane,
                               jit_value offset)
 {
     static const uint32_t diagonals[2] = {0x9009, 0x0660};
     for (uint32_t row = 0; row < 2 && bases->prefetches[row]; row++) {
-        if (diagonals[row] >> lane & 1) {
-            jit_value read = jit_int(b, 0), nearest_cache = jit_int(b, 3), data = jit_int(b, 1);
-            jit_value address = jit_offset(b, bases->prefetches[row], offset);
-            jit_intrinsic(b, "llvm.prefetch", JIT_VALUES(address, read, nearest_cache, data));
-        }
+        if (diagonals[row] >> lane & 1)
+            prefetch(b, jit_offset(b, bases->prefetches[row], offset));
     }
+}
+
+/* A tile is shaded a row of blocks at a time, and its rows are too short for the CPU to foresee. */
+static void prefetch_block_below(const struct image_code *code, jit_value address)
+{
+    prefetch(code->b, jit_offset(code->b, address, load_level(code, NULL).row_pitch));
 }
 
 /* Loads `bytes` at `offsets` from each base. */
@@ -141,8 +150,13 @@ static void load_runs(const struct image_code *code, jit_value offsets, jit_valu
     jit_type type = texel_run_type(b, code->format.texel_bytes, run_lanes(code));
     uint32_t count = LANES / run_lanes(code);
     jit_value runs[QUADS];
-    for (uint32_t run = 0; run < count; run++)
-        runs[run] = jit_load(b, type, run_address(code, offsets, run), 0);
+    for (uint32_t run = 0; run < count; run++) {
+        jit_value address = run_address(code, offsets, run);
+        runs[run] = jit_load(b, type, address, 0);
+        uint32_t bytes_before = run * run_lanes(code) * code->format.texel_bytes;
+        if (code->view.blocked && bytes_before % CACHE_LINE_BYTES == 0)
+            prefetch_block_below(code, address);
+    }
     emit_split_texels(b, code->format.texel_bytes, jit_concat(b, count, runs), words);
 }
 

@@ -32,6 +32,7 @@ void image_create(struct test_image *image, struct image_shape shape)
         .mipLevels = MAX(shape.levels, 1),
         .arrayLayers = MAX(shape.layers, 1),
         .samples = MAX(shape.samples, 1),
+        /* Without sampled usage, so that levels do not make it linear. */
         .usage = shape.blocked ? VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT : 0,
     };
     assert_true(image_layout_init(&image->layout, &info));
