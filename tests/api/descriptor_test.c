@@ -1,4 +1,6 @@
 /* Descriptor sets: their layouts and pools, and each way of filling them. */
+#include <stdio.h>
+
 #include "support/api_test.h"
 
 #define STORAGE_BUFFER VK_DESCRIPTOR_TYPE_STORAGE_BUFFER
@@ -54,7 +56,7 @@ static VkDescriptorPool create_pool(struct gpu *gpu, const VkDescriptorSetLayout
     return pool;
 }
 
-/* With `flags`, the last binding has a variable count. */
+/* `flags` is NULL, or has an entry for each binding. */
 static struct probe probe_create(struct gpu *gpu, const VkDescriptorSetLayoutBinding *bindings,
                                  uint32_t count, const VkDescriptorBindingFlags *flags,
                                  uint32_t variable_count)
@@ -274,6 +276,88 @@ static void variable_array_is_updated_after_bind_and_indexed_by_lane(void **stat
     assert_words(results, ((uint32_t[]){4, 3, 2, 1}), 4);
 }
 
+struct array_kind {
+    VkDescriptorType type;
+    const char *name; /* as the names of features have it */
+    const char *declaration, *read;
+};
+
+/* A resource of the type that holds one word. */
+static struct binding resource_holding(struct gpu *gpu, VkDescriptorType type, uint32_t word)
+{
+    if (type == COMBINED || type == VK_DESCRIPTOR_TYPE_STORAGE_IMAGE) {
+        const struct image *image =
+            image_create(gpu, (struct image_info){.format = VK_FORMAT_R32_UINT,
+                                                  .width = 1,
+                                                  .height = 1,
+                                                  .usage = VK_IMAGE_USAGE_SAMPLED_BIT |
+                                                           VK_IMAGE_USAGE_STORAGE_BIT});
+        image_write(gpu, image, 0, &word, sizeof(word));
+        return sampled_image(image, sampler_create(gpu, (VkSamplerCreateInfo){0}));
+    }
+    const struct buffer *buffer = buffer_create(gpu, sizeof(word), &word);
+    if (type == STORAGE_BUFFER || type == VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER)
+        return storage_buffer(buffer);
+    return texel_buffer(gpu, type, buffer, VK_FORMAT_R32_UINT);
+}
+
+static void check_array(void **state, const struct array_kind *kind)
+{
+    char needs[256];
+    snprintf(needs, sizeof(needs),
+             "descriptorIndexing shader%sArrayDynamicIndexing shader%sArrayNonUniformIndexing "
+             "descriptorBinding%sUpdateAfterBind descriptorBindingUpdateUnusedWhilePending",
+             kind->name, kind->name, kind->name);
+    struct gpu *gpu = test_gpu(state, needs);
+    const VkDescriptorSetLayoutBinding binding = {0, kind->type, 4, COMPUTE};
+    const VkDescriptorBindingFlags flags = VK_DESCRIPTOR_BINDING_UPDATE_AFTER_BIND_BIT |
+                                           VK_DESCRIPTOR_BINDING_UPDATE_UNUSED_WHILE_PENDING_BIT;
+    struct probe probe = probe_create(gpu, &binding, 1, &flags, 0);
+    struct binding resources[4];
+    for (uint32_t i = 0; i < ARRAY_LENGTH(resources); i++)
+        resources[i] = resource_holding(gpu, kind->type, i + 1);
+
+    const char *shader = gpu_format(gpu, R"(
+        layout(local_size_x = 4) in;
+        layout(set = 1, binding = 0) %s a[4];
+        #define READ(i) %s
+        void main() {
+            uint lane = gl_LocalInvocationIndex;
+            results[lane] = 10 * READ(gl_NumWorkGroups.x) + READ(nonuniformEXT(3 - lane));
+        })",
+                                    kind->declaration, kind->read);
+    const uint32_t *results = probe_record(&probe, shader, 0, NULL);
+    for (uint32_t i = 0; i < ARRAY_LENGTH(resources); i++)
+        probe_write(&probe, (VkWriteDescriptorSet){.dstArrayElement = i,
+                                                   .descriptorCount = 1,
+                                                   .descriptorType = kind->type,
+                                                   .pImageInfo = &resources[i].image,
+                                                   .pBufferInfo = &resources[i].buffer,
+                                                   .pTexelBufferView = &resources[i].texels});
+    gpu_run(gpu);
+    assert_words(results, ((uint32_t[]){24, 23, 22, 21}), 4);
+}
+
+static void arrays_of_each_type_take_uniform_and_divergent_indices(void **state)
+{
+    static const struct array_kind kinds[] = {
+        {VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER, "UniformBuffer", "uniform A { uint word; }",
+         "a[i].word"},
+        {STORAGE_BUFFER, "StorageBuffer", "buffer A { uint word; }", "a[i].word"},
+        {COMBINED, "SampledImage", "uniform usampler2D", "textureLod(a[i], vec2(0.5), 0).r"},
+        {VK_DESCRIPTOR_TYPE_STORAGE_IMAGE, "StorageImage", "layout(r32ui) uniform uimage2D",
+         "imageLoad(a[i], ivec2(0)).r"},
+        {VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER, "UniformTexelBuffer", "uniform usamplerBuffer",
+         "texelFetch(a[i], 0).r"},
+        {VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER, "StorageTexelBuffer",
+         "layout(r32ui) uniform uimageBuffer", "imageLoad(a[i], 0).r"},
+    };
+    for (size_t i = 0; i < ARRAY_LENGTH(kinds); i++) {
+        test_context("%s", kinds[i].name);
+        check_array(state, &kinds[i]);
+    }
+}
+
 static void null_descriptors_read_as_zero(void **state)
 {
     const VkDescriptorSetLayoutBinding bindings[] = {
@@ -380,6 +464,7 @@ API_TEST_MAIN(API_TEST(writes_and_copies_run_on_into_the_next_binding),
               API_TEST(dynamic_offsets_go_by_binding_number),
               API_TEST(inline_blocks_are_written_and_copied_by_the_byte),
               API_TEST(variable_array_is_updated_after_bind_and_indexed_by_lane),
+              API_TEST(arrays_of_each_type_take_uniform_and_divergent_indices),
               API_TEST(null_descriptors_read_as_zero),
               API_TEST(alpha_of_a_wide_texel_is_zero_only_in_a_null_descriptor),
               API_TEST(immutable_sampler_survives_writes_and_copies),

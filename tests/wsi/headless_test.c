@@ -52,6 +52,19 @@ static void acquire_gives_each_image_once_and_then_times_out(void **state)
     finish(&chain, info.surface);
 }
 
+static void surface_takes_the_size_of_its_swapchain(void **state)
+{
+    (void)state;
+    const VkPhysicalDeviceSurfaceInfo2KHR info = {
+        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SURFACE_INFO_2_KHR, NULL, create_surface()};
+    VkSurfaceCapabilities2KHR capabilities = {VK_STRUCTURE_TYPE_SURFACE_CAPABILITIES_2_KHR};
+    CHECK_VK(vkGetPhysicalDeviceSurfaceCapabilities2KHR(instance_physical_device(), &info,
+                                                        &capabilities));
+    vkDestroySurfaceKHR(instance_get(), info.surface, NULL);
+    assert_int_equal(capabilities.surfaceCapabilities.currentExtent.width, UINT32_MAX);
+    assert_int_equal(capabilities.surfaceCapabilities.currentExtent.height, UINT32_MAX);
+}
+
 static VkImage create_alias(const struct chain *chain, uint32_t index)
 {
     const VkImageSwapchainCreateInfoKHR of_chain = {
@@ -136,10 +149,12 @@ int main(int argc, char **argv)
     const struct CMUnitTest tests[] = {
         API_TEST(every_mode_presents_more_frames_than_it_has_images),
         API_TEST(acquire_gives_each_image_once_and_then_times_out),
+        API_TEST(surface_takes_the_size_of_its_swapchain),
         API_TEST(image_bound_to_a_swapchain_shares_its_pixels),
         API_TEST(mutable_swapchain_image_is_drawn_through_an_srgb_view),
     };
     instance_request_extension(VK_KHR_SURFACE_EXTENSION_NAME);
     instance_request_extension(VK_EXT_HEADLESS_SURFACE_EXTENSION_NAME);
+    instance_request_extension(VK_KHR_GET_SURFACE_CAPABILITIES_2_EXTENSION_NAME);
     return api_test_main(argc, argv, tests, ARRAY_LENGTH(tests));
 }
