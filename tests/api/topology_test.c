@@ -132,7 +132,7 @@ static void draws_of_any_length_give_whole_primitives(void **state)
 
 static void only_the_raw_index_restarts_and_only_when_enabled(void **state)
 {
-    struct gpu *gpu = test_gpu(state, NEEDS);
+    struct gpu *gpu = test_gpu(state, NEEDS "fullDrawIndexUint32");
     const struct topology *strip = &topologies[VK_PRIMITIVE_TOPOLOGY_LINE_STRIP];
     const struct recorder restarting = recorder_create(gpu, strip, true);
     const struct recorder plain = recorder_create(gpu, strip, false);
