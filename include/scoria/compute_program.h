@@ -13,14 +13,15 @@ struct compute_args {
 
 struct compute_code {
     /* Runs whole workgroups, from `workgroup_id` on along x. */
-    void (*run)(const struct compute_args *args, uint32_t group_count);
+    void (*run)(const struct compute_code *code, const struct compute_args *args,
+                uint32_t group_count);
     uint32_t invocations, subgroups;
     uint32_t frame_bytes, shared_bytes; /* for a whole workgroup */
 };
 
 struct compute_program;
 
-/* The shader is not needed afterwards. NULL on failure, with the cause in `failure`. */
+/* Takes over the shader, even when it fails. NULL on failure, with the cause in `failure`. */
 struct compute_program *compute_program_create(struct jit *jit, struct ir_shader *shader,
                                                struct failure *failure);
 void compute_program_destroy(struct compute_program *program);

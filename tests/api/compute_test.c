@@ -317,7 +317,56 @@ static void each_lane_may_pick_its_own_descriptor(void **state)
                          1000 * (10 * (i % 3) + 1 + i % 2) + 10 * (i / 7) + 1 + i % 2);
 }
 
-API_TEST_MAIN(API_TEST(each_invocation_runs_once_with_its_ids),
+#define HOT_SIZE 1024
+
+/* A million invocations make the driver compile the shader again for the images that it has seen.
+ */
+static void a_hot_shader_gives_the_same_and_still_takes_other_formats(void **state)
+{
+    static const VkFormat formats[] = {VK_FORMAT_R32_UINT, VK_FORMAT_R32_UINT, VK_FORMAT_R32_UINT,
+                                       VK_FORMAT_R16_UINT};
+    struct gpu *gpu = test_gpu(state, "");
+    struct buffer *source = word_buffer(gpu, HOT_SIZE);
+    uint64_t seed = 3;
+    for (uint32_t i = 0; i < HOT_SIZE; i++)
+        source->words[i] = random_next(&seed);
+    struct buffer *results = word_buffer(gpu, HOT_SIZE * HOT_SIZE);
+    struct compute_info info = {
+        .bindings = {storage_buffer(results)},
+        .shader = R"(
+            layout(local_size_x = 64) in;
+            layout(binding = 0) buffer Results { uint results[]; };
+            layout(binding = 1) uniform usamplerBuffer texels;
+            void main() {
+                int i = int(gl_GlobalInvocationID.x);
+                results[i] = texelFetch(texels, i % 1024).x;
+                if (i % 3 == 0)
+                    results[i] += texelFetch(texels, i * 7 % 1024).x;
+            })",
+    };
+    struct pipeline *pipeline = NULL;
+    for (size_t round = 0; round < ARRAY_LENGTH(formats); round++) {
+        info.bindings[1] =
+            texel_buffer(gpu, VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER, source, formats[round]);
+        pipeline = pipeline ? pipeline : compute_pipeline_create(gpu, &info);
+        pipeline->set = descriptor_set_create(gpu, info.bindings);
+        memset(results->data, 0, results->bytes);
+        vkCmdDispatch(pipeline_bind(gpu, pipeline), HOT_SIZE * HOT_SIZE / 64, 1, 1);
+        gpu_run(gpu);
+
+        uint32_t texels[HOT_SIZE];
+        for (uint32_t i = 0; i < HOT_SIZE; i++)
+            texels[i] = formats[round] == VK_FORMAT_R32_UINT
+                            ? source->words[i]
+                            : source->words[i / 2] >> i % 2 * 16 & UINT16_MAX;
+        for (uint32_t i = 0; i < HOT_SIZE * HOT_SIZE; i++)
+            assert_int_equal(results->words[i],
+                             texels[i % HOT_SIZE] + (i % 3 ? 0 : texels[i * 7 % HOT_SIZE]));
+    }
+}
+
+API_TEST_MAIN(API_TEST(a_hot_shader_gives_the_same_and_still_takes_other_formats),
+              API_TEST(each_invocation_runs_once_with_its_ids),
               API_TEST(a_dispatch_starts_at_its_base),
               API_TEST(indirect_and_conditional_dispatches_are_counted),
               API_TEST(barriers_in_a_loop_order_shared_memory),

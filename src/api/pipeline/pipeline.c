@@ -32,7 +32,6 @@ static VkResult compute_pipeline_init(struct compute_pipeline *pipeline,
     pipeline->pipeline.push_constant_bytes = shader->usage.push_constant_bytes;
     struct failure failure;
     pipeline->program = compute_program_create(device->jit, shader, &failure);
-    ir_shader_destroy(shader);
     return pipeline->program ? VK_SUCCESS : pipeline_report_failure(&pipeline->pipeline, &failure);
 }
 

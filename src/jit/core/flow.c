@@ -11,11 +11,15 @@ struct jit_function {
     LLVMBasicBlockRef outer_block;
 };
 
+static LLVMAttributeRef flag(struct builder *b, const char *name)
+{
+    return LLVMCreateEnumAttribute(b->context, LLVMGetEnumAttributeKindForName(name, strlen(name)),
+                                   0);
+}
+
 static void add_flag(struct builder *b, jit_value function, const char *name)
 {
-    unsigned kind = LLVMGetEnumAttributeKindForName(name, strlen(name));
-    LLVMAddAttributeAtIndex(function, LLVMAttributeFunctionIndex,
-                            LLVMCreateEnumAttribute(b->context, kind, 0));
+    LLVMAddAttributeAtIndex(function, LLVMAttributeFunctionIndex, flag(b, name));
 }
 
 static void add_setting(struct builder *b, jit_value function, const char *name, const char *value)
@@ -258,4 +262,21 @@ void jit_end_loop(struct builder *b, const struct jit_loop *loop)
     }
     LLVMBuildBr(b->llvm, loop->head);
     jit_enter_block(b, loop->end);
+}
+
+/* An empty assembly statement that reads each register. */
+void jit_pin(struct builder *b, jit_value vector)
+{
+    if (b->isa == CPU_ISA_BASELINE)
+        return;
+    uint32_t register_lanes = b->isa == CPU_ISA_AVX512 ? LANES : LANES / 2;
+    for (uint32_t first = 0; first < LANES; first += register_lanes) {
+        jit_value part = jit_slice(b, vector, first, register_lanes);
+        jit_type type = jit_function_type(b->none, JIT_TYPES(LLVMTypeOf(part)));
+        jit_value statement =
+            LLVMGetInlineAsm(type, "", 0, "v", 1, true, false, LLVMInlineAsmDialectATT, false);
+        jit_value call = LLVMBuildCall2(b->llvm, type, statement, &part, 1, "");
+        /* The value 0 means that it touches none. */
+        LLVMAddCallSiteAttribute(call, LLVMAttributeFunctionIndex, flag(b, "memory"));
+    }
 }

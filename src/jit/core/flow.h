@@ -79,3 +79,8 @@ LLVMBasicBlockRef jit_new_block(struct builder *b);
 void jit_enter_block(struct builder *b, LLVMBasicBlockRef block);
 /* Marks successor 0 or 1 of a conditional branch as rarely taken. */
 void jit_mark_unlikely(struct builder *b, jit_value branch, uint32_t successor);
+/*
+ * Makes LLVM have a vector of LANES 32-bit elements worked out by this point. Left alone, it sinks
+ * arithmetic past any branches to its first use, and spills all the operands on the way.
+ */
+void jit_pin(struct builder *b, jit_value vector);

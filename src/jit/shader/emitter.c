@@ -52,7 +52,8 @@ jit_value value_of(struct emitter *e, const struct ir_instr *instr)
         return NULL;
     if (instr->op == IR_CONST)
         return jit_constant(scalar_type(e, instr->type), instr->imm.bits);
-    const struct node *node = &e->nodes[instr->id];
+    struct node *node = &e->nodes[instr->id];
+    node->is_anchored = true;
     if (node->remake_cost && node->results[0]->epoch != e->epoch)
         return conform(e, instr, emit_instruction(e, instr));
     return recall(e, node->results[0]);
@@ -132,10 +133,30 @@ static jit_value emit_instruction(struct emitter *e, const struct ir_instr *inst
     }
 }
 
+/* Pins the floats from `first` to before `end` that nothing has used yet, such as running sums. */
+static void pin_unused_floats(struct emitter *e, const struct ir_instr *first,
+                              const struct ir_instr *end)
+{
+    for (const struct ir_instr *instr = first; instr != end; instr = instr->next) {
+        struct node *node = &e->nodes[instr->id];
+        bool is_computed = is_alu_op(instr->op) || instr->op == IR_INTERPOLATE;
+        if (is_computed && instr->type == IR_F32 && !is_scalar(e, instr) && !node->is_anchored)
+            pin_where_made(e, node->results[0]);
+    }
+}
+
 void emit_list(struct emitter *e, const struct ir_list *list)
 {
+    const struct ir_instr *unbranched = list->first; /* the first since the last branch */
     ir_for_each(instr, list) {
+        LLVMBasicBlockRef block = LLVMGetInsertBlock(e->b->llvm);
         jit_value value = emit_instruction(e, instr);
+        if (LLVMGetInsertBlock(e->b->llvm) != block) {
+            /* Into a branch of the shader's own, sinking saves work. */
+            if (!e->nodes[instr->id].scope)
+                pin_unused_floats(e, unbranched, instr);
+            unbranched = instr;
+        }
         if (value && instr->type != IR_VOID)
             define_result(e, instr, 0, value);
         e->nodes[instr->id].shape = find_shape(e, instr);

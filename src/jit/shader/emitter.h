@@ -57,6 +57,7 @@ struct node {
     struct held *results[MAX_RESULTS];
     /* If not 0, it can be made anew from this many instructions rather than kept in the frame. */
     uint32_t remake_cost;
+    bool is_anchored; /* something has used or pinned it */
     struct lane_shape shape;
     struct scope *scope; /* of a BLOCK, IF or LOOP */
 };
@@ -79,6 +80,7 @@ struct emitter {
     uint32_t resume_point_count;
 
     jit_value constant_data, zeros;
+    uint32_t image_site_count, inlined_image_cost;
 };
 
 /* emitter.c */
@@ -108,6 +110,7 @@ bool is_all_lanes(jit_value mask);
 void frame_begin(struct emitter *e);
 struct held *hold(struct emitter *e, jit_value value);
 jit_value recall(struct emitter *e, struct held *held);
+void pin_where_made(struct emitter *e, const struct held *held);
 struct cell cell_create(struct emitter *e, jit_type type, bool outlives_barrier);
 jit_value cell_read(struct emitter *e, const struct cell *cell);
 void cell_write(struct emitter *e, const struct cell *cell, jit_value value);

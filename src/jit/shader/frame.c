@@ -68,18 +68,30 @@ struct held *hold(struct emitter *e, jit_value value)
     return held;
 }
 
-static void store_where_made(struct emitter *e, struct held *held)
+/* Returns the block to come back to. */
+static LLVMBasicBlockRef go_where_made(struct builder *b, const struct held *held)
 {
-    struct builder *b = e->b;
-    held->frame_offset = frame_allocate_for(e, LLVMTypeOf(held->value));
-    held->is_in_frame = true;
-
     LLVMBasicBlockRef current = LLVMGetInsertBlock(b->llvm);
     jit_value next =
         held->after ? LLVMGetNextInstruction(held->after) : LLVMGetFirstInstruction(held->block);
     LLVMPositionBuilder(b->llvm, held->block, next);
-    jit_store(b, held->value, e->frame, held->frame_offset);
-    LLVMPositionBuilderAtEnd(b->llvm, current);
+    return current;
+}
+
+static void store_where_made(struct emitter *e, struct held *held)
+{
+    held->frame_offset = frame_allocate_for(e, LLVMTypeOf(held->value));
+    held->is_in_frame = true;
+    LLVMBasicBlockRef current = go_where_made(e->b, held);
+    jit_store(e->b, held->value, e->frame, held->frame_offset);
+    LLVMPositionBuilderAtEnd(e->b->llvm, current);
+}
+
+void pin_where_made(struct emitter *e, const struct held *held)
+{
+    LLVMBasicBlockRef current = go_where_made(e->b, held);
+    jit_pin(e->b, held->value);
+    LLVMPositionBuilderAtEnd(e->b->llvm, current);
 }
 
 jit_value recall(struct emitter *e, struct held *held)

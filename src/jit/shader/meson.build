@@ -1,7 +1,8 @@
 jit_sources += files(
   'alu.c',
   'atomic.c',
-  'compute.c',
+  'compute_program.c',
+  'compute_stage.c',
   'control.c',
   'emitter.c',
   'frame.c',

@@ -3,6 +3,7 @@
 
 #include "core/builder.h"
 #include "scoria/ir.h"
+#include "texture/image_profile.h"
 
 /*
  * What differs between stages. Hooks for instructions that a stage cannot hold may be NULL.
@@ -45,6 +46,9 @@ struct shader_call {
     jit_value resume_point;
     jit_value frame;         /* NULL for the context's */
     jit_value shared_memory; /* compute only */
+    /* NULL, or what the code fills in as it runs; with `uses_profile`, what it is built for. */
+    struct image_profile *profile;
+    bool uses_profile;
 };
 
 /*

@@ -4,6 +4,10 @@
 #include "scoria/shader_abi.h"
 #include "texture/image_call.h"
 
+/* Inline image code is slow to compile. A sample counts as this many texel accesses. */
+#define SAMPLE_COST 6
+#define MAX_INLINED_IMAGE_COST 36
+
 static jit_value load_system(struct emitter *e, const struct ir_instr *instr)
 {
     struct builder *b = e->b;
@@ -107,6 +111,27 @@ static void call_for_each_descriptor(struct emitter *e, struct image_call call,
         results[i] = jit_read(b, merged[i]);
 }
 
+static void attach_profile(struct emitter *e, struct image_call *call)
+{
+    struct image_profile *profile = e->call->profile;
+    if (!profile || call->op.action >= IMAGE_QUERY_SIZE ||
+        e->image_site_count == PROFILED_IMAGE_SITES)
+        return;
+    uint32_t site = e->image_site_count++;
+    if (!e->call->uses_profile) {
+        call->profile_entry = jit_offset_by(e->b, jit_import(e->b, "image_profile", profile),
+                                            site * sizeof(profile->descriptors[0]));
+        return;
+    }
+    uint64_t seen = atomic_load_explicit(&profile->descriptors[site], memory_order_relaxed);
+    uint32_t cost = call->op.action <= IMAGE_GATHER ? SAMPLE_COST : 1;
+    if (seen != DESCRIPTORS_UNSEEN && seen != DESCRIPTORS_VARY &&
+        e->inlined_image_cost + cost <= MAX_INLINED_IMAGE_COST) {
+        call->likely_descriptors = seen;
+        e->inlined_image_cost += cost;
+    }
+}
+
 void emit_image(struct emitter *e, const struct ir_instr *instr)
 {
     struct builder *b = e->b;
@@ -120,6 +145,8 @@ void emit_image(struct emitter *e, const struct ir_instr *instr)
     };
     for (uint32_t i = 0; i < IMAGE_OPERAND_COUNT; i++)
         call.operands[i] = operand(e, instr, i);
+
+    attach_profile(e, &call);
 
     jit_value results[MAX_RESULTS] = {0};
     if (has_divergent_descriptor(&call) || (writes && e->call->hooks->live_lanes)) {

@@ -1,6 +1,8 @@
-/* An image instruction inside a shader: a query is answered in place, and the rest are calls. */
+/* An image instruction inside a shader: a query is answered in place, and the rest are calls
+ * unless a profile says which code to expect. */
 #include "texture/image_call.h"
 
+#include "core/atomic.h"
 #include "core/flow.h"
 #include "texture/image_code.h"
 
@@ -113,6 +115,37 @@ static void call_function(struct builder *b, const struct image_call *call, jit_
     }
 }
 
+/* The store goes elsewhere unless the entry changes, so that workers can share its cache line. */
+static void note_descriptors(struct builder *b, const struct image_call *call)
+{
+    jit_value now = descriptor_keys(b, call);
+    jit_value before = jit_atomic(b, ATOMIC_LOAD, b->i64, call->profile_entry, NULL, NULL);
+    jit_value agrees =
+        jit_or(b, jit_eq(b, before, jit_int64(b, DESCRIPTORS_UNSEEN)), jit_eq(b, before, now));
+    jit_value after = jit_select(b, agrees, now, jit_int64(b, DESCRIPTORS_VARY));
+    jit_value nowhere = jit_variable(b, b->i64);
+    jit_value target = jit_select(b, jit_eq(b, after, before), nowhere, call->profile_entry);
+    jit_atomic(b, ATOMIC_STORE, b->i64, target, after, NULL);
+}
+
+static void inline_or_call(struct builder *b, const struct image_call *call, jit_value results[4])
+{
+    jit_value merged[4];
+    jit_value likely = jit_int64(b, call->likely_descriptors);
+    struct jit_if differs = jit_if_unlikely(b, jit_ne(b, descriptor_keys(b, call), likely));
+    call_function(b, call, results);
+    for (uint32_t i = 0; i < 4; i++)
+        merged[i] = jit_variable_from(b, jit_broadcast(b, results[i]));
+    jit_else(b, &differs);
+    emit_image_inline(b, (struct image_key){call->likely_descriptors, instruction_key(call)}, call,
+                      results);
+    for (uint32_t i = 0; i < 4; i++)
+        jit_write(b, merged[i], results[i]);
+    jit_end_if(b, &differs);
+    for (uint32_t i = 0; i < 4; i++)
+        results[i] = jit_read(b, merged[i]);
+}
+
 void emit_image_op(struct builder *b, const struct image_call *call, jit_value results[4])
 {
     jit_value texture = call->operands[IMAGE_TEXTURE];
@@ -127,6 +160,11 @@ void emit_image_op(struct builder *b, const struct image_call *call, jit_value r
         results[0] = LOAD_MEMBER(b, i32, texture, struct texture, samples);
         break;
     default:
-        call_function(b, call, results);
+        if (call->profile_entry)
+            note_descriptors(b, call);
+        if (call->likely_descriptors != DESCRIPTORS_UNSEEN && !is_uniform(call))
+            inline_or_call(b, call, results);
+        else
+            call_function(b, call, results);
     }
 }

@@ -3,6 +3,7 @@
 
 #include "core/builder.h"
 #include "scoria/image_op.h"
+#include "texture/image_profile.h"
 
 struct image_call {
     struct image_op op;
@@ -14,6 +15,10 @@ struct image_call {
     /* At least one lane. It includes helper lanes, except for writes and atomics. */
     jit_value mask;
     jit_value thread; /* the address of the struct shader_thread */
+    /* The address of the instruction's entry in an image_profile, to be filled in; or NULL. */
+    jit_value profile_entry;
+    /* What such an entry came to hold, or DESCRIPTORS_UNSEEN for no inline code. */
+    uint64_t likely_descriptors;
 };
 
 /* Results are 32-bit floats or integers, and may be scalars. Those not given stay NULL. */

@@ -63,28 +63,51 @@ static void emit_action(const struct image_code *code, jit_value results[4])
         emit_atomic_texels(code, results);
 }
 
-void emit_image_function(struct builder *b, void *key)
+static struct image_code code_for(struct builder *b, struct image_key key)
 {
-    const struct image_key *parts = key;
     struct image_code code = {
         .b = b,
-        .op = parts->instruction,
-        .view.bits = parts->descriptors,
-        .sampler.bits = (uint32_t)(parts->descriptors >> TEXTURE_KEY_BITS),
+        .op = key.instruction,
+        .view.bits = key.descriptors,
+        .sampler.bits = (uint32_t)(key.descriptors >> TEXTURE_KEY_BITS),
     };
     code.format = format_table[code.view.format];
     if (code.view.opaque)
         code.format.channels[3].bits = 0;
+    return code;
+}
 
+static jit_value as_words(struct builder *b, jit_value x)
+{
+    return jit_broadcast(b, x ? jit_bitcast(b, x, b->i32) : jit_int(b, 0));
+}
+
+void emit_image_function(struct builder *b, void *key)
+{
+    struct image_code code = code_for(b, *(const struct image_key *)key);
     begin_function(&code);
     jit_value results[4] = {NULL};
     emit_action(&code, results);
     jit_value returned = LLVMConstNull(image_result_type(b));
-    for (uint32_t i = 0; i < 4; i++) {
-        if (results[i]) {
-            jit_value lanes = jit_broadcast(b, jit_bitcast(b, results[i], b->i32));
-            returned = LLVMBuildInsertValue(b->llvm, returned, lanes, i, "");
-        }
-    }
+    for (uint32_t i = 0; i < 4; i++)
+        returned = LLVMBuildInsertValue(b->llvm, returned, as_words(b, results[i]), i, "");
     jit_end_function(b, returned);
+}
+
+void emit_image_inline(struct builder *b, struct image_key key, const struct image_call *call,
+                       jit_value results[4])
+{
+    struct image_code code = code_for(b, key);
+    code.mask = call->mask;
+    code.thread = call->thread;
+    for_each_bit(i, key.instruction.operands)
+        code.operands[i] = i < IMAGE_COORD ? call->operands[i] : as_words(b, call->operands[i]);
+    /* A compute shader's lanes often share their row, whose address is then worked out once. */
+    jit_value y = call->operands[IMAGE_COORD + 1];
+    if (y && (key.instruction.action == IMAGE_FETCH || key.instruction.action == IMAGE_WRITE))
+        code.operands[IMAGE_COORD + 1] = jit_bitcast(b, y, b->i32);
+    jit_value given[4] = {NULL};
+    emit_action(&code, given);
+    for (uint32_t i = 0; i < 4; i++)
+        results[i] = as_words(b, given[i]);
 }

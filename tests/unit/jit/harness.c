@@ -68,7 +68,7 @@ void run_workgroup(const struct compute_program *program, void *buffer, size_t b
         .workgroup_count = {1, 1, 1},
         .shared_memory = scratch + code->frame_bytes,
     };
-    code->run(&args, 1);
+    code->run(code, &args, 1);
     free(scratch);
 }
 

@@ -25,6 +25,7 @@ void run_kernel_once(enum cpu_isa isa, kernel_body *body, const void *in, void *
 
 /* One invocation. If working on it fails, so does the test. */
 struct ir_shader *create_compute_shader(void);
+/* Takes over the shader. */
 struct compute_program *compile_compute(enum cpu_isa isa, struct ir_shader *shader);
 /* The buffer is binding 0 of set 0. */
 void run_workgroup(const struct compute_program *program, void *buffer, size_t bytes);

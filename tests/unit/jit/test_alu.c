@@ -148,7 +148,7 @@ static void check_type(enum cpu_isa isa, enum ir_type type, uint32_t lanes)
     struct ir_shader *shader = create_compute_shader();
     build_shader(shader, &ops, lanes);
     struct compute_program *program = compile_compute(isa, shader);
-    struct ir_builder b = {shader};
+    struct ir_builder b = {create_compute_shader()};
     uint64_t seed = type;
     for (uint32_t round = 0; round < ROUNDS * LANES / lanes; round++) {
         struct table table = {0};
@@ -159,7 +159,7 @@ static void check_type(enum cpu_isa isa, enum ir_type type, uint32_t lanes)
             check_lane(&b, &ops, &table, lane);
     }
     compute_program_destroy(program);
-    ir_shader_destroy(shader);
+    ir_shader_destroy(b.shader);
 }
 
 static void vector_operations_agree_with_folding(void **state)
@@ -180,11 +180,10 @@ static void scalar_operations_agree_with_folding(void **state)
 
 #define DIVISOR_COUNT 6
 
-/* The division becomes two multiplications, which must not spoil floor(x / 49.0). */
-static void division_by_a_constant_keeps_exact_quotients(void **state)
+static const float divisors[DIVISOR_COUNT] = {3, 49, 255, -10, 1000, 0.375f};
+
+static struct ir_shader *build_divisions(void)
 {
-    (void)state;
-    static const float divisors[DIVISOR_COUNT] = {3, 49, 255, -10, 1000, 0.375f};
     struct ir_shader *shader = create_compute_shader();
     struct ir_builder b = {shader};
     for (uint32_t i = 0; i < DIVISOR_COUNT; i++) {
@@ -194,8 +193,15 @@ static void division_by_a_constant_keeps_exact_quotients(void **state)
                                   ir_const_float(&b, IR_F32, divisors[i])));
     }
     ir_optimize(shader);
+    return shader;
+}
+
+/* The division becomes two multiplications, which must not spoil floor(x / 49.0). */
+static void division_by_a_constant_keeps_exact_quotients(void **state)
+{
+    (void)state;
     for_each_isa(isa) {
-        struct compute_program *program = compile_compute(isa, shader);
+        struct compute_program *program = compile_compute(isa, build_divisions());
         for (uint32_t n = 0; n <= 4096; n++) {
             float quotient = n == 4096 ? __builtin_inff() : (float)n;
             float values[DIVISOR_COUNT];
@@ -207,7 +213,6 @@ static void division_by_a_constant_keeps_exact_quotients(void **state)
         }
         compute_program_destroy(program);
     }
-    ir_shader_destroy(shader);
 }
 
 int run_alu_tests(void)

@@ -199,7 +199,6 @@ static void copies_match_a_loop_over_the_invocations(void **state)
                 fail_msg("copy %llu differs in run %u", (unsigned long long)number, run);
         }
         compute_program_destroy(program);
-        ir_shader_destroy(shader);
     }
 }
 

@@ -39,7 +39,6 @@ static void check_program(uint64_t seed)
             fail_msg("the program with seed %llu gives other results", (unsigned long long)seed);
     }
     compute_program_destroy(compiled);
-    ir_shader_destroy(shader);
     arena_finish(&program.arena);
 }
 

@@ -1,23 +1,13 @@
-/* The compute stage: loops over workgroups and their subgroups, around the shader's code. */
-#include "scoria/compute_program.h"
-
-#include <stdlib.h>
+#include "shader/compute_stage.h"
 
 #include "core/access.h"
-#include "core/compile.h"
-#include "core/error.h"
 #include "core/flow.h"
-#include "shader/shader.h"
 
 #define MAX_FRAME_BYTES ((uint64_t)1 << 30)
 
-struct compute_program {
-    struct compute_code code;
-    struct jit_code *machine_code;
-};
-
 struct compute_stage {
     struct builder *b;
+    const struct compute_request *request;
     const struct ir_shader *shader;
     struct compute_code *code;
     bool resumes; /* subgroups must wait for each other at barriers */
@@ -108,6 +98,8 @@ static jit_value emit_subgroup_function(struct compute_stage *stage)
         .shader = stage->shader,
         .hooks = &compute_hooks,
         .stage = stage,
+        .profile = stage->request->profile,
+        .uses_profile = stage->request->uses_profile,
         .context = stage->args,
         .frame = jit_parameter(b, 3),
         .resume_point = stage->resumes ? jit_parameter(b, 4) : NULL,
@@ -197,10 +189,16 @@ static void emit_workgroup(const struct compute_stage *stage, const struct workg
     }
 }
 
-static void emit_module(struct builder *b, void *context)
+void emit_compute_stage(struct builder *b, void *request)
 {
-    struct compute_stage *stage = context;
-    stage->b = b;
+    struct compute_request *asked = request;
+    struct compute_stage *stage = &(struct compute_stage){
+        .b = b,
+        .request = asked,
+        .shader = asked->shader,
+        .code = &asked->code,
+        .resumes = asked->shader->usage.has_barrier && asked->code.subgroups > 1,
+    };
     struct workgroup_call call = {.function = emit_subgroup_function(stage)};
     uint64_t frame_bytes =
         (uint64_t)stage->subgroup_frame_bytes * (stage->resumes ? stage->code->subgroups : 1);
@@ -209,8 +207,8 @@ static void emit_module(struct builder *b, void *context)
                   "a workgroup needs %llu bytes of variables", (unsigned long long)frame_bytes);
     stage->code->frame_bytes = (uint32_t)frame_bytes;
 
-    jit_begin_function(b, "run", jit_function_type(b->none, JIT_TYPES(b->pointer, b->i32)),
-                       JIT_EXPORTED);
+    jit_begin_function(b, COMPUTE_FUNCTION,
+                       jit_function_type(b->none, JIT_TYPES(b->pointer, b->i32)), JIT_EXPORTED);
     call.args = jit_parameter(b, 0);
     call.frames =
         jit_load_constant(b, b->pointer, call.args, offsetof(struct compute_args, context.frame));
@@ -220,62 +218,4 @@ static void emit_module(struct builder *b, void *context)
     emit_workgroup(stage, &call);
     jit_end_loop(b, &groups);
     jit_end_function(b, NULL);
-}
-
-/* 0 if the size is not allowed. */
-static uint32_t invocation_count(const uint32_t local_size[3])
-{
-    uint64_t count = 1;
-    for (uint32_t i = 0; i < 3 && count <= MAX_WORKGROUP_INVOCATIONS; i++)
-        count *= local_size[i];
-    return count <= MAX_WORKGROUP_INVOCATIONS ? (uint32_t)count : 0;
-}
-
-struct compute_program *compute_program_create(struct jit *jit, struct ir_shader *shader,
-                                               struct failure *failure)
-{
-    const struct ir_modes *modes = &shader->modes;
-    uint32_t invocations = invocation_count(modes->local_size);
-    if (!invocations) {
-        note_failure(failure, VK_ERROR_UNKNOWN,
-                     "a workgroup of %u x %u x %u is not between 1 and %u invocations",
-                     modes->local_size[0], modes->local_size[1], modes->local_size[2],
-                     MAX_WORKGROUP_INVOCATIONS);
-        return NULL;
-    }
-    struct compute_program *program = calloc(1, sizeof(*program));
-    if (!program) {
-        note_out_of_memory(failure);
-        return NULL;
-    }
-    program->code = (struct compute_code){
-        .invocations = invocations,
-        .subgroups = (uint32_t)divide_up(invocations, LANES),
-        .shared_bytes = modes->shared_bytes,
-    };
-    struct compute_stage stage = {
-        .shader = shader,
-        .code = &program->code,
-        .resumes = shader->usage.has_barrier && program->code.subgroups > 1,
-    };
-    program->machine_code = jit_compile(jit, "compute", emit_module, &stage, failure);
-    if (!program->machine_code) {
-        compute_program_destroy(program);
-        return NULL;
-    }
-    program->code.run = jit_code_function(program->machine_code, "run");
-    return program;
-}
-
-void compute_program_destroy(struct compute_program *program)
-{
-    if (!program)
-        return;
-    jit_code_destroy(program->machine_code);
-    free(program);
-}
-
-const struct compute_code *compute_program_code(const struct compute_program *program)
-{
-    return &program->code;
 }
