@@ -57,12 +57,25 @@ jit_value jit_abs(struct builder *b, jit_value x)
     return jit_intrinsic(b, "llvm.abs", JIT_VALUES(x, jit_bool(b, false)));
 }
 
+/*
+ * The CPU has one instruction for this, unless LLVM first folds a later operation into the arm that
+ * is constant. The fence, which costs nothing, prevents that.
+ */
+static jit_value pick_extreme(struct builder *b, jit_value takes_first, const jit_value v[2])
+{
+    jit_value picked = jit_select(b, takes_first, v[0], v[1]);
+    bool may_fold = LLVMIsConstant(v[0]) != LLVMIsConstant(v[1]);
+    if (may_fold && jit_length(picked) == LANES && jit_element_type(picked) == b->f32)
+        return jit_intrinsic(b, "llvm.arithmetic.fence", 1, &picked);
+    return picked;
+}
+
 jit_value jit_min(struct builder *b, jit_value x, jit_value y)
 {
     jit_value v[] = {x, y};
     jit_unify(b, 2, v);
     if (jit_is_float(v[0]))
-        return jit_select(b, jit_lt(b, v[0], v[1]), v[0], v[1]);
+        return pick_extreme(b, jit_lt(b, v[0], v[1]), v);
     return jit_intrinsic(b, "llvm.smin", 2, v);
 }
 
@@ -71,7 +84,7 @@ jit_value jit_max(struct builder *b, jit_value x, jit_value y)
     jit_value v[] = {x, y};
     jit_unify(b, 2, v);
     if (jit_is_float(v[0]))
-        return jit_select(b, jit_gt(b, v[0], v[1]), v[0], v[1]);
+        return pick_extreme(b, jit_gt(b, v[0], v[1]), v);
     return jit_intrinsic(b, "llvm.smax", 2, v);
 }
 
