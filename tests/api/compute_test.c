@@ -243,11 +243,18 @@ static void each_atomic_works_on_buffers_and_shared_memory(void **state)
         {"int", "3", "if (atomicCompSwap(cell, 3, 100) == 3) atomicExchange(cell, 8)", 8},
         {"int64_t", "1", "atomicAdd(cell, int64_t(i) << 32)", 780 * 0x1p32 + 1},
         {"float", "0.5", "atomicAdd(cell, float(i))", 780.5},
+        {"float", "9", "atomicMin(cell, float(i) - 3); atomicMax(cell, -7.0)", -3},
+        {"float", "1", "if (i == 7) atomicExchange(cell, 2.5)", 2.5},
+        {"double", "0.25", "if (i == 7) atomicExchange(cell, atomicAdd(cell, 1.0lf) * 3)", 0.75},
         {"double", "0", "atomicMax(cell, double(i) / 2); atomicMin(cell, 100.0lf)", 19.5},
     };
     struct gpu *gpu = test_gpu(
         state, "shaderInt64 shaderFloat64 shaderBufferInt64Atomics shaderSharedInt64Atomics "
+               "shaderBufferFloat32Atomics shaderSharedFloat32Atomics "
+               "shaderBufferFloat64Atomics shaderSharedFloat64Atomics "
                "shaderBufferFloat32AtomicAdd shaderSharedFloat32AtomicAdd "
+               "shaderBufferFloat64AtomicAdd shaderSharedFloat64AtomicAdd "
+               "shaderBufferFloat32AtomicMinMax shaderSharedFloat32AtomicMinMax "
                "shaderBufferFloat64AtomicMinMax shaderSharedFloat64AtomicMinMax");
     for (size_t c = 0; c < ARRAY_LENGTH(cases); c++) {
         test_context("%s", cases[c].operation);
@@ -317,6 +324,40 @@ static void each_lane_may_pick_its_own_descriptor(void **state)
                          1000 * (10 * (i % 3) + 1 + i % 2) + 10 * (i / 7) + 1 + i % 2);
 }
 
+#define MESSAGE_GROUPS 2000
+
+/* Each workgroup publishes what its lanes wrote, and whichever finishes last adds it all up. */
+static void the_last_workgroup_sees_what_the_others_released(void **state)
+{
+    struct gpu *gpu = test_gpu(state, "vulkanMemoryModel vulkanMemoryModelDeviceScope "
+                                      "vulkanMemoryModelAvailabilityVisibilityChains");
+    struct buffer *words = word_buffer(gpu, 2 + 32 * MESSAGE_GROUPS);
+    const struct compute_info info = {
+        .bindings = {storage_buffer(words)},
+        .shader = R"(
+            #pragma use_vulkan_memory_model
+            #extension GL_KHR_memory_scope_semantics : require
+            layout(local_size_x = 32) in;
+            layout(binding = 0) buffer Words { uint done, total; nonprivate uint messages[]; };
+            const int both_ways =
+                gl_SemanticsAcquireRelease | gl_SemanticsMakeAvailable | gl_SemanticsMakeVisible;
+            void main() {
+                messages[gl_GlobalInvocationID.x] = gl_GlobalInvocationID.x;
+                controlBarrier(gl_ScopeWorkgroup, gl_ScopeWorkgroup, gl_StorageSemanticsBuffer,
+                               both_ways);
+                if (gl_LocalInvocationID.x == 0 &&
+                    atomicAdd(done, 1, gl_ScopeDevice, gl_StorageSemanticsBuffer, both_ways) ==
+                        gl_NumWorkGroups.x - 1) {
+                    for (int i = 0; i < messages.length(); i++)
+                        total += messages[i];
+                }
+            })",
+    };
+    dispatch(gpu, &info, MESSAGE_GROUPS);
+    const uint64_t count = 32 * MESSAGE_GROUPS;
+    assert_int_equal(words->words[1], count * (count - 1) / 2);
+}
+
 #define HOT_SIZE 1024
 
 /* A million invocations make the driver compile the shader again for the images that it has seen.
@@ -365,7 +406,8 @@ static void a_hot_shader_gives_the_same_and_still_takes_other_formats(void **sta
     }
 }
 
-API_TEST_MAIN(API_TEST(a_hot_shader_gives_the_same_and_still_takes_other_formats),
+API_TEST_MAIN(API_TEST(the_last_workgroup_sees_what_the_others_released),
+              API_TEST(a_hot_shader_gives_the_same_and_still_takes_other_formats),
               API_TEST(each_invocation_runs_once_with_its_ids),
               API_TEST(a_dispatch_starts_at_its_base),
               API_TEST(indirect_and_conditional_dispatches_are_counted),

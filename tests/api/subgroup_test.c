@@ -162,15 +162,16 @@ static void shuffles_read_the_lane_they_name(void **state)
 /* Each round serves the lanes that share the first one's value; afterwards all meet again. */
 static void lanes_reconverge_after_a_loop(void **state)
 {
-    struct gpu *gpu = test_gpu(state, "");
+    struct gpu *gpu = test_gpu(state, "shaderSubgroupUniformControlFlow");
     struct buffer *ballots = buffer_create(gpu, sizeof(uint32_t[LANES][2]), NULL);
     const struct compute_info info = {
         .bindings = {storage_buffer(ballots)},
         .shader = R"(
             #extension GL_KHR_shader_subgroup_ballot : require
+            #extension GL_EXT_subgroup_uniform_control_flow : require
             layout(local_size_x = 16) in;
             layout(binding = 0) buffer Ballots { uvec2 ballots[]; };
-            void main() {
+            void main() [[subgroup_uniform_control_flow]] {
                 uint lane = gl_SubgroupInvocationID, inside;
                 for (;;) {
                     if (lane % 3 == subgroupBroadcastFirst(lane % 3)) {
@@ -188,6 +189,73 @@ static void lanes_reconverge_after_a_loop(void **state)
     }
 }
 
-API_TEST_MAIN(API_TEST(reductions_and_scans_skip_inactive_lanes),
+static void subgroups_of_a_required_size_are_full(void **state)
+{
+    static const char shader[] = R"(
+        #extension GL_KHR_shader_subgroup_ballot : require
+        layout(local_size_x = 32, local_size_y = 2) in;
+        layout(binding = 0) buffer Facts { uvec4 facts[]; };
+        void main() {
+            facts[gl_SubgroupID] = uvec4(gl_SubgroupSize, gl_NumSubgroups, subgroupBallot(true).x,
+                                         subgroupBroadcast(gl_LocalInvocationIndex, gl_SubgroupID));
+        })";
+    struct gpu *gpu =
+        test_gpu(state, "subgroupSizeControl computeFullSubgroups subgroupBroadcastDynamicId");
+    struct buffer *facts = buffer_create(gpu, sizeof(uint32_t[4][4]), NULL);
+    struct pipeline pipeline = *compute_pipeline_create(
+        gpu, &(struct compute_info){.bindings = {storage_buffer(facts)}, .shader = shader});
+    const VkPipelineShaderStageRequiredSubgroupSizeCreateInfo size = {
+        .sType = VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_REQUIRED_SUBGROUP_SIZE_CREATE_INFO,
+        .requiredSubgroupSize = LANES,
+    };
+    VkComputePipelineCreateInfo info = {
+        .sType = VK_STRUCTURE_TYPE_COMPUTE_PIPELINE_CREATE_INFO,
+        .stage = shader_stage_create(gpu, VK_SHADER_STAGE_COMPUTE_BIT, NULL, shader),
+        .layout = pipeline.layout,
+    };
+    info.stage.pNext = &size;
+    info.stage.flags = VK_PIPELINE_SHADER_STAGE_CREATE_REQUIRE_FULL_SUBGROUPS_BIT;
+    CHECK_VK(vkCreateComputePipelines(gpu->device, NULL, 1, &info, NULL, &pipeline.handle));
+    GPU_OWN(gpu, vkDestroyPipeline, pipeline.handle);
+    vkCmdDispatch(pipeline_bind(gpu, &pipeline), 1, 1, 1);
+    gpu_run(gpu);
+    for (uint32_t i = 0; i < 4; i++) {
+        const uint32_t expected[] = {LANES, 4, ALL_LANES, i * LANES + i};
+        assert_words(facts->words + 4 * i, expected, 4);
+    }
+}
+
+/* In a target of 5 by 3 pixels, the quads along two edges have helper lanes. */
+static void helper_lanes_take_part_in_quads_but_write_nothing(void **state)
+{
+    struct gpu *gpu = test_gpu(state, "fragmentStoresAndAtomics");
+    struct buffer *words = buffer_create(gpu, sizeof(uint32_t[1 + 4 * 8]), NULL);
+    const struct graphics_info info = {
+        .target = target_create(gpu, (struct target_info){.width = 5, .height = 3}),
+        .topology = VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST,
+        .bindings = {storage_buffer(words)},
+        .fragment = R"(
+            #extension GL_KHR_shader_subgroup_quad : require
+            layout(binding = 0) buffer Words { uint count; uint partners[4][8]; };
+            layout(location = 0) out vec4 color;
+            void main() {
+                uvec2 pixel = uvec2(gl_FragCoord.xy);
+                partners[pixel.y][pixel.x] = subgroupQuadSwapDiagonal(100 + 10 * pixel.y + pixel.x);
+                atomicAdd(count, 1);
+                color = vec4(1);
+            })",
+    };
+    assert_all_pixels(render(gpu, &info, 3), WHITE);
+    assert_int_equal(words->words[0], 5 * 3);
+    for (uint32_t i = 0; i < 4 * 8; i++) {
+        uint32_t x = i % 8;
+        uint32_t y = i / 8;
+        assert_int_equal(words->words[1 + i], x < 5 && y < 3 ? 100 + 10 * (y ^ 1) + (x ^ 1) : 0);
+    }
+}
+
+API_TEST_MAIN(API_TEST(subgroups_of_a_required_size_are_full),
+              API_TEST(helper_lanes_take_part_in_quads_but_write_nothing),
+              API_TEST(reductions_and_scans_skip_inactive_lanes),
               API_TEST(votes_and_ballots_see_only_active_lanes),
               API_TEST(shuffles_read_the_lane_they_name), API_TEST(lanes_reconverge_after_a_loop))
