@@ -16,6 +16,7 @@ enum atomic_operand {
     (SpvMemorySemanticsAcquireReleaseMask | SpvMemorySemanticsSequentiallyConsistentMask)
 #define RELEASES (SpvMemorySemanticsReleaseMask | BOTH_WAYS)
 #define ACQUIRES (SpvMemorySemanticsAcquireMask | BOTH_WAYS)
+#define ANY_ORDER (SpvMemorySemanticsAcquireMask | RELEASES)
 #define SHARED_BETWEEN_THREADS \
     (SpvMemorySemanticsUniformMemoryMask | SpvMemorySemanticsImageMemoryMask)
 
@@ -105,7 +106,7 @@ static void translate_atomic(struct translator *t, enum atomic_op op)
 static void control_barrier(struct translator *t)
 {
     enum shader_stage stage = t->shader->stage;
-    order_memory(t, 1, RELEASES | ACQUIRES);
+    order_memory(t, 1, ANY_ORDER);
     if (spv_constant(t, spv_word(t, 0)) == SpvScopeWorkgroup &&
         (stage == STAGE_COMPUTE || stage == STAGE_TESS_CONTROL))
         add_plain(t, IR_BARRIER, IR_VOID);
@@ -146,7 +147,7 @@ bool spv_translate_atomic(struct translator *t)
     if (t->now.opcode == SpvOpControlBarrier)
         control_barrier(t);
     else if (t->now.opcode == SpvOpMemoryBarrier)
-        order_memory(t, 0, RELEASES | ACQUIRES);
+        order_memory(t, 0, ANY_ORDER);
     else
         return false;
     return true;

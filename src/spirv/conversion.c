@@ -39,16 +39,12 @@ static struct ir_instr *take_bits(struct translator *t, enum ir_type type,
 {
     uint32_t from_bits = ir_type_bits(cells[0]->type);
     uint32_t to_bits = ir_type_bits(type);
-    if (from_bits == to_bits)
-        return convert(t, IR_BITCAST, type, cells[index]);
-
-    struct ir_instr *bits = NULL;
+    struct ir_instr *bits = zero(t, integer_type(to_bits));
     for (uint32_t bit = index * to_bits; bit < (index + 1) * to_bits; bit += from_bits) {
-        struct ir_instr *part = bits_of(t, cells[bit / from_bits]);
-        if (bit % from_bits)
-            part = with_int(t, IR_USHR, part, bit % from_bits);
-        part = convert(t, IR_U2U, integer_type(to_bits), part);
-        bits = bits ? binary(t, IR_OR, bits, with_int(t, IR_SHL, part, bit % to_bits)) : part;
+        struct ir_instr *part =
+            with_int(t, IR_USHR, bits_of(t, cells[bit / from_bits]), bit % from_bits);
+        part = with_int(t, IR_SHL, convert(t, IR_U2U, bits->type, part), bit % to_bits);
+        bits = binary(t, IR_OR, bits, part);
     }
     return convert(t, IR_BITCAST, type, bits);
 }
@@ -71,8 +67,11 @@ void spv_define_from_bits(struct translator *t, struct ir_instr *const *cells, u
                 (type->kind == TYPE_SCALAR || type->kind == TYPE_VECTOR) &&
                     total_bits == type->cell_count * ir_type_bits(type->scalar),
                 "the result does not have the operand's number of bits");
-        for (uint32_t i = 0; i < type->cell_count; i++)
-            result.cells[i] = take_bits(t, type->scalar, cells, i);
+        for (uint32_t i = 0; i < type->cell_count; i++) {
+            result.cells[i] = type->cell_count == count
+                                  ? convert(t, IR_BITCAST, type->scalar, cells[i])
+                                  : take_bits(t, type->scalar, cells, i);
+        }
     }
     spv_define(t, result);
 }

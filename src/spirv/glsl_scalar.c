@@ -335,6 +335,7 @@ static const struct scalar_instruction {
 static struct ir_instr *apply(struct translator *t, struct ir_instr *const *operands)
 {
     const struct scalar_instruction *instruction = &instructions[t->now.extended_opcode];
+    enum ir_type type = operands[0]->type;
     struct ir_instr *x[MAX_MAP_OPERANDS] = {0};
     for (uint32_t i = 0; i < MAX_MAP_OPERANDS && operands[i]; i++) {
         x[i] = instruction->in_single_precision ? convert(t, IR_F2F, IR_F32, operands[i])
@@ -343,8 +344,7 @@ static struct ir_instr *apply(struct translator *t, struct ir_instr *const *oper
     struct ir_instr *result = instruction->function ? instruction->function(t, x)
                               : x[1]                ? binary(t, instruction->op, x[0], x[1])
                                                     : unary(t, instruction->op, x[0]);
-    return instruction->in_single_precision ? convert(t, IR_F2F, operands[0]->type, result)
-                                            : result;
+    return instruction->in_single_precision ? convert(t, IR_F2F, type, result) : result;
 }
 
 bool spv_translate_glsl_scalar(struct translator *t)

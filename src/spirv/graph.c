@@ -244,12 +244,14 @@ void spv_build_graph(struct translator *t, struct function *function)
 {
     if (function->entry)
         return;
-    function->entry = find_blocks(t, function);
-    for (struct block *block = function->entry; block; block = block->next) {
+    struct block *entry = function->entry = find_blocks(t, function);
+    struct block *block = entry;
+    do {
         find_edges(t, block);
         find_phis(t, block);
-    }
-    mark_reachable(function->entry);
-    order_blocks(function->entry);
-    find_joins(function->entry);
+        block = block->next;
+    } while (block);
+    mark_reachable(entry);
+    order_blocks(entry);
+    find_joins(entry);
 }

@@ -62,10 +62,11 @@ struct module load_sample(const char *name, enum shader_stage stage)
     char path[64];
     snprintf(path, sizeof(path), "%s.spv", name);
     FILE *file = fopen(path, "rb");
-    assert_non_null(file);
     struct module module = {stage, calloc(MAX_SAMPLE_WORDS, sizeof(uint32_t))};
-    module.word_count = fread(module.words, sizeof(uint32_t), MAX_SAMPLE_WORDS, file);
-    fclose(file);
+    if (file) {
+        module.word_count = fread(module.words, sizeof(uint32_t), MAX_SAMPLE_WORDS, file);
+        fclose(file);
+    }
     assert_in_range(module.word_count, 1, MAX_SAMPLE_WORDS - 1);
     return module;
 }
