@@ -8,6 +8,7 @@
 #pragma once
 
 #include "scoria/fragment_abi.h"
+#include "scoria/scratch.h"
 
 #define SEGMENT_BYTES (512U << 10)
 
@@ -33,16 +34,15 @@ struct bin_entry {
     uint64_t stamps[]; /* coverage of 8x8 pixels, for each sample */
 };
 
-/* A span's entries follow it. */
+/* One bin's entries in one segment. */
 struct bin_span {
-    uint32_t link; /* its bin; once it is in a list, the heap offset of the next span, or 0 */
-    uint32_t entry_count;
+    uint32_t bin, entry_count;
 };
 
 /* The head of a block. */
 struct segment {
     struct segment *next;
-    uint32_t spans, span_count; /* a heap offset */
+    uint32_t spans, span_count; /* a heap offset; the spans' entries follow them, in order */
     uint32_t used_bytes;
     struct capture *first_capture, *last_capture; /* transform feedback, in order */
 };
@@ -105,23 +105,41 @@ static inline struct bin_entry *binner_add_entry(struct binner *binner, uint32_t
     return (struct bin_entry *)((uint8_t *)binner->entries + (size_t)index * binner->entry_bytes);
 }
 
+struct entry_range {
+    uint32_t first; /* heap offset */
+    uint32_t count;
+};
+
+/* All of one bin's entries, in order. An array, so that a tile can fetch ahead of itself. */
 struct bin_list {
     uint32_t bin;
-    uint32_t newest_span; /* heap offset; spans link to older ones */
+    uint32_t range_count;
+    const struct entry_range *ranges;
 };
 
-/* The spans that wait to be rasterized. A zeroed one is empty. */
+/* Makes lists of the spans of many segments. A zeroed one is empty. */
 struct bin_lists {
-    uint32_t *newest_spans; /* by bin */
-    uint32_t *waiting_bins;
-    uint32_t waiting_count;
     uint32_t entry_bytes;
     size_t bin_capacity;
+    /* Of the segments added since the last sort. */
+    uint32_t *span_counts; /* by bin */
+    uint32_t *waiting_bins;
+    uint32_t waiting_count;
+
+    /* The result of the last sort. */
+    struct scratch lists, ranges;
+    uint32_t list_count;
 };
 
-/* The lists are empty. False if memory runs out. */
-bool bin_lists_set_grid(struct bin_lists *lists, const struct bin_grid *grid);
+/* No segment is waiting, and at most `max_segments` ever will. False if memory runs out. */
+bool bin_lists_set_grid(struct bin_lists *lists, const struct bin_grid *grid,
+                        uint32_t max_segments);
 void bin_lists_finish(struct bin_lists *lists);
-void bin_lists_add(struct bin_lists *lists, uint8_t *heap, const struct segment *segment);
-/* Moves every list that is not empty to `taken`, and returns their number. */
-uint32_t bin_lists_take(struct bin_lists *lists, struct bin_list *taken);
+void bin_lists_add(struct bin_lists *lists, const uint8_t *heap, const struct segment *segment);
+/* `first` links to all the other segments added since the last sort, in primitive order. */
+void bin_lists_sort(struct bin_lists *lists, const uint8_t *heap, const struct segment *first);
+
+static inline const struct bin_list *bin_lists_get(const struct bin_lists *lists, uint32_t index)
+{
+    return (const struct bin_list *)lists->lists.data + index;
+}

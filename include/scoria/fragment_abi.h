@@ -44,7 +44,7 @@ struct primitive {
 };
 
 #define QUADS_PER_GROUP 4
-#define QUAD_LIST_CAPACITY 512
+#define QUAD_LIST_CAPACITY 128
 
 /* `quad_list.positions`: x and y in pixels from the tile's corner, both even. */
 #define POSITION_Y_SHIFT 8

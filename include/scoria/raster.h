@@ -126,6 +126,5 @@ struct tile_rasterizer {
     uint32_t samples;
 };
 
-/* Draws a bin list, which it uses up. */
 DECLARE_FOR_EACH_ISA(void, rasterize_tile, struct tile_rasterizer *rasterizer,
-                     const struct tile *tile, uint32_t newest_span);
+                     const struct tile *tile, const struct bin_list *list);

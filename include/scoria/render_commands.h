@@ -10,6 +10,7 @@ struct attachment {
     /* LOAD, CLEAR or DONT_CARE. A store is skipped only for DONT_CARE. */
     VkAttachmentLoadOp load_op;
     VkAttachmentStoreOp store_op;
+    bool is_read; /* shaders may read its memory during the scope */
     uint8_t clear_texel[MAX_TEXEL_BYTES];
     VkResolveModeFlagBits resolve_mode;
     struct surface resolve_surface;

@@ -20,3 +20,9 @@ static inline bool scratch_reserve(struct scratch *scratch, size_t bytes)
 /* Zeroed pages that cost nothing until they are touched. NULL if address space runs out. */
 void *pages_map(size_t bytes);
 void pages_unmap(void *pages, size_t bytes);
+
+/* Into the second-level cache: CPUs drop prefetches into the first when they come in bursts. */
+static ALWAYS_INLINE void prefetch_line(const void *address)
+{
+    __builtin_prefetch(address, 0, 2);
+}

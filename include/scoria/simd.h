@@ -67,8 +67,13 @@ static ALWAYS_INLINE void simd_store(void *address, vint value)
 
 static ALWAYS_INLINE vint simd_lane_indices(void)
 {
-    static const int32_t indices[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
-    return simd_load(indices);
+#if SIMD_LANES == 16
+    return (vint){0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+#elif SIMD_LANES == 8
+    return (vint){0, 1, 2, 3, 4, 5, 6, 7};
+#else
+    return (vint){0, 1, 2, 3};
+#endif
 }
 
 static ALWAYS_INLINE vint simd_select(vint mask, vint if_set, vint if_clear)
@@ -254,6 +259,20 @@ static ALWAYS_INLINE vfloat simd_gather(const uint8_t *base, const uint32_t *off
     for_each_lane(lane)
         values[lane] = *(const float *)(base + offsets[lane]);
     return values;
+}
+
+/* `table[index]` for each lane. The indices are below SIMD_LANES, and all those entries exist. */
+static ALWAYS_INLINE vint simd_look_up(const void *table, vint indices)
+{
+#if defined(ISA_AVX512)
+    return (vint)_mm512_permutexvar_epi32((native_int)indices, (native_int)simd_load(table));
+#elif defined(ISA_AVX2)
+    return (vint)_mm256_permutevar8x32_epi32((native_int)simd_load(table), (native_int)indices);
+#else
+    const int32_t *entries = table;
+    return (vint){entries[indices[0]], entries[indices[1]], entries[indices[2]],
+                  entries[indices[3]]};
+#endif
 }
 
 /* For each set of eight lanes, the indices of its members, a byte each. */

@@ -1,5 +1,7 @@
 #include "scoria/assembler.h"
 
+#include "scoria/scratch.h"
+
 /* Indices that the restart scan looks at in one go: a loop of fixed length vectorises. */
 #define SCAN_CHUNK 32
 
@@ -167,6 +169,8 @@ static ALWAYS_INLINE void widen_indices(const struct assembler *assembler, size_
     size_t stored = assembler->stored_indices - MIN(position, assembler->stored_indices), i = 0;
     stored = MIN(stored, count);
     for (; i + LANES <= stored; i += LANES) {
+        /* The next batch's, give or take: the CPU's own prefetch stops at each page. */
+        prefetch_line(indices + (position + i + stored) * bytes);
         for (size_t j = 0; j < LANES; j++)
             out[i + j] = stored_index(indices, position + i + j, bytes) + base;
     }

@@ -10,6 +10,7 @@
 struct clip_inputs {
     struct slot_reader position;
     struct distance_readers distances;
+    uint32_t layer_count;
 };
 
 /* Bit sets of lanes. */
@@ -176,6 +177,9 @@ static ALWAYS_INLINE uint32_t clip_list(struct binner *binner, struct primitive_
         struct verdict verdict = test_volume(group, corner_count);
         if (inputs->distances.count)
             test_distances(&verdict, &inputs->distances, first);
+        if (group->list->layers)
+            verdict.outside |=
+                simd_bits((vuint)group_load(group, group->list->layers) >= inputs->layer_count);
 
         uint32_t lanes = low_bits(MIN(count - first, SIMD_LANES));
         outside_count += (uint32_t)__builtin_popcount(lanes & verdict.outside);
@@ -192,6 +196,7 @@ uint32_t THIS_ISA(clip_and_bin)(struct binner *binner, const struct draw *draw,
                                 const struct primitive_list *list)
 {
     struct clip_inputs inputs;
+    inputs.layer_count = draw->multiview ? 1 : binner->grid.layers;
     inputs.position = list_slot(list, draw->state->geometry, IO_POSITION);
     list_distances(&inputs.distances, list, draw->state->geometry, IO_CLIP_DISTANCE);
 

@@ -1,5 +1,6 @@
 /* The geometry stage. A lane is one invocation of one primitive, so lane order is output order. */
 #include "list.h"
+#include "scoria/simd.h"
 #include "worker.h"
 
 /* Calls are made until their records fill this, so that set-up gets full vectors from few emits. */
@@ -22,7 +23,7 @@ static uint32_t call_bytes(const struct geometry_shader_code *code)
     return (code->passthrough ? 1 : code->stream_count) * LANES * lane_bytes(code);
 }
 
-bool reserve_geometry_shader(struct geometry_worker *worker)
+bool THIS_ISA(reserve_geometry_shader)(struct geometry_worker *worker)
 {
     size_t bytes = ROUND_RECORD_BYTES + call_bytes(&worker->code->geometry);
     return scratch_reserve(&worker->emitted_records, bytes);
@@ -36,89 +37,75 @@ static void start_args(struct geometry_args *args, const struct geometry_worker 
     args->provoking_vertex =
         worker->draw->state->raster->provoking_vertex_last ? input->corner_count - 1 : 0;
     memset(args->input_offsets, 0, sizeof(args->input_offsets));
-    memset(args->invocation_ids, 0, sizeof(args->invocation_ids));
 }
 
 /* Gives the call the lanes from `first` on, of all the list's invocations. */
 static void assign_lanes(struct geometry_args *args, const struct primitive_list *input,
                          uint32_t invocations, uint32_t first)
 {
-    uint32_t corner_count = input->corner_count;
     args->lane_mask = low_bits(MIN(input->count * invocations - first, LANES));
-    if (invocations == 1) {
-        for (uint32_t c = 0; c < corner_count; c++)
-            memcpy(args->input_offsets[c], &input->corners[c][first], sizeof(args->primitive_ids));
-        memcpy(args->primitive_ids, &input->ids[first], sizeof(args->primitive_ids));
-        return;
-    }
-    uint32_t primitive = first / invocations, invocation = first % invocations;
-    for (uint32_t lane = 0; lane < LANES; lane++) {
-        for (uint32_t c = 0; c < corner_count; c++)
-            args->input_offsets[c][lane] = input->corners[c][primitive];
-        args->primitive_ids[lane] = input->ids[primitive];
-        args->invocation_ids[lane] = invocation;
-        bool is_last = ++invocation == invocations;
-        primitive += is_last;
-        invocation = is_last ? 0 : invocation;
+    /* Division by multiplying, which is exact for so few lanes. */
+    int32_t reciprocal = (int32_t)divide_up(1U << 16, invocations);
+    for (uint32_t lane = 0; lane < LANES; lane += SIMD_LANES) {
+        uint32_t primitive = (first + lane) / invocations;
+        vint from_first = simd_lane_indices() + (int32_t)((first + lane) % invocations);
+        vint later = from_first * reciprocal >> 16;
+        simd_store(&args->invocation_ids[lane], from_first - later * (int32_t)invocations);
+        simd_store(&args->primitive_ids[lane], simd_look_up(&input->ids[primitive], later));
+        for (uint32_t c = 0; c < input->corner_count; c++)
+            simd_store(&args->input_offsets[c][lane],
+                       simd_look_up(&input->corners[c][primitive], later));
     }
 }
 
-/* One lane's vertices in one stream. */
+/* Turns the vertices that lanes emitted into primitives. */
 struct strips {
     const uint8_t *positions; /* IO_STRIP_POSITION of the record at offset 0 */
-    uint32_t first_offset, stride_bytes, vertex_count;
+    uint32_t stride_bytes;
+    uint32_t *corners[3], *continues_strip;
+    uint32_t count; /* of primitives */
 };
 
-static ALWAYS_INLINE uint32_t strip_position(const struct strips *strips, uint32_t offset)
+/* These write a primitive for every vertex, and keep it only if the vertex completes one. */
+static ALWAYS_INLINE void add_lines(struct strips *strips, uint32_t first, uint32_t end)
 {
-    return *(const uint32_t *)(strips->positions + offset);
-}
-
-/*
- * These write a primitive for every vertex, and keep it if the vertex completes one. Incomplete
- * primitives are dropped that way.
- */
-static ALWAYS_INLINE uint32_t add_lines(const struct primitive_list *list, uint32_t count,
-                                        const struct strips *strips)
-{
-    uint32_t stride = strips->stride_bytes, offset = strips->first_offset + stride;
-    for (uint32_t i = 1; i < strips->vertex_count; i++, offset += stride) {
-        uint32_t position = strip_position(strips, offset);
-        list->corners[0][count] = offset - stride;
-        list->corners[1][count] = offset;
-        list->continues_strip[count] = position > 1;
-        count += position >= 1;
+    uint32_t stride = strips->stride_bytes;
+    for (uint32_t offset = first + stride; offset < end; offset += stride) {
+        uint32_t position = *(const uint32_t *)(strips->positions + offset);
+        strips->corners[0][strips->count] = offset - stride;
+        strips->corners[1][strips->count] = offset;
+        strips->continues_strip[strips->count] = position > 1;
+        strips->count += position >= 1;
     }
-    return count;
 }
 
-static ALWAYS_INLINE uint32_t add_triangles(const struct primitive_list *list, uint32_t count,
-                                            const struct strips *strips, bool provoking_last)
+static ALWAYS_INLINE void add_triangles(struct strips *strips, uint32_t first, uint32_t end,
+                                        bool provoking_last)
 {
-    uint32_t stride = strips->stride_bytes, offset = strips->first_offset + 2 * stride;
-    for (uint32_t i = 2; i < strips->vertex_count; i++, offset += stride) {
-        uint32_t position = strip_position(strips, offset);
+    uint32_t stride = strips->stride_bytes;
+    for (uint32_t offset = first + 2 * stride; offset < end; offset += stride) {
+        uint32_t position = *(const uint32_t *)(strips->positions + offset);
         /* An odd triangle swaps the two corners that are not the provoking one. */
         uint32_t swap = position % 2 * stride;
-        list->corners[0][count] = offset - 2 * stride + (provoking_last ? swap : 0);
-        list->corners[1][count] = offset - stride + (provoking_last ? -swap : swap);
-        list->corners[2][count] = offset - (provoking_last ? 0 : swap);
-        count += position >= 2;
+        strips->corners[0][strips->count] = offset - 2 * stride + (provoking_last ? swap : 0);
+        strips->corners[1][strips->count] = offset - stride + (provoking_last ? -swap : swap);
+        strips->corners[2][strips->count] = offset - (provoking_last ? 0 : swap);
+        strips->count += position >= 2;
     }
-    return count;
 }
 
-static ALWAYS_INLINE uint32_t add_strips(const struct primitive_list *list, uint32_t count,
-                                         const struct strips *strips, bool provoking_last)
+static ALWAYS_INLINE void add_strips(struct strips *strips, uint32_t first, uint32_t vertex_count,
+                                     uint32_t corner_count, bool provoking_last)
 {
-    if (list->corner_count == 3)
-        return provoking_last ? add_triangles(list, count, strips, true)
-                              : add_triangles(list, count, strips, false);
-    if (list->corner_count == 2)
-        return add_lines(list, count, strips);
-    fill_words(&list->corners[0][count], strips->vertex_count, strips->first_offset,
-               strips->stride_bytes);
-    return count + strips->vertex_count;
+    uint32_t end = first + vertex_count * strips->stride_bytes;
+    if (corner_count == 3) {
+        add_triangles(strips, first, end, provoking_last);
+    } else if (corner_count == 2) {
+        add_lines(strips, first, end);
+    } else {
+        fill_words(&strips->corners[0][strips->count], vertex_count, first, strips->stride_bytes);
+        strips->count += vertex_count;
+    }
 }
 
 static void output_emitted(struct geometry_worker *worker, struct primitive_list *list,
@@ -132,44 +119,57 @@ static void output_emitted(struct geometry_worker *worker, struct primitive_list
     output_primitives(worker, list, stream);
 }
 
-static uint32_t emitting_lanes(const uint32_t emitted[LANES])
+static ALWAYS_INLINE uint32_t emitting_lanes(const uint32_t emitted[LANES])
 {
     uint32_t lanes = 0;
-    for (uint32_t lane = 0; lane < LANES; lane++)
-        lanes |= emitted[lane] ? 1U << lane : 0;
+    for (uint32_t lane = 0; lane < LANES; lane += SIMD_LANES)
+        lanes |= simd_nonzero_bits(simd_load(&emitted[lane])) << lane;
     return lanes;
+}
+
+static ALWAYS_INLINE void output_strips(struct geometry_worker *worker, const struct round *round,
+                                        uint32_t stream, uint32_t corner_count, bool provoking_last)
+{
+    const struct geometry_shader_code *code = &worker->code->geometry;
+    struct primitive_list list = worker->emitted;
+    list.corner_count = corner_count;
+    list.vertices = worker->emitted_records.data;
+    list.ids = NULL;
+    list_use_provoking_vertex(&list, provoking_last);
+
+    struct strips strips = {
+        .stride_bytes = code->output->stride_bytes,
+        .corners = {list.corners[0], list.corners[1], list.corners[2]},
+        .continues_strip = list.continues_strip,
+    };
+    if (corner_count > 1)
+        strips.positions =
+            list.vertices + code->output->words[IO_STRIP_POSITION] * sizeof(uint32_t);
+    uint32_t bytes_per_lane = lane_bytes(code);
+    for (uint32_t call = 0; call < round->call_count; call++) {
+        const uint32_t *emitted = round->emitted[call][stream];
+        uint32_t first_lane = (call * code->stream_count + stream) * LANES;
+        for_each_bit(lane, emitting_lanes(emitted)) {
+            add_strips(&strips, (first_lane + (uint32_t)lane) * bytes_per_lane, emitted[lane],
+                       corner_count, provoking_last);
+            if (UNLIKELY(strips.count >= BATCH_PRIMITIVES)) {
+                output_emitted(worker, &list, strips.count, stream);
+                strips.count = 0;
+            }
+        }
+    }
+    output_emitted(worker, &list, strips.count, stream);
 }
 
 static void output_stream(struct geometry_worker *worker, const struct round *round,
                           uint32_t stream)
 {
-    const struct geometry_shader_code *code = &worker->code->geometry;
+    uint32_t corner_count = worker->code->geometry.output_primitive_vertices;
     bool provoking_last = worker->draw->state->raster->provoking_vertex_last;
-    struct primitive_list list = worker->emitted;
-    list.corner_count = code->output_primitive_vertices;
-    list.vertices = worker->emitted_records.data;
-    list.ids = NULL;
-    list_use_provoking_vertex(&list, provoking_last);
-
-    struct strips strips = {.stride_bytes = code->output->stride_bytes};
-    if (list.corner_count > 1)
-        strips.positions =
-            list.vertices + code->output->words[IO_STRIP_POSITION] * sizeof(uint32_t);
-    uint32_t count = 0, bytes_per_lane = lane_bytes(code);
-    for (uint32_t call = 0; call < round->call_count; call++) {
-        const uint32_t *emitted = round->emitted[call][stream];
-        uint32_t first_lane = (call * code->stream_count + stream) * LANES;
-        for_each_bit(lane, emitting_lanes(emitted)) {
-            strips.first_offset = (first_lane + (uint32_t)lane) * bytes_per_lane;
-            strips.vertex_count = emitted[lane];
-            count = add_strips(&list, count, &strips, provoking_last);
-            if (count >= BATCH_PRIMITIVES) {
-                output_emitted(worker, &list, count, stream);
-                count = 0;
-            }
-        }
-    }
-    output_emitted(worker, &list, count, stream);
+    if (corner_count == 3 && !provoking_last)
+        output_strips(worker, round, stream, 3, false);
+    else
+        output_strips(worker, round, stream, corner_count, provoking_last);
 }
 
 static void run_emitting(struct geometry_worker *worker, const struct primitive_list *input)
@@ -237,7 +237,8 @@ static void run_absent(struct geometry_worker *worker, const struct primitive_li
     output_primitives(worker, &list, 0);
 }
 
-void run_geometry_shader(struct geometry_worker *worker, const struct primitive_list *input)
+void THIS_ISA(run_geometry_shader)(struct geometry_worker *worker,
+                                   const struct primitive_list *input)
 {
     const struct geometry_shader_code *code = &worker->code->geometry;
     if (!code->run) {

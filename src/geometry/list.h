@@ -6,6 +6,9 @@
 /* Vector stores may run this far past a list's capacity. */
 #define LIST_PADDING (2 * LANES)
 
+/* A primitive in a layer that does not exist is dropped. */
+#define NO_LAYER UINT32_MAX
+
 /* Writes `count` values, and up to three more. */
 static inline void fill_words(uint32_t *words, uint32_t count, uint32_t first, uint32_t step)
 {
@@ -13,6 +16,12 @@ static inline void fill_words(uint32_t *words, uint32_t count, uint32_t first, u
     four values = {first, first + step, first + 2 * step, first + 3 * step};
     for (uint32_t i = 0; i < count; i += 4, values += 4 * step)
         *(four *)&words[i] = values;
+}
+
+/* For the arrays that may be NULL. */
+static inline uint32_t entry_or_zero(const uint32_t *array, uint32_t index)
+{
+    return array ? array[index] : 0;
 }
 
 /* Makes the entries after the last safe for idle lanes to follow. */

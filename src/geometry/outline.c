@@ -38,11 +38,6 @@ static struct orientation orient(const struct raster_setup *setup, const float *
     return result;
 }
 
-static uint32_t entry_or_zero(const uint32_t *array, uint32_t index)
-{
-    return array ? array[index] : 0;
-}
-
 static void add_outline(struct primitive_list *outline, const struct primitive_list *triangles,
                         uint32_t triangle, struct orientation orientation)
 {

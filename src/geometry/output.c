@@ -24,87 +24,119 @@ static bool is_culled(const struct distance_readers *distances, uint32_t primiti
     return false;
 }
 
-/* Where the outputs that route a primitive are in its flat record. */
-struct route_words {
-    uint32_t layer, viewport_index, viewport_mask, primitive_id;
-};
-
-static uint32_t viewports_of(const uint32_t *flat, const struct route_words *words)
+static bool writes(const struct geometry_worker *worker, enum io_slot slot)
 {
-    if (words->viewport_mask != NO_WORD)
-        return flat[words->viewport_mask];
-    if (words->viewport_index == NO_WORD)
-        return 1;
-    return flat[words->viewport_index] < MAX_VIEWPORTS ? 1U << flat[words->viewport_index] : 0;
+    return worker->code->output->words[slot] != NO_WORD;
 }
 
-static void flush_routed(struct geometry_worker *worker, struct primitive_list routed,
-                         uint32_t count)
+/* One word of each primitive's flat record; zero if the last stage does not write it. */
+static void read_flat_words(uint32_t *restrict out, const struct geometry_worker *worker,
+                            const struct primitive_list *list, enum io_slot slot)
 {
-    const uint16_t *words = worker->code->output->words;
-    routed.count = count;
-    if (words[IO_VIEWPORT_INDEX] == NO_WORD && words[IO_VIEWPORT_MASK] == NO_WORD)
-        routed.viewport_offsets = NULL;
-    list_pad(&routed);
-    list_repeat_first_corner(&routed);
-    if (count)
-        clip_or_outline(worker, &routed);
-}
-
-/* Copies each primitive once for each of its viewports. A layer or viewport that does not exist
- * gets nothing. */
-static void route_primitives(struct geometry_worker *worker, const struct primitive_list *list,
-                             struct route_words words)
-{
-    const struct geometry_code *code = worker->code;
-    struct distance_readers cull_distances;
-    list_distances(&cull_distances, list, code, IO_CULL_DISTANCE);
-    uint32_t all_viewports = low_bits(worker->draw->setup->viewport_count);
-    uint32_t layer_count = worker->draw->multiview ? 1 : worker->binner->grid.layers;
-    bool stipples = worker->draw->setup->stipples && list->continues_strip;
-
-    struct primitive_list routed = worker->routed;
-    routed.corner_count = list->corner_count;
-    routed.vertices = list->vertices;
-    routed.flat_records = list->flat_records;
-    routed.continues_strip = stipples ? routed.continues_strip : NULL;
-    uint32_t count = 0;
-    for (uint32_t i = 0; i < list->count; i++) {
-        if (cull_distances.count && is_culled(&cull_distances, i))
-            continue;
-        const uint32_t *flat = (const uint32_t *)(list->flat_records + list->flat_offsets[i]);
-        uint32_t layer = words.layer == NO_WORD ? 0 : flat[words.layer];
-        uint32_t id = words.primitive_id != NO_WORD ? flat[words.primitive_id]
-                      : list->ids                   ? list->ids[i]
-                                                    : 0;
-        for_each_bit(viewport, viewports_of(flat, &words) & all_viewports) {
-            for (uint32_t c = 0; c < 3; c++)
-                routed.corners[c][count] = list->corners[c][i];
-            routed.flat_offsets[count] = list->flat_offsets[i];
-            routed.ids[count] = id;
-            routed.layers[count] = layer + (code->layer_is_viewport_relative ? viewport : 0);
-            routed.viewport_offsets[count] = viewport * sizeof(struct viewport_transform);
-            if (stipples)
-                routed.continues_strip[count] = list->continues_strip[i];
-            count += routed.layers[count] < layer_count;
-        }
-        if (count >= BATCH_PRIMITIVES) {
-            flush_routed(worker, routed, count);
-            count = 0;
-        }
+    if (!writes(worker, slot)) {
+        memset(out, 0, list->count * sizeof(*out));
+        return;
     }
-    flush_routed(worker, routed, count);
+    const uint8_t *base = list->flat_records + worker->code->output->words[slot] * sizeof(*out);
+    const uint32_t *offsets = list->flat_offsets;
+#pragma GCC unroll 4
+    for (uint32_t i = 0, count = list->count; i < count; i++)
+        out[i] = *(const uint32_t *)(base + offsets[i]);
+}
+
+static void drop_culled(const struct geometry_worker *worker, const struct primitive_list *list)
+{
+    struct distance_readers distances;
+    list_distances(&distances, list, worker->code, IO_CULL_DISTANCE);
+    for (uint32_t i = 0; i < list->count && distances.count; i++) {
+        if (is_culled(&distances, i))
+            list->layers[i] = NO_LAYER;
+    }
+}
+
+/* Turns the viewport indices in `viewport_offsets` into offsets. */
+static void place_in_viewports(const struct geometry_worker *worker,
+                               const struct primitive_list *list)
+{
+    uint32_t *layers = list->layers, *viewports = list->viewport_offsets;
+    uint32_t viewport_count = worker->draw->setup->viewport_count;
+    uint32_t layer_step = worker->code->layer_is_viewport_relative;
+    for (uint32_t i = 0, count = list->count; i < count; i++) {
+        bool exists = viewports[i] < viewport_count && layers[i] < MAX_FRAMEBUFFER_LAYERS;
+        layers[i] = exists ? layers[i] + viewports[i] * layer_step : NO_LAYER;
+        viewports[i] = exists ? viewports[i] * sizeof(struct viewport_transform) : 0;
+    }
+    fill_words(viewports + list->count, LANES, 0, 0);
+}
+
+static void flush_copies(struct geometry_worker *worker, struct primitive_list *copies)
+{
+    list_pad(copies);
+    place_in_viewports(worker, copies);
+    clip_or_outline(worker, copies);
+    copies->count = 0;
+}
+
+/* Copies each primitive once for each viewport in its mask. */
+static void broadcast_to_viewports(struct geometry_worker *worker,
+                                   const struct primitive_list *list, const uint32_t *masks)
+{
+    uint32_t all_viewports = low_bits(worker->draw->setup->viewport_count);
+    struct primitive_list copies = worker->broadcast;
+    copies.corner_count = list->corner_count;
+    copies.vertices = list->vertices;
+    copies.flat_records = list->flat_records;
+    list_repeat_first_corner(&copies);
+    for (uint32_t i = 0; i < list->count; i++) {
+        for_each_bit(viewport, masks[i] & all_viewports) {
+            uint32_t copy = copies.count++;
+            for (uint32_t c = 0; c < 3; c++)
+                copies.corners[c][copy] = list->corners[c][i];
+            copies.flat_offsets[copy] = list->flat_offsets[i];
+            copies.ids[copy] = entry_or_zero(list->ids, i);
+            copies.layers[copy] = list->layers[i];
+            copies.viewport_offsets[copy] = (uint32_t)viewport;
+            /* The stipple pattern cannot run on through several strips at once. */
+            copies.continues_strip[copy] =
+                masks[i] == 1U << viewport && entry_or_zero(list->continues_strip, i);
+        }
+        if (copies.count >= BATCH_PRIMITIVES)
+            flush_copies(worker, &copies);
+    }
+    flush_copies(worker, &copies);
+}
+
+/* Adds what the shader chose for each primitive: its ID, layer and viewports, or none at all. */
+static void route_primitives(struct geometry_worker *worker, struct primitive_list list)
+{
+    if (writes(worker, IO_PRIMITIVE_ID)) {
+        list.ids = worker->routes.ids;
+        read_flat_words(list.ids, worker, &list, IO_PRIMITIVE_ID);
+    }
+    list.layers = worker->routes.layers;
+    read_flat_words(list.layers, worker, &list, IO_LAYER);
+    drop_culled(worker, &list);
+
+    uint32_t *viewports = worker->routes.viewport_offsets;
+    if (writes(worker, IO_VIEWPORT_MASK)) {
+        read_flat_words(viewports, worker, &list, IO_VIEWPORT_MASK);
+        broadcast_to_viewports(worker, &list, viewports);
+        return;
+    }
+    if (writes(worker, IO_VIEWPORT_INDEX)) {
+        list.viewport_offsets = viewports;
+        read_flat_words(viewports, worker, &list, IO_VIEWPORT_INDEX);
+        place_in_viewports(worker, &list);
+    }
+    clip_or_outline(worker, &list);
 }
 
 static void rasterize_primitives(struct geometry_worker *worker, const struct primitive_list *list)
 {
-    const uint16_t *words = worker->code->output->words;
-    struct route_words route = {words[IO_LAYER], words[IO_VIEWPORT_INDEX], words[IO_VIEWPORT_MASK],
-                                words[IO_PRIMITIVE_ID]};
-    bool has_routing_output =
-        (route.layer & route.viewport_index & route.viewport_mask & route.primitive_id) != NO_WORD;
-    if (has_routing_output || worker->code->cull_distance_count)
-        route_primitives(worker, list, route);
+    if (writes(worker, IO_LAYER) || writes(worker, IO_VIEWPORT_INDEX) ||
+        writes(worker, IO_VIEWPORT_MASK) || writes(worker, IO_PRIMITIVE_ID) ||
+        worker->code->cull_distance_count)
+        route_primitives(worker, *list);
     else
         clip_or_outline(worker, list);
 }

@@ -90,7 +90,7 @@ static void run_evaluation(struct geometry_worker *worker, const struct patch_gr
     worker->counts[COUNTER_EVALUATION_INVOCATIONS] += count;
 
     list_pad(&batch->list);
-    run_geometry_shader(worker, &batch->list);
+    FOR_ISA(worker->isa, run_geometry_shader)(worker, &batch->list);
     batch->vertex_count = batch->list.count = 0;
 }
 

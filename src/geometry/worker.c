@@ -5,49 +5,52 @@
 
 #include "list.h"
 
-static bool allocate_array(struct arena *arena, void *array, uint32_t capacity)
-{
-    void *words =
-        arena_reserve(arena, (capacity + LIST_PADDING) * sizeof(uint32_t), CACHE_LINE_BYTES);
-    memcpy(array, &words, sizeof(words));
-    return words != NULL;
-}
+/* The arrays that a list has besides its corners and IDs. */
+enum list_arrays {
+    WITH_STRIPS = 1,
+    WITH_ROUTES = 2, /* flat offsets, layers and viewports */
+    WITH_ORIENTATION = 4,
+};
 
 static bool allocate_list(struct arena *arena, struct primitive_list *list, uint32_t corner_count,
-                          uint32_t capacity)
+                          uint32_t capacity, enum list_arrays arrays)
 {
-    for (uint32_t c = 0; c < corner_count; c++) {
-        if (!allocate_array(arena, (void *)&list->corners[c], capacity))
-            return false;
+    size_t length = align_up(capacity + LIST_PADDING, LANES);
+    size_t array_count = corner_count + 7;
+    uint32_t *words = arena_reserve(arena, array_count * length * sizeof(*words), CACHE_LINE_BYTES);
+    if (!words)
+        return false;
+    for (uint32_t c = 0; c < corner_count; c++, words += length)
+        list->corners[c] = words;
+    list->ids = words;
+    if (arrays & WITH_STRIPS)
+        list->continues_strip = words + length;
+    if (arrays & WITH_ROUTES) {
+        list->flat_offsets = words + 2 * length;
+        list->layers = words + 3 * length;
+        list->viewport_offsets = words + 4 * length;
     }
-    return allocate_array(arena, (void *)&list->ids, capacity);
+    if (arrays & WITH_ORIENTATION) {
+        list->back_facing = words + 5 * length;
+        list->depth_slopes = (float *)(words + 6 * length);
+    }
+    return true;
 }
 
-static bool allocate_routed_list(struct arena *arena, struct primitive_list *list)
-{
-    const uint32_t capacity = BATCH_PRIMITIVES + MAX_VIEWPORTS;
-    return allocate_list(arena, list, 3, capacity) &&
-           allocate_array(arena, (void *)&list->flat_offsets, capacity) &&
-           allocate_array(arena, (void *)&list->layers, capacity) &&
-           allocate_array(arena, (void *)&list->viewport_offsets, capacity);
-}
-
+/* A list is passed on once it has a batch, so it needs room for that and for one more step. */
 static bool allocate_lists(struct geometry_worker *worker)
 {
-    const uint32_t batch = BATCH_PRIMITIVES, emitted = batch + MAX_GEOMETRY_OUTPUT_VERTICES;
+    const uint32_t batch = BATCH_PRIMITIVES;
     struct arena *arena = &worker->arena;
-    return allocate_list(arena, &worker->vertices.list, MAX_PATCH_VERTICES, batch) &&
-           allocate_array(arena, (void *)&worker->vertices.list.continues_strip, batch) &&
-           allocate_list(arena, &worker->tessellation.list, 3, TESSELLATED_PRIMITIVES) &&
-           allocate_list(arena, &worker->emitted, 3, emitted) &&
-           allocate_array(arena, (void *)&worker->emitted.continues_strip, emitted) &&
-           allocate_routed_list(arena, &worker->routed) &&
-           allocate_array(arena, (void *)&worker->routed.continues_strip, batch + MAX_VIEWPORTS) &&
-           allocate_routed_list(arena, &worker->outlined) &&
-           allocate_array(arena, (void *)&worker->outlined.continues_strip,
-                          batch + MAX_VIEWPORTS) &&
-           allocate_array(arena, (void *)&worker->outlined.back_facing, batch + MAX_VIEWPORTS) &&
-           allocate_array(arena, (void *)&worker->outlined.depth_slopes, batch + MAX_VIEWPORTS);
+    return allocate_list(arena, &worker->vertices.list, MAX_PATCH_VERTICES, batch, WITH_STRIPS) &&
+           allocate_list(arena, &worker->tessellation.list, 3, TESSELLATED_PRIMITIVES, 0) &&
+           allocate_list(arena, &worker->emitted, 3, batch + MAX_GEOMETRY_OUTPUT_VERTICES,
+                         WITH_STRIPS) &&
+           allocate_list(arena, &worker->routes, 0, TESSELLATED_PRIMITIVES, WITH_ROUTES) &&
+           allocate_list(arena, &worker->broadcast, 3, batch + MAX_VIEWPORTS,
+                         WITH_STRIPS | WITH_ROUTES) &&
+           allocate_list(arena, &worker->outlined, 3, batch + 3,
+                         WITH_STRIPS | WITH_ROUTES | WITH_ORIENTATION);
 }
 
 struct geometry_worker *geometry_worker_create(struct binner *binner, struct shader_thread *thread,
@@ -59,7 +62,7 @@ struct geometry_worker *geometry_worker_create(struct binner *binner, struct sha
     worker->binner = binner;
     worker->isa = isa;
     worker->context.thread = thread;
-    worker->vertices.first_number = 1;
+    share_table_init(&worker->vertices.share_table);
     if (!allocate_lists(worker)) {
         geometry_worker_destroy(worker);
         return NULL;
@@ -131,7 +134,7 @@ static bool enter_draw(struct geometry_worker *worker, const struct draw *draw)
     worker->context.frame = worker->frame.data;
     return reserve_vertex_batch(worker) &&
            (!code->tessellation.run_evaluation || reserve_tessellation(worker)) &&
-           (!code->geometry.run || reserve_geometry_shader(worker));
+           (!code->geometry.run || FOR_ISA(worker->isa, reserve_geometry_shader)(worker));
 }
 
 static void add_to_counters(const struct geometry_worker *worker)
@@ -154,7 +157,7 @@ bool geometry_run(struct geometry_worker *worker, const struct draw *draw,
         if (worker->code->tessellation.run_evaluation)
             run_tessellation(worker, batch);
         else
-            run_geometry_shader(worker, batch);
+            FOR_ISA(worker->isa, run_geometry_shader)(worker, batch);
     }
     if (draw->counters)
         add_to_counters(worker);

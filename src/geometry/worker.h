@@ -9,29 +9,30 @@
 #include "scoria/arena.h"
 #include "scoria/geometry.h"
 #include "scoria/scratch.h"
+#include "share.h"
 #include "tessellator/tessellator.h"
 
 #define BATCH_PRIMITIVES 1024
 #define BATCH_INDICES (BATCH_PRIMITIVES * MAX_GEOMETRY_INPUT_VERTICES)
-#define VERTEX_CACHE_ENTRIES 4096
 
 /* Tessellation adds patches until it has a batch, so it needs room for one more of the largest. */
 #define MAX_PATTERN_PRIMITIVES (2 * MAX_TESSELLATION_LEVEL * MAX_TESSELLATION_LEVEL)
 #define TESSELLATED_PRIMITIVES (BATCH_PRIMITIVES + MAX_PATTERN_PRIMITIVES)
 #define TESSELLATED_VERTICES (BATCH_PRIMITIVES + MAX_PATTERN_VERTICES)
 
-/* Vertices are numbered through all of a worker's batches, so that old entries need no clearing. */
-struct cached_vertex {
-    uint32_t index, number;
+struct batched_span {
+    struct primitive_span span;
+    uint32_t first_vertex; /* in `span_vertices` */
 };
 
 struct vertex_batch {
-    alignas(CACHE_LINE_BYTES) uint32_t vertex_indices[BATCH_INDICES + 2 * LANES];
-    alignas(CACHE_LINE_BYTES) uint32_t instance_indices[BATCH_INDICES + 2 * LANES];
-    /* The vertices of one span: first their indices, then their offsets. */
-    uint32_t span_vertices[BATCH_INDICES + LANES];
-    struct cached_vertex cache[VERTEX_CACHE_ENTRIES];
-    uint32_t first_number, vertex_count;
+    alignas(CACHE_LINE_BYTES) uint32_t vertex_indices[2 * BATCH_INDICES + 2 * LANES];
+    alignas(CACHE_LINE_BYTES) uint32_t instance_indices[2 * BATCH_INDICES + 2 * LANES];
+    /* The vertices of one instance's spans: first their indices, then their offsets. */
+    alignas(CACHE_LINE_BYTES) uint32_t span_vertices[BATCH_INDICES + LANES];
+    struct batched_span spans[BATCH_PRIMITIVES];
+    struct share_table share_table;
+    uint32_t vertex_count;
     struct scratch records;
     struct primitive_list list;
 };
@@ -50,8 +51,9 @@ struct geometry_worker {
     struct vertex_batch vertices;
     struct tessellation_batch tessellation;
     struct scratch emitted_records, frame;
-    struct primitive_list emitted, routed, outlined;
-    struct arena arena; /* the lists' arrays */
+    struct primitive_list emitted, broadcast, outlined;
+    struct primitive_list routes; /* only its IDs, layers and viewports */
+    struct arena arena;           /* the lists' arrays */
     struct binner *binner;
     enum cpu_isa isa;
 
@@ -67,7 +69,8 @@ void shade_vertex_batch(struct geometry_worker *worker, struct assembler *assemb
                         uint32_t max_count);
 void run_tessellation(struct geometry_worker *worker, const struct primitive_list *patches);
 /* Runs the geometry shader, if there is one, and what follows it. */
-void run_geometry_shader(struct geometry_worker *worker, const struct primitive_list *input);
+DECLARE_FOR_EACH_ISA(void, run_geometry_shader, struct geometry_worker *worker,
+                     const struct primitive_list *input);
 /* Takes the last stage's primitives. */
 void output_primitives(struct geometry_worker *worker, const struct primitive_list *list,
                        uint32_t stream);
@@ -79,7 +82,7 @@ void outline_triangles(struct geometry_worker *worker, const struct primitive_li
 /* These make room for the draw's records. False if memory runs out. */
 bool reserve_vertex_batch(struct geometry_worker *worker);
 bool reserve_tessellation(struct geometry_worker *worker);
-bool reserve_geometry_shader(struct geometry_worker *worker);
+DECLARE_FOR_EACH_ISA(bool, reserve_geometry_shader, struct geometry_worker *worker);
 
 /* Returns how many primitives were outside the clip volume. */
 DECLARE_FOR_EACH_ISA(uint32_t, clip_and_bin, struct binner *binner, const struct draw *draw,

@@ -1,6 +1,7 @@
 #include "scoria/bins.h"
 
-#include "scoria/scratch.h"
+/* Entries are read in whole cache lines. */
+#define USABLE_SEGMENT_BYTES (SEGMENT_BYTES - CACHE_LINE_BYTES)
 
 static uint32_t entry_bytes_for(const struct bin_grid *grid)
 {
@@ -43,13 +44,19 @@ static uint32_t count_entries_by_bin(struct binner *binner)
 /* Turns each bin's size into the heap offset of its first entry. */
 static void place_spans(struct binner *binner, uint32_t span_count)
 {
-    for (uint32_t i = 0; i < span_count; i++) {
-        uint32_t bin = binner->touched_bins[i];
-        struct bin_span span = {.link = bin, .entry_count = binner->bin_sizes[bin]};
-        *(struct bin_span *)(binner->heap + binner->cursor) = span;
-        binner->bin_sizes[bin] = binner->cursor + sizeof(span);
-        binner->cursor += sizeof(span) + span.entry_count * binner->entry_bytes;
+    struct bin_span *spans = (struct bin_span *)(binner->heap + binner->cursor);
+    uint32_t *sizes = binner->bin_sizes;
+    uint32_t cursor = binner->cursor + span_count * sizeof(*spans);
+    for (uint32_t i = 0, entry_bytes = binner->entry_bytes; i < span_count; i++) {
+        uint32_t bin = binner->touched_bins[i], size = sizes[bin];
+        spans[i] = (struct bin_span){bin, size};
+        sizes[bin] = cursor;
+        cursor += size * entry_bytes;
     }
+    /* The entries are written in no order that the CPU could foresee. */
+    for (uint32_t line = binner->cursor; line < cursor; line += CACHE_LINE_BYTES)
+        prefetch_line(binner->heap + line);
+    binner->cursor = cursor;
 }
 
 static ALWAYS_INLINE void scatter_entries(struct binner *binner, uint32_t entry_bytes)
@@ -77,12 +84,14 @@ struct segment *binner_close(struct binner *binner)
     const uint32_t single_sample_bytes = sizeof(struct bin_entry) + sizeof(uint64_t);
     if (binner->entry_bytes == single_sample_bytes)
         scatter_entries(binner, single_sample_bytes);
+    else if (binner->grid.samples == 4)
+        scatter_entries(binner, single_sample_bytes + 3 * sizeof(uint64_t));
     else
         scatter_entries(binner, binner->entry_bytes);
     for (uint32_t i = 0; i < segment->span_count; i++)
         binner->bin_sizes[binner->touched_bins[i]] = 0;
 
-    segment->used_bytes = binner->cursor - (binner->limit - SEGMENT_BYTES);
+    segment->used_bytes = binner->cursor - (binner->limit - USABLE_SEGMENT_BYTES);
     binner->segment = NULL;
     binner->cursor = binner->limit = binner->entry_count = 0;
     return segment;
@@ -94,52 +103,72 @@ void binner_next_segment(struct binner *binner)
     *binner->segment = (struct segment){0};
     uint32_t start = (uint32_t)((uint8_t *)binner->segment - binner->heap);
     binner->cursor = start + align_up(sizeof(struct segment), CACHE_LINE_BYTES);
-    binner->limit = start + SEGMENT_BYTES;
+    binner->limit = start + USABLE_SEGMENT_BYTES;
 }
 
 void bin_lists_finish(struct bin_lists *lists)
 {
-    pages_unmap(lists->newest_spans, 2 * lists->bin_capacity * sizeof(uint32_t));
+    pages_unmap(lists->span_counts, 2 * lists->bin_capacity * sizeof(uint32_t));
+    scratch_finish(&lists->lists);
+    scratch_finish(&lists->ranges);
     *lists = (struct bin_lists){0};
 }
 
-bool bin_lists_set_grid(struct bin_lists *lists, const struct bin_grid *grid)
+bool bin_lists_set_grid(struct bin_lists *lists, const struct bin_grid *grid, uint32_t max_segments)
 {
     size_t bin_count = bin_grid_size(grid);
     if (bin_count > lists->bin_capacity) {
         bin_lists_finish(lists);
-        lists->newest_spans = pages_map(2 * bin_count * sizeof(uint32_t));
-        if (!lists->newest_spans)
+        lists->span_counts = pages_map(2 * bin_count * sizeof(uint32_t));
+        if (!lists->span_counts)
             return false;
-        lists->waiting_bins = lists->newest_spans + bin_count;
+        lists->waiting_bins = lists->span_counts + bin_count;
         lists->bin_capacity = bin_count;
     }
     lists->entry_bytes = entry_bytes_for(grid);
-    return true;
+    size_t max_spans = MIN(bin_count, MAX_SEGMENT_ENTRIES) * max_segments;
+    return scratch_reserve(&lists->lists, MIN(bin_count, max_spans) * sizeof(struct bin_list)) &&
+           scratch_reserve(&lists->ranges, max_spans * sizeof(struct entry_range));
 }
 
-void bin_lists_add(struct bin_lists *lists, uint8_t *heap, const struct segment *segment)
+void bin_lists_add(struct bin_lists *lists, const uint8_t *heap, const struct segment *segment)
 {
-    uint32_t offset = segment->spans;
-    for (uint32_t i = 0; i < segment->span_count; i++) {
-        struct bin_span *span = (struct bin_span *)(heap + offset);
-        uint32_t bin = span->link;
-        span->link = lists->newest_spans[bin];
-        if (!span->link)
-            lists->waiting_bins[lists->waiting_count++] = bin;
-        lists->newest_spans[bin] = offset;
-        offset += sizeof(*span) + span->entry_count * lists->entry_bytes;
+    const struct bin_span *spans = (const struct bin_span *)(heap + segment->spans);
+    uint32_t *counts = lists->span_counts;
+    for (uint32_t i = 0, span_count = segment->span_count; i < span_count; i++) {
+        if (counts[spans[i].bin]++ == 0)
+            lists->waiting_bins[lists->waiting_count++] = spans[i].bin;
     }
 }
 
-uint32_t bin_lists_take(struct bin_lists *lists, struct bin_list *taken)
+/* `places` has the index in `ranges` of each bin's next one. */
+static void distribute_spans(struct entry_range *ranges, uint32_t *places, const uint8_t *heap,
+                             const struct segment *segment, uint32_t entry_bytes)
 {
-    uint32_t count = lists->waiting_count;
-    for (uint32_t i = 0; i < count; i++) {
+    const struct bin_span *spans = (const struct bin_span *)(heap + segment->spans);
+    uint32_t span_count = segment->span_count, first = segment->spans + span_count * sizeof(*spans);
+    for (uint32_t i = 0; i < span_count; i++) {
+        struct bin_span span = spans[i];
+        ranges[places[span.bin]++] = (struct entry_range){first, span.entry_count};
+        first += span.entry_count * entry_bytes;
+    }
+}
+
+void bin_lists_sort(struct bin_lists *lists, const uint8_t *heap, const struct segment *first)
+{
+    struct entry_range *ranges = (struct entry_range *)lists->ranges.data;
+    struct bin_list *sorted = (struct bin_list *)lists->lists.data;
+    uint32_t range_count = 0;
+    for (uint32_t i = 0; i < lists->waiting_count; i++) {
         uint32_t bin = lists->waiting_bins[i];
-        taken[i] = (struct bin_list){bin, lists->newest_spans[bin]};
-        lists->newest_spans[bin] = 0;
+        sorted[i] = (struct bin_list){bin, lists->span_counts[bin], ranges + range_count};
+        lists->span_counts[bin] = range_count;
+        range_count += sorted[i].range_count;
     }
+    for (const struct segment *segment = first; segment; segment = segment->next)
+        distribute_spans(ranges, lists->span_counts, heap, segment, lists->entry_bytes);
+    for (uint32_t i = 0; i < lists->waiting_count; i++)
+        lists->span_counts[lists->waiting_bins[i]] = 0;
+    lists->list_count = lists->waiting_count;
     lists->waiting_count = 0;
-    return count;
 }

@@ -58,9 +58,3 @@ static ALWAYS_INLINE void quads_add_part(struct tile_rasterizer *rasterizer, uin
     simd_store(&list->coverage[count], simd_compress(coverage, kept));
     rasterizer->quad_count = count + (uint32_t)__builtin_popcount(kept);
 }
-
-/* Calls an inline function whose last argument is the sample count: the usual ones as constants. */
-#define WITH_CONSTANT_SAMPLES(samples, function, ...) \
-    ((samples) == 1   ? function(__VA_ARGS__, 1)      \
-     : (samples) == 4 ? function(__VA_ARGS__, 4)      \
-                      : function(__VA_ARGS__, samples))

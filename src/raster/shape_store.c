@@ -7,6 +7,8 @@
 /* A stamp can lie across the corner of four tiles. */
 #define MAX_STAMP_ENTRIES 4
 
+#define WRITE_AHEAD_BYTES 4096
+
 enum crossing {
     CROSSES_RIGHT = 1,
     CROSSES_DOWN = 2,
@@ -16,6 +18,7 @@ enum crossing {
 struct lane_data {
     vfloat header[HEADER_VEC4S][4]; /* transposed */
     vint layers, bins, positions, crossings;
+    uint32_t primitive_bytes;
 };
 
 static ALWAYS_INLINE void pack_plane(vfloat rows[4], const struct plane_group *plane,
@@ -45,6 +48,7 @@ static void prepare_lanes(struct lane_data *data, const struct bin_grid *grid,
                           const struct shape_group *shapes, const struct primitive_group *group)
 {
     pack_headers(data, shapes, group);
+    data->primitive_bytes = group->draw->setup->primitive_bytes;
     vint x = shapes->origin_x, y = shapes->origin_y;
     vint column = x >> TILE_SIZE_LOG2, row = y >> TILE_SIZE_LOG2;
     data->layers = group_load(group, group->list->layers) + (int32_t)group->draw->view_index;
@@ -54,42 +58,83 @@ static void prepare_lanes(struct lane_data *data, const struct bin_grid *grid,
                       ((shapes->box[3] >> TILE_SIZE_LOG2 != row) & CROSSES_DOWN);
 }
 
-static ALWAYS_INLINE void write_varyings(vec4 *out, const struct primitive_list *list,
-                                         const struct vertex_layout *layout, uint32_t index)
+/* The position comes first in a vertex, then the smooth varyings, then the flat ones. */
+static ALWAYS_INLINE void write_inputs(uint8_t *record, const struct lane_data *data,
+                                       const struct primitive_group *group, uint32_t lanes,
+                                       size_t smooth)
 {
-    /* The position comes first. */
-    const vec4 *v0 = (const vec4 *)(list->vertices + list->corners[0][index]) + 1;
-    const vec4 *v1 = (const vec4 *)(list->vertices + list->corners[1][index]) + 1;
-    const vec4 *v2 = (const vec4 *)(list->vertices + list->corners[2][index]) + 1;
-    size_t smooth = layout->smooth_vec4s, flat = layout->flat_vec4s;
-    for (size_t i = 0; i < smooth; i++) {
-        vec4 first = v0[i];
-        out[i] = first;
-        out[smooth + i] = v1[i] - first;
-        out[2 * smooth + i] = v2[i] - first;
+    const struct primitive_list *list = group->list;
+    const uint8_t *vertices = list->vertices + VEC4_BYTES;
+    const uint32_t *c0 = list->corners[0] + group->first, *c1 = list->corners[1] + group->first;
+    const uint32_t *c2 = list->corners[2] + group->first;
+    size_t step = group->step, primitive_bytes = group->draw->setup->primitive_bytes;
+    for_each_bit(lane, lanes) {
+        vec4 *out = (vec4 *)record;
+#pragma GCC unroll 4
+        for (size_t i = 0; i < HEADER_VEC4S; i++)
+            out[i] = simd_transposed_lane(data->header[i], lane);
+        const vec4 *v0 = (const vec4 *)(vertices + c0[lane * step]);
+        const vec4 *v1 = (const vec4 *)(vertices + c1[lane * step]);
+        const vec4 *v2 = (const vec4 *)(vertices + c2[lane * step]);
+#pragma GCC unroll 3
+        for (size_t i = 0; i < smooth; i++) {
+            vec4 first = v0[i], d1 = v1[i] - first, d2 = v2[i] - first;
+            out[HEADER_VEC4S + i] = first;
+            out[HEADER_VEC4S + smooth + i] = d1;
+            out[HEADER_VEC4S + 2 * smooth + i] = d2;
+        }
+        record += primitive_bytes;
     }
-    if (!flat)
-        return;
-    const vec4 *provoking = (const vec4 *)(list->flat_records + list->flat_offsets[index]) + 1;
-    for (size_t i = 0; i < flat; i++)
-        out[3 * smooth + i] = provoking[smooth + i];
 }
 
-static ALWAYS_INLINE uint32_t write_primitive(struct binner *binner, const struct lane_data *data,
-                                              const struct primitive_group *group, uint32_t lane)
+static void write_flat_inputs(uint8_t *record, const struct primitive_group *group, uint32_t lanes)
 {
     const struct raster_setup *setup = group->draw->setup;
-    uint32_t primitive = binner_allocate(binner, setup->primitive_bytes);
-    vec4 *out = (vec4 *)(binner->heap + primitive);
-    out[0] = simd_transposed_lane(data->header[0], lane);
-    if (setup->reads_inputs) {
-        out[1] = simd_transposed_lane(data->header[1], lane);
-        out[2] = simd_transposed_lane(data->header[2], lane);
-        out[3] = simd_transposed_lane(data->header[3], lane);
-        write_varyings(out + HEADER_VEC4S, group->list, setup->layout,
-                       group->first + lane * group->step);
+    const struct primitive_list *list = group->list;
+    size_t smooth = setup->layout->smooth_vec4s, flat = setup->layout->flat_vec4s;
+    for_each_bit(lane, lanes) {
+        uint32_t offset = list->flat_offsets[group->first + lane * group->step];
+        const vec4 *provoking = (const vec4 *)(list->flat_records + offset) + 1 + smooth;
+        vec4 *out = (vec4 *)record + HEADER_VEC4S + 3 * smooth;
+        for (size_t i = 0; i < flat; i++)
+            out[i] = provoking[i];
+        record += setup->primitive_bytes;
     }
-    return primitive;
+}
+
+/* Writes the lanes' primitives one after another, in reserved memory. Returns the first's offset.
+ */
+static uint32_t write_primitives(struct binner *binner, const struct lane_data *data,
+                                 const struct primitive_group *group, uint32_t lanes)
+{
+    const struct raster_setup *setup = group->draw->setup;
+    uint32_t bytes = (uint32_t)__builtin_popcount(lanes) * setup->primitive_bytes;
+    uint32_t first = binner_allocate(binner, bytes);
+    uint8_t *record = binner->heap + first;
+    for (uint32_t i = 0; i < bytes; i += CACHE_LINE_BYTES)
+        prefetch_line(record + WRITE_AHEAD_BYTES + i);
+    if (!setup->reads_inputs) {
+        vec4 *out = (vec4 *)record;
+        for_each_bit(lane, lanes)
+            *out++ = simd_transposed_lane(data->header[0], lane);
+        return first;
+    }
+    switch (setup->layout->smooth_vec4s) {
+    case 1:
+        write_inputs(record, data, group, lanes, 1);
+        break;
+    case 2:
+        write_inputs(record, data, group, lanes, 2);
+        break;
+    case 3:
+        write_inputs(record, data, group, lanes, 3);
+        break;
+    default:
+        write_inputs(record, data, group, lanes, setup->layout->smooth_vec4s);
+    }
+    if (setup->layout->flat_vec4s)
+        write_flat_inputs(record, group, lanes);
+    return first;
 }
 
 /* Enters a stamp in a neighbouring bin as well. */
@@ -97,7 +142,9 @@ static void repeat_entry(struct binner *binner, const struct bin_entry *entry, u
                          int32_t position_step)
 {
     struct bin_entry *copy = binner_add_entry(binner, bin);
-    memcpy(copy, entry, binner->entry_bytes);
+    *copy = *entry;
+    for (uint32_t i = 0; i < binner->grid.samples; i++)
+        copy->stamps[i] = entry->stamps[i];
     copy->position = (int16_t)(entry->position - position_step);
 }
 
@@ -113,25 +160,39 @@ static void repeat_across_tiles(struct binner *binner, const struct bin_entry *e
         repeat_entry(binner, entry, bin + binner->grid.columns + 1, right + down);
 }
 
+static ALWAYS_INLINE void add_stamp_entries(struct binner *binner, const struct shape_group *shapes,
+                                            const struct lane_data *data, struct bin_entry head,
+                                            uint32_t lanes, uint32_t samples)
+{
+    const uint32_t entry_bytes = sizeof(head) + samples * sizeof(uint64_t);
+    uint32_t count = binner->entry_count;
+    for_each_bit(lane, lanes) {
+        struct bin_entry *entry =
+            (struct bin_entry *)((uint8_t *)binner->entries + (size_t)count * entry_bytes);
+        binner->entry_bins[count++] = data->bins[lane];
+        head.position = (int16_t)data->positions[lane];
+        *entry = head;
+        head.primitive += data->primitive_bytes;
+#pragma GCC unroll 8
+        for (uint32_t i = 0; i < 2 * samples; i++)
+            ((uint32_t *)entry->stamps)[i] = shapes->stamp_words[i / 2][i % 2][lane];
+        if (UNLIKELY(data->crossings[lane])) {
+            binner->entry_count = count;
+            repeat_across_tiles(binner, entry, data->bins[lane], data->crossings[lane]);
+            count = binner->entry_count;
+        }
+    }
+    binner->entry_count = count;
+}
+
 static void bin_stamps(struct binner *binner, const struct shape_group *shapes,
                        const struct primitive_group *group, const struct lane_data *data,
                        uint32_t lanes)
 {
-    const struct draw *draw = group->draw;
-    uint32_t samples = draw->setup->samples;
-    binner_reserve(binner, SIMD_LANES * draw->setup->primitive_bytes,
-                   SIMD_LANES * MAX_STAMP_ENTRIES);
-    for_each_bit(lane, lanes) {
-        uint32_t primitive = write_primitive(binner, data, group, lane);
-        struct bin_entry *entry = binner_add_entry(binner, data->bins[lane]);
-        *entry = (struct bin_entry){primitive, draw->index, (int16_t)data->positions[lane]};
-        for (uint32_t i = 0; i < samples; i++) {
-            const vint *words = shapes->stamp_words[i];
-            entry->stamps[i] = (uint32_t)words[0][lane] | (uint64_t)words[1][lane] << 32;
-        }
-        if (UNLIKELY(data->crossings[lane]))
-            repeat_across_tiles(binner, entry, data->bins[lane], data->crossings[lane]);
-    }
+    binner_reserve(binner, SIMD_LANES * data->primitive_bytes, SIMD_LANES * MAX_STAMP_ENTRIES);
+    struct bin_entry head = {write_primitives(binner, data, group, lanes), group->draw->index};
+    WITH_CONSTANT_SAMPLES(binner->grid.samples, add_stamp_entries, binner, shapes, data, head,
+                          lanes);
 }
 
 /* Cuts one side of the box, 0 to 3, to the scissor. An edge there keeps the cut exact. */
@@ -175,7 +236,7 @@ static void bin_large(struct binner *binner, const struct shape_group *shapes,
         shape.box.max_y = cut_side(&shape, shapes, lane, 3);
 
         binner_reserve(binner, setup->primitive_bytes, 0);
-        uint32_t primitive = write_primitive(binner, data, group, lane);
+        uint32_t primitive = write_primitives(binner, data, group, 1U << lane);
         bin_shape(binner, group->draw, primitive, data->layers[lane], &shape);
     }
 }

@@ -29,3 +29,9 @@ static ALWAYS_INLINE vint quad_signs_coverage(const struct quad_signs *signs)
     return (~signs->pixels[0] >> 31 & 1) | (~signs->pixels[1] >> 31 & 2) |
            (~signs->pixels[2] >> 31 & 4) | (~signs->pixels[3] >> 31 & 8);
 }
+
+/* Calls an inline function whose last argument is the sample count: the usual ones as constants. */
+#define WITH_CONSTANT_SAMPLES(samples, function, ...) \
+    ((samples) == 1   ? function(__VA_ARGS__, 1)      \
+     : (samples) == 4 ? function(__VA_ARGS__, 4)      \
+                      : function(__VA_ARGS__, samples))

@@ -2,6 +2,12 @@
 #include "quads.h"
 #include "shape.h"
 
+/* Another core, or main memory, has the bins: a tile asks for them well before it needs them. */
+#define RANGES_AHEAD 12
+#define RANGE_PREFETCH_BYTES 1024
+#define ENTRIES_AHEAD 16
+#define CHUNK_BYTES 8192
+
 static void enter_tile(struct tile_rasterizer *rasterizer, const struct tile *tile)
 {
     struct fragment_args *args = &rasterizer->args;
@@ -48,59 +54,101 @@ static ALWAYS_INLINE void add_stamps(struct tile_rasterizer *rasterizer,
     }
 }
 
-/* Another core may have written the primitive, and it is not shaded until the list is full. */
-static ALWAYS_INLINE void prefetch_primitive(const uint8_t *primitive)
+static ALWAYS_INLINE void draw_entry(struct tile_rasterizer *rasterizer, const struct tile *tile,
+                                     const struct bin_entry *entry, uint32_t samples)
 {
-    __builtin_prefetch(primitive);
-    __builtin_prefetch(primitive + CACHE_LINE_BYTES);
-    __builtin_prefetch(primitive + 2 * CACHE_LINE_BYTES);
+    const struct draw *draw = &rasterizer->draws[entry->draw];
+    if (UNLIKELY(draw != rasterizer->draw))
+        enter_draw(rasterizer, draw);
+    if (entry->position != ENTRY_IS_SHAPE)
+        add_stamps(rasterizer, entry, samples);
+    else if (draw->clear)
+        clear_part_of_tile(tile, draw->clear);
+    else
+        cover_shape(rasterizer, entry->primitive,
+                    (const struct shape *)(rasterizer->heap + entry->stamps[0]));
 }
 
-static ALWAYS_INLINE void draw_span(struct tile_rasterizer *rasterizer, const struct tile *tile,
-                                    const struct bin_span *span, uint32_t samples)
+/* A tile's entries are spread over many segments. They are copied together a chunk at a time. */
+struct entry_reader {
+    const uint8_t *heap;
+    uint32_t entry_bytes;
+    const struct entry_range *range, *end;
+    uint32_t taken; /* of `range` */
+};
+
+static ALWAYS_INLINE void prefetch_range(const struct entry_reader *reader,
+                                         const struct entry_range *range)
 {
+    if (range >= reader->end)
+        return;
+    uint32_t bytes = MIN(range->count * reader->entry_bytes, RANGE_PREFETCH_BYTES);
+    const uint8_t *first = reader->heap + range->first;
+    for (uint32_t i = 0; i < bytes; i += CACHE_LINE_BYTES)
+        prefetch_line(first + i);
+    prefetch_line(first + bytes - 1);
+}
+
+/* Returns the new end of the chunk. Copies in whole cache lines, so it writes past that. */
+static ALWAYS_INLINE uint8_t *read_entries(struct entry_reader *reader, uint8_t *out, uint32_t room)
+{
+    uint32_t entry_bytes = reader->entry_bytes;
+    while (room && reader->range < reader->end) {
+        prefetch_range(reader, reader->range + RANGES_AHEAD);
+        uint32_t count = MIN(reader->range->count - reader->taken, room);
+        const uint8_t *in = reader->heap + reader->range->first + reader->taken * entry_bytes;
+        for (uint32_t i = 0; i < count * entry_bytes; i += CACHE_LINE_BYTES)
+            memcpy(out + i, in + i, CACHE_LINE_BYTES);
+        out += count * entry_bytes;
+        room -= count;
+        reader->taken += count;
+        if (reader->taken == reader->range->count) {
+            reader->range++;
+            reader->taken = 0;
+        }
+    }
+    return out;
+}
+
+/* Most primitives fit in this, with the shape that follows a large one. */
+static ALWAYS_INLINE void prefetch_primitive(const uint8_t *heap, const uint8_t *entry)
+{
+    const uint8_t *primitive = heap + ((const struct bin_entry *)entry)->primitive;
+    prefetch_line(primitive);
+    prefetch_line(primitive + CACHE_LINE_BYTES);
+    prefetch_line(primitive + 2 * CACHE_LINE_BYTES);
+    prefetch_line(primitive + 3 * CACHE_LINE_BYTES - VEC4_BYTES);
+}
+
+static ALWAYS_INLINE void draw_list(struct tile_rasterizer *rasterizer, const struct tile *tile,
+                                    const struct bin_list *list, uint32_t samples)
+{
+    const uint32_t entry_bytes = sizeof(struct bin_entry) + samples * sizeof(uint64_t);
     const uint8_t *heap = rasterizer->heap;
-    const uint8_t *next = (const uint8_t *)(span + 1);
-    for (uint32_t remaining = span->entry_count; remaining; remaining--) {
-        const struct bin_entry *entry = (const struct bin_entry *)next;
-        next += sizeof(*entry) + samples * sizeof(uint64_t);
-        const struct draw *draw = &rasterizer->draws[entry->draw];
-        if (draw != rasterizer->draw)
-            enter_draw(rasterizer, draw);
+    struct entry_reader reader = {heap, entry_bytes, list->ranges,
+                                  list->ranges + list->range_count};
+    for (uint32_t i = 0; i < RANGES_AHEAD; i++)
+        prefetch_range(&reader, reader.range + i);
 
-        prefetch_primitive(heap + entry->primitive);
-        if (entry->position != ENTRY_IS_SHAPE)
-            add_stamps(rasterizer, entry, samples);
-        else if (draw->clear)
-            clear_part_of_tile(tile, draw->clear);
-        else
-            cover_shape(rasterizer, entry->primitive,
-                        (const struct shape *)(heap + entry->stamps[0]));
+    alignas(CACHE_LINE_BYTES) uint8_t chunk[CHUNK_BYTES + CACHE_LINE_BYTES];
+    while (reader.range < reader.end) {
+        const uint8_t *end = read_entries(&reader, chunk, CHUNK_BYTES / entry_bytes);
+        const uint8_t *ahead = chunk;
+        for (uint32_t i = 0; i < ENTRIES_AHEAD && ahead < end; i++, ahead += entry_bytes)
+            prefetch_primitive(heap, ahead);
+        for (const uint8_t *entry = chunk; entry < end;
+             entry += entry_bytes, ahead += entry_bytes) {
+            if (ahead < end)
+                prefetch_primitive(heap, ahead);
+            draw_entry(rasterizer, tile, (const struct bin_entry *)entry, samples);
+        }
     }
-}
-
-/* Returns the oldest span, which now links to the newer ones. */
-static uint32_t reverse_spans(uint8_t *heap, uint32_t newest)
-{
-    uint32_t newer = 0;
-    for (uint32_t offset = newest; offset;) {
-        struct bin_span *span = (struct bin_span *)(heap + offset);
-        uint32_t older = span->link;
-        span->link = newer;
-        newer = offset;
-        offset = older;
-    }
-    return newer;
 }
 
 void THIS_ISA(rasterize_tile)(struct tile_rasterizer *rasterizer, const struct tile *tile,
-                              uint32_t newest_span)
+                              const struct bin_list *list)
 {
     enter_tile(rasterizer, tile);
-    for (uint32_t offset = reverse_spans(rasterizer->heap, newest_span); offset;) {
-        const struct bin_span *span = (const struct bin_span *)(rasterizer->heap + offset);
-        WITH_CONSTANT_SAMPLES(rasterizer->samples, draw_span, rasterizer, tile, span);
-        offset = span->link;
-    }
+    WITH_CONSTANT_SAMPLES(rasterizer->samples, draw_list, rasterizer, tile, list);
     quads_shade(rasterizer);
 }

@@ -35,6 +35,7 @@ static void parse_attachment(struct attachment *attachment, const VkRenderingAtt
     if (!surface.base)
         return;
     attachment->surface = surface;
+    attachment->is_read = !only_attachment_access(info->imageLayout, aspect);
 
     bool keeps =
         (flags & VK_RENDERING_RESUMING_BIT) || info->loadOp == VK_ATTACHMENT_LOAD_OP_NONE_EXT;
@@ -45,8 +46,7 @@ static void parse_attachment(struct attachment *attachment, const VkRenderingAtt
     attachment->store_op = VK_ATTACHMENT_STORE_OP_STORE;
     if (flags & VK_RENDERING_SUSPENDING_BIT)
         return;
-    if (info->storeOp == VK_ATTACHMENT_STORE_OP_DONT_CARE &&
-        only_attachment_access(info->imageLayout, aspect))
+    if (info->storeOp == VK_ATTACHMENT_STORE_OP_DONT_CARE)
         attachment->store_op = VK_ATTACHMENT_STORE_OP_DONT_CARE;
 
     if (info->resolveMode != VK_RESOLVE_MODE_NONE && info->resolveImageView) {

@@ -4,13 +4,14 @@
 #define JOB_BYTES (SEGMENT_BYTES * 3 / 4)
 /* Work that bins nothing takes time too, so it is charged as if it wrote this much. */
 #define LEAST_BYTES_PER_PRIMITIVE 48
-#define BYTES_PER_DRAW 1024
+#define BYTES_PER_DRAW 256
 /* A guess, until a job has shown better. */
 #define PRIMITIVES_PER_PATCH 256
-/* A draw is cut into at least this many jobs for each worker, so that they finish together. */
+/* There are at least this many jobs for each worker, so that they finish together. */
 #define JOBS_PER_WORKER 4
-/* But a job is worth its overhead only with about this many shader lanes. */
-#define LEAST_JOB_LANES 256
+/* But a smaller job than this is not worth its overhead. */
+#define LEAST_JOB_WEIGHT 1024
+#define MAX_DRAW_WEIGHT (UINT64_C(1) << 40)
 
 /* How many primitives one input primitive may become. */
 static uint32_t amplification(const struct geometry_code *code)
@@ -28,14 +29,10 @@ static uint32_t guess_bytes_per_primitive(const struct draw *draw)
     return (uint32_t)MIN(bytes, JOB_BYTES);
 }
 
-static uint64_t job_limit(const struct job_cursor *cursor, const struct draw *draw)
+uint64_t draw_weight(const struct draw *draw)
 {
-    uint64_t least = divide_up(LEAST_JOB_LANES, amplification(draw->state->geometry));
-    uint64_t total = (uint64_t)draw->range.count * draw->range.instance_count;
-    if (cursor->worker_count == 1 || total <= least)
-        return UINT64_MAX;
-    return MAX(total / ((uint64_t)cursor->assembler.step * cursor->worker_count * JOBS_PER_WORKER),
-               least);
+    uint64_t vertices = (uint64_t)draw->range.count * draw->range.instance_count;
+    return MIN(MIN(vertices, UINT32_MAX) * amplification(draw->state->geometry), MAX_DRAW_WEIGHT);
 }
 
 static void enter_draw(struct job_cursor *cursor)
@@ -46,7 +43,6 @@ static void enter_draw(struct job_cursor *cursor)
     if (draw->clear)
         return;
     assembler_start(&cursor->assembler, draw->state, &draw->range);
-    cursor->job_limit = job_limit(cursor, draw);
     if (cursor->code != draw->state->geometry) {
         cursor->code = draw->state->geometry;
         cursor->bytes_per_primitive = guess_bytes_per_primitive(draw);
@@ -54,45 +50,53 @@ static void enter_draw(struct job_cursor *cursor)
 }
 
 void job_cursor_start(struct job_cursor *cursor, const struct draw *draws, uint32_t draw_count,
-                      uint32_t worker_count)
+                      uint64_t weight_per_worker)
 {
     *cursor = (struct job_cursor){
         .draws = draws,
         .draw_count = draw_count,
-        .worker_count = worker_count,
+        .job_weight = (int64_t)MAX(weight_per_worker / JOBS_PER_WORKER, LEAST_JOB_WEIGHT),
     };
     enter_draw(cursor);
 }
 
-/* Returns how many of the current draw's primitives fit in `room_bytes`, and passes over them. */
-static uint64_t take_primitives(struct job_cursor *cursor, int64_t room_bytes)
+/* What a job may still take. */
+struct room {
+    int64_t bytes, weight;
+};
+
+/* Returns how many of the current draw's primitives fit, and passes over them. */
+static uint64_t take_primitives(struct job_cursor *cursor, struct room *room)
 {
-    uint64_t count = MIN(divide_up(room_bytes, cursor->bytes_per_primitive), cursor->job_limit);
+    uint64_t weight = (uint64_t)cursor->assembler.step * amplification(cursor->code);
+    uint64_t count =
+        MIN(divide_up(room->bytes, cursor->bytes_per_primitive), divide_up(room->weight, weight));
     if (count > LANES)
         count -= count % LANES;
     if (!geometry_can_be_cut(&cursor->draws[cursor->draw]))
         count = UINT64_MAX;
-    return assembler_skip(&cursor->assembler, count);
+    count = assembler_skip(&cursor->assembler, count);
+    room->bytes -= (int64_t)MIN(count, JOB_BYTES) * cursor->bytes_per_primitive;
+    room->weight -= (int64_t)(MIN(count, JOB_BYTES) * weight);
+    return count;
 }
 
 void job_cursor_next(struct job_cursor *cursor, struct job *job)
 {
     *job =
         (struct job){.first_draw = cursor->draw, .start = cursor->assembler, .code = cursor->code};
-    int64_t room_bytes = JOB_BYTES;
-    while (room_bytes > 0 && !job_cursor_is_done(cursor)) {
+    struct room room = {JOB_BYTES, cursor->job_weight};
+    while (room.bytes > 0 && room.weight > 0 && !job_cursor_is_done(cursor)) {
         job->last_draw = cursor->draw;
         if (job->code != cursor->code)
             job->code = NULL;
         if (!cursor->draws[cursor->draw].clear) {
-            job->last_draw_count = take_primitives(cursor, room_bytes);
+            job->last_draw_count = take_primitives(cursor, &room);
             job->primitive_count += job->last_draw_count;
             if (!assembler_is_done(&cursor->assembler))
                 return;
-            room_bytes -=
-                (int64_t)MIN(job->last_draw_count, JOB_BYTES) * cursor->bytes_per_primitive;
         }
-        room_bytes -= BYTES_PER_DRAW;
+        room.bytes -= BYTES_PER_DRAW;
         cursor->draw++;
         enter_draw(cursor);
     }

@@ -14,17 +14,20 @@ struct job {
 
 struct job_cursor {
     const struct draw *draws;
-    uint32_t draw_count, worker_count;
+    uint32_t draw_count;
+    int64_t job_weight; /* the most that one job takes */
 
     uint32_t draw; /* the next primitive's */
     struct assembler assembler;
-    uint64_t job_limit; /* the most primitives that one job takes from this draw */
     const struct geometry_code *code;
     uint32_t bytes_per_primitive; /* expected in the bins */
 };
 
+/* A rough measure of the geometry work in a draw. The sum of all pending draws' fits 64 bits. */
+uint64_t draw_weight(const struct draw *draw);
+
 void job_cursor_start(struct job_cursor *cursor, const struct draw *draws, uint32_t draw_count,
-                      uint32_t worker_count);
+                      uint64_t weight_per_worker);
 
 static inline bool job_cursor_is_done(const struct job_cursor *cursor)
 {

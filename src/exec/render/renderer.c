@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "jobs.h"
 #include "scoria/format.h"
 #include "scoria/trace.h"
 
@@ -68,6 +69,7 @@ static void run_pending_work(struct renderer *renderer, enum flush flush)
                                            .scope = scope,
                                            .draws = renderer->draws,
                                            .draw_count = renderer->draw_count,
+                                           .weight = renderer->weight,
                                            .fragment_frame_bytes = renderer->fragment_frame_bytes,
                                            .feedback = &renderer->feedback,
                                            .flush = flush,
@@ -79,6 +81,7 @@ void renderer_flush(struct renderer *renderer, enum flush flush)
 {
     run_pending_work(renderer, flush);
     renderer->draw_count = 0;
+    renderer->weight = 0;
     for (const struct deferred_call *call = renderer->first_call; call; call = call->next)
         call->run(renderer->executor, call->arguments);
 
@@ -210,6 +213,7 @@ void renderer_draw(struct renderer *renderer, const struct draw_state *state,
         return;
     for_each_bit(view, view_mask ? view_mask : 1) {
         draw.view_index = (uint32_t)view;
+        renderer->weight += draw_weight(&draw);
         add_draw(renderer, draw);
     }
 }

@@ -14,6 +14,7 @@ struct renderer {
     struct arena arena;
     struct draw *draws;
     uint32_t draw_count;
+    uint64_t weight;
     uint32_t fragment_frame_bytes;
     struct deferred_call *first_call, *last_call;
     const struct active_counters *counters;

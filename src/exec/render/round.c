@@ -19,7 +19,7 @@ bool tile_worker_prepare(struct tile_worker *worker, const struct pending_work *
     worker->rasterizer.args.context.frame = worker->frame.data;
     worker->rasterizer.draws = work->draws;
     worker->rasterizer.samples = work->scope->grid.samples;
-    return scope_reserve_buffers(work->scope, &worker->buffers);
+    return tile_buffers_reserve(&worker->buffers, work->scope);
 }
 
 void tile_worker_finish(struct tile_worker *worker)
@@ -32,32 +32,27 @@ bool round_prepare(struct round *round, const struct pending_work *work)
 {
     round->work = work;
     round->is_last = false;
-    size_t bin_count = bin_grid_size(&work->scope->grid);
-    size_t list_count = MIN(bin_count, MAX_SEGMENTS * MAX_SEGMENT_ENTRIES);
-    return scratch_reserve(&round->lists, list_count * sizeof(struct bin_list)) &&
-           (!scope_needs_every_tile(work->scope, work->flush) ||
-            scratch_reserve(&round->is_listed, bin_count));
+    return !scope_needs_every_tile(work->scope, work->flush) ||
+           scratch_reserve(&round->is_listed, bin_grid_size(&work->scope->grid));
 }
 
 void round_finish(struct round *round)
 {
-    scratch_finish(&round->lists);
     scratch_finish(&round->is_listed);
 }
 
 static void add_every_other_tile(struct round *round)
 {
-    const struct bin_list *lists = (const struct bin_list *)round->lists.data;
     size_t bin_count = bin_grid_size(&round->work->scope->grid);
-    if (round->list_count == bin_count)
+    if (round->lists->list_count == bin_count)
         return;
     memset(round->is_listed.data, false, bin_count);
-    for (uint32_t i = 0; i < round->list_count; i++)
-        round->is_listed.data[lists[i].bin] = true;
+    for (uint32_t i = 0; i < round->lists->list_count; i++)
+        round->is_listed.data[bin_lists_get(round->lists, i)->bin] = true;
     round->item_count += (uint32_t)bin_count;
 }
 
-void round_start(struct round *round, struct bin_lists *lists, struct segment_queue *segments,
+void round_start(struct round *round, const struct bin_lists *lists, struct segment_queue *segments,
                  bool is_last)
 {
     round->is_last = is_last;
@@ -67,8 +62,8 @@ void round_start(struct round *round, struct bin_lists *lists, struct segment_qu
         if (segment->first_capture)
             round->capture_count = round->segment_count;
     }
-    round->list_count = bin_lists_take(lists, (struct bin_list *)round->lists.data);
-    round->item_count = round->capture_count + round->list_count;
+    round->lists = lists;
+    round->item_count = round->capture_count + round->lists->list_count;
     if (is_last && scope_needs_every_tile(round->work->scope, round->work->flush))
         add_every_other_tile(round);
     atomic_store(&round->next_item, 0);
@@ -84,35 +79,35 @@ static bool ends_scope(const struct round *round)
     return round->is_last && round->work->flush == FLUSH_END;
 }
 
-static void draw_tile(const struct round *round, struct tile_worker *worker, struct bin_list list)
+static void draw_tile(const struct round *round, struct tile_worker *worker,
+                      const struct bin_list *list)
 {
     uint64_t start = trace_begin();
     struct tile_visit visit;
-    scope_open_tile(round->work->scope, &visit, &worker->buffers, list.bin, ends_scope(round));
-    FOR_ISA(worker->isa, rasterize_tile)(&worker->rasterizer, &visit.tile, list.newest_span);
-    scope_close_tile(round->work->scope, &visit);
+    visit_begin(&visit, round->work->scope, &worker->buffers, list->bin, ends_scope(round));
+    FOR_ISA(worker->isa, rasterize_tile)(&worker->rasterizer, &visit.tile, list);
+    visit_end(&visit);
     trace_end(start, "tile");
 }
 
-static void pass_tile(const struct round *round, uint32_t bin)
+static void pass_tile(const struct round *round, struct tile_worker *worker, uint32_t bin)
 {
     if (round->is_listed.data[bin])
         return;
     uint64_t start = trace_begin();
-    scope_pass_tile(round->work->scope, bin, ends_scope(round));
+    visit_empty_tile(round->work->scope, &worker->buffers, bin, ends_scope(round));
     trace_end(start, "empty tile");
 }
 
 void round_work(struct round *round, struct tile_worker *worker)
 {
-    const struct bin_list *lists = (const struct bin_list *)round->lists.data;
-    uint32_t first_list = round->capture_count, first_bin = first_list + round->list_count;
+    uint32_t first_list = round->capture_count, first_bin = first_list + round->lists->list_count;
     for (uint32_t item; (item = atomic_fetch_add(&round->next_item, 1)) < round->item_count;) {
         if (item < first_list)
             feedback_write(round->segments[item]);
         else if (item < first_bin)
-            draw_tile(round, worker, lists[item - first_list]);
+            draw_tile(round, worker, bin_lists_get(round->lists, item - first_list));
         else
-            pass_tile(round, item - first_bin);
+            pass_tile(round, worker, item - first_bin);
     }
 }

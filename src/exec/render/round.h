@@ -3,6 +3,7 @@
 
 #include "scheduler.h"
 #include "segment_heap.h"
+#include "visit.h"
 
 /* One worker's part in rounds. */
 struct tile_worker {
@@ -24,8 +25,7 @@ struct round {
     bool is_last; /* of this flush */
     struct segment *segments[MAX_SEGMENTS];
     uint32_t segment_count, capture_count;
-    struct scratch lists; /* struct bin_list */
-    uint32_t list_count;
+    const struct bin_lists *lists;
     struct scratch is_listed; /* a flag for each bin */
     uint32_t item_count;
     alignas(CACHE_LINE_BYTES) _Atomic uint32_t next_item;
@@ -34,8 +34,8 @@ struct round {
 /* Call before the first round of a flush. False if memory runs out. */
 bool round_prepare(struct round *round, const struct pending_work *work);
 void round_finish(struct round *round);
-/* Takes all that `lists` and `segments` hold. */
-void round_start(struct round *round, struct bin_lists *lists, struct segment_queue *segments,
+/* Takes all of `segments`, which `lists` has just sorted. */
+void round_start(struct round *round, const struct bin_lists *lists, struct segment_queue *segments,
                  bool is_last);
 bool round_has_work_left(struct round *round);
 /* Takes items until none is left. */

@@ -10,9 +10,12 @@
 
 /* How far the newest job may run ahead of the oldest. */
 #define JOB_WINDOW 1024
-/* A round is worth starting at this size: larger ones leave the cache, smaller revisit tiles. */
-#define ROUND_BYTES (8U << 20)
-#define ROUND_BYTES_PER_WORKER (1U << 20)
+/*
+ * A round is best started while its segments are still in the cache. But each round fetches its
+ * tiles anew, so it also waits until its segments outweigh them.
+ */
+#define ROUND_BYTES_PER_WORKER (2U << 20)
+#define ROUND_BYTES_PER_TILE_BYTE 2
 
 struct worker {
     struct tile_worker tiles;
@@ -74,9 +77,11 @@ static bool round_is_due(const struct scheduler *scheduler)
     const struct segment_queue *published = &scheduler->published;
     if (jobs_are_finished(scheduler))
         return !scheduler->round.is_last;
-    size_t enough_bytes = MAX(ROUND_BYTES, scheduler->worker_count * ROUND_BYTES_PER_WORKER);
+    size_t tile_bytes = scheduler->lists.waiting_count * scheduler->work->scope->tile_bytes;
+    size_t enough_bytes = MAX((size_t)scheduler->worker_count * ROUND_BYTES_PER_WORKER,
+                              tile_bytes * ROUND_BYTES_PER_TILE_BYTE);
     return published->used_bytes >= enough_bytes ||
-           published->count >= scheduler->heap.segment_count / 2 ||
+           published->count >= scheduler->heap.segment_count * 7 / 8 ||
            (published->count && scheduler->heap.free_count <= 1);
 }
 
@@ -95,6 +100,7 @@ static bool help_with_round(struct worker *worker)
     if (!scheduler->round_is_running) {
         if (!round_is_due(scheduler))
             return false;
+        bin_lists_sort(&scheduler->lists, scheduler->heap.memory, scheduler->published.first);
         round_start(&scheduler->round, &scheduler->lists, &scheduler->published,
                     jobs_are_finished(scheduler));
         scheduler->round_is_running = true;
@@ -201,7 +207,8 @@ static bool prepare(struct scheduler *scheduler, const struct pending_work *work
         if (!binner_set_grid(&worker->binner, grid) || !tile_worker_prepare(&worker->tiles, work))
             return false;
     }
-    return bin_lists_set_grid(&scheduler->lists, grid) && round_prepare(&scheduler->round, work);
+    return bin_lists_set_grid(&scheduler->lists, grid, scheduler->heap.segment_count) &&
+           round_prepare(&scheduler->round, work);
 }
 
 void scheduler_run(struct scheduler *scheduler, const struct pending_work *work)
@@ -211,7 +218,8 @@ void scheduler_run(struct scheduler *scheduler, const struct pending_work *work)
         return;
     }
     scheduler->work = work;
-    job_cursor_start(&scheduler->cursor, work->draws, work->draw_count, scheduler->worker_count);
+    job_cursor_start(&scheduler->cursor, work->draws, work->draw_count,
+                     work->weight / scheduler->worker_count);
     pool_share(scheduler->executor->pool, work_until_done, scheduler);
 }
 

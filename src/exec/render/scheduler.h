@@ -22,6 +22,7 @@ struct pending_work {
     const struct scope *scope;
     const struct draw *draws;
     uint32_t draw_count;
+    uint64_t weight;               /* the sum of the draws' */
     uint32_t fragment_frame_bytes; /* the largest of the draws' */
     struct feedback_state *feedback;
     enum flush flush;

@@ -1,4 +1,4 @@
-/* The attachments of a rendering scope, tile by tile: loading, clearing, storing and resolving. */
+/* What a rendering scope has to do to its attachments, and how far it has come. */
 #pragma once
 
 #include "scoria/raster.h"
@@ -17,21 +17,18 @@ struct scope {
     struct bin_grid grid;
     /* Bit sets of targets. */
     uint32_t targets, cleared_targets, resolved_targets;
+    uint32_t overwritten_targets; /* whose old contents are not loaded */
+    uint32_t transient_targets;   /* whose new contents are not stored either */
+    bool outgrows_cache;
+    size_t tile_bytes; /* of all targets */
     /* A tile is cleared on its first visit. Until all have had one: a flag for each bin. */
     bool clears_pending;
     struct scratch visited;
 };
 
-/* Where a worker keeps a tile that is not drawn in place. */
-struct tile_buffers {
-    struct scratch targets[TARGET_COUNT];
-};
-
 /* False if memory runs out. */
 bool scope_begin(struct scope *scope, const struct rendering *rendering);
-bool scope_reserve_buffers(const struct scope *scope, struct tile_buffers *buffers);
 void scope_finish(struct scope *scope);
-void tile_buffers_finish(struct tile_buffers *buffers);
 
 /* Whether a flush has to visit the tiles that have nothing to draw. */
 static inline bool scope_needs_every_tile(const struct scope *scope, enum flush flush)
@@ -40,17 +37,7 @@ static inline bool scope_needs_every_tile(const struct scope *scope, enum flush 
            (flush == FLUSH_END && scope->resolved_targets);
 }
 
-/* One worker's time with one tile. */
-struct tile_visit {
-    struct tile tile;
-    VkRect2D area; /* the render area's part, from the tile's corner */
-    bool is_first, is_last;
-    uint32_t buffered_targets;
-};
-
-/* Makes the tile's targets ready to draw to. `is_last` says that the scope will not come back. */
-void scope_open_tile(const struct scope *scope, struct tile_visit *visit,
-                     struct tile_buffers *buffers, uint32_t bin, bool is_last);
-void scope_close_tile(const struct scope *scope, const struct tile_visit *visit);
-/* Does what a bin with nothing to draw still needs. It may be outside the render area. */
-void scope_pass_tile(const struct scope *scope, uint32_t bin, bool is_last);
+static inline size_t tile_bytes_of(const struct surface *image)
+{
+    return (size_t)TILE_SIZE * TILE_SIZE * image->texel_bytes * image->samples;
+}

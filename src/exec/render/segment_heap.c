@@ -4,7 +4,7 @@
 
 #include "scoria/scratch.h"
 
-#define BASE_SEGMENTS 96
+#define BASE_SEGMENTS 128
 #define SEGMENTS_PER_WORKER 4
 
 static size_t heap_bytes(const struct segment_heap *heap)

@@ -63,13 +63,18 @@ struct bins {
     struct binner binner;
     struct bin_lists lists;
     uint32_t used_segments;
+    struct segment *last;
 };
 
 static struct segment *next_segment(struct binner *binner, struct segment *full)
 {
     struct bins *bins = CONTAINER_OF(binner, struct bins, binner);
-    if (full)
+    if (full) {
         bin_lists_add(&bins->lists, binner->heap, full);
+        if (bins->last)
+            bins->last->next = full;
+        bins->last = full;
+    }
     assert_true(bins->used_segments < HEAP_SEGMENTS);
     return (struct segment *)(binner->heap + (size_t)bins->used_segments++ * SEGMENT_BYTES);
 }
@@ -104,11 +109,12 @@ static void draw_tiles(struct bins *bins, const struct draw *draw)
         .draws = draw,
         .samples = grid->samples,
     };
-    struct bin_list lists[16];
-    for (uint32_t i = 0, count = bin_lists_take(&bins->lists, lists); i < count; i++) {
-        struct tile tile = {lists[i].bin % grid->columns * TILE_SIZE,
-                            lists[i].bin / grid->columns * TILE_SIZE};
-        FOR_ISA(current->isa, rasterize_tile)(&rasterizer, &tile, lists[i].newest_span);
+    bin_lists_sort(&bins->lists, rasterizer.heap, bins->last ? (void *)rasterizer.heap : NULL);
+    for (uint32_t i = 0; i < bins->lists.list_count; i++) {
+        const struct bin_list *list = bin_lists_get(&bins->lists, i);
+        struct tile tile = {list->bin % grid->columns * TILE_SIZE,
+                            list->bin / grid->columns * TILE_SIZE};
+        FOR_ISA(current->isa, rasterize_tile)(&rasterizer, &tile, list);
     }
 }
 
@@ -121,7 +127,9 @@ static void draw_through_bins(const struct draw *draw)
     bins.binner.heap = (uint8_t *)heap;
     bins.binner.exchange = next_segment;
     bins.used_segments = 0;
-    assert_true(binner_set_grid(&bins.binner, &grid) && bin_lists_set_grid(&bins.lists, &grid));
+    bins.last = NULL;
+    assert_true(binner_set_grid(&bins.binner, &grid) &&
+                bin_lists_set_grid(&bins.lists, &grid, HEAP_SEGMENTS));
     bin_primitives(&bins, draw);
     draw_tiles(&bins, draw);
     binner_finish(&bins.binner);

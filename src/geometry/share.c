@@ -1,0 +1,93 @@
+/*
+ * Every index is stored in the table, a vector scan lists what is there, and every index is looked
+ * up again. No step waits for the one before it, as a cache filled in one pass would have to.
+ */
+#include "share.h"
+
+#include "scoria/simd.h"
+
+/* The entries that the indices map to. */
+struct window {
+    uint32_t mask;
+    uint32_t first, length; /* whole vectors; it may wrap around */
+    bool may_collide;
+};
+
+static struct window find_window(const struct share_job *job)
+{
+    simd_store(job->vertices + job->count, simd_int((int32_t)job->vertices[0]));
+    vint least = simd_load(job->vertices), greatest = least;
+    for (uint32_t i = SIMD_LANES; i < job->count; i += SIMD_LANES) {
+        least = simd_min(least, simd_load(job->vertices + i));
+        greatest = simd_max(greatest, simd_load(job->vertices + i));
+    }
+    int32_t low = least[0], high = greatest[0];
+    for_each_lane(lane) {
+        low = MIN(low, least[lane]);
+        high = MAX(high, greatest[lane]);
+    }
+    /* Whole groups of 16 on every ISA, so that all count the same invocations. */
+    uint32_t first = (uint32_t)low & -LANES;
+    uint64_t length = align_up((uint64_t)((uint32_t)high - first) + 1, LANES);
+    /* A few indices far apart are not worth a scan of the whole table. */
+    uint32_t size = MIN(UINT64_C(16) << (32 - __builtin_clz(job->count)), SHARE_TABLE_ENTRIES);
+    return (struct window){size - 1, first, (uint32_t)MIN(length, size), length > size};
+}
+
+/* Lists the indices in the window, and empties it. */
+static uint32_t collect_indices(uint32_t *entries, struct window window, uint32_t *distinct)
+{
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < window.length; i += SIMD_LANES) {
+        uint32_t place = (window.first + i) & window.mask;
+        vint places = simd_lane_indices() + (int32_t)place, indices = simd_load(entries + place);
+        uint32_t used = simd_nonzero_bits(indices ^ ~places);
+        simd_store(entries + place, ~places);
+        simd_store(distinct + count, simd_compress(indices, used));
+        count += (uint32_t)__builtin_popcount(used);
+    }
+    return count;
+}
+
+/* An index that finds another in its entry gets a new record, and the entry. Returns the new count.
+ */
+static uint32_t look_up_with_collisions(uint32_t *numbers, uint32_t mask, struct share_job job,
+                                        uint32_t distinct_count)
+{
+    for (uint32_t i = 0; i < job.count; i++) {
+        uint32_t index = job.vertices[i], number = numbers[index & mask];
+        if (UNLIKELY(job.distinct[number] != index)) {
+            number = numbers[index & mask] = distinct_count++;
+            job.distinct[number] = index;
+        }
+        job.vertices[i] = job.first_offset + number * job.stride_bytes;
+    }
+    return distinct_count;
+}
+
+uint32_t THIS_ISA(share_vertices)(struct share_table *table, struct share_job job)
+{
+    struct window window = find_window(&job);
+    uint32_t mask = window.mask, *vertices = job.vertices;
+    /* The padding repeats an index. */
+    for (size_t i = 0; i < job.count; i += 4) {
+        uint32_t a = vertices[i], b = vertices[i + 1], c = vertices[i + 2], d = vertices[i + 3];
+        table->indices[a & mask] = a;
+        table->indices[b & mask] = b;
+        table->indices[c & mask] = c;
+        table->indices[d & mask] = d;
+    }
+    uint32_t distinct_count = collect_indices(table->indices, window, job.distinct);
+
+    uint32_t value = window.may_collide ? 0 : job.first_offset;
+    uint32_t step = window.may_collide ? 1 : job.stride_bytes;
+#pragma GCC unroll 4
+    for (size_t i = 0; i < distinct_count; i++, value += step)
+        table->values[job.distinct[i] & mask] = value;
+    if (window.may_collide)
+        return look_up_with_collisions(table->values, mask, job, distinct_count);
+#pragma GCC unroll 8
+    for (size_t i = 0; i < job.count; i++)
+        vertices[i] = table->values[vertices[i] & mask];
+    return distinct_count;
+}
