@@ -1,4 +1,6 @@
 /* Filling, copying and converting areas of surfaces, whole blocks at a time where they can be. */
+#include <wchar.h>
+
 #include "scoria/image_layout.h"
 
 /* Rows are converted through a linear buffer of this many texels. */
@@ -43,8 +45,14 @@ static struct texel_area area_from_rect(VkRect2D rect)
     return (struct texel_area){rect.offset.x, rect.offset.y, rect.extent.width, rect.extent.height};
 }
 
-static void fill_run(uint8_t *run, size_t bytes, const uint8_t pattern[PATTERN_BYTES])
+static void fill_run(uint8_t *run, size_t bytes, const uint8_t pattern[PATTERN_BYTES],
+                     bool repeats_every_word)
 {
+    /* The C library has this in the CPU's widest stores. */
+    if (repeats_every_word && ((uintptr_t)run | bytes) % sizeof(wchar_t) == 0) {
+        wmemset((wchar_t *)run, *(const wchar_t *)pattern, bytes / sizeof(wchar_t));
+        return;
+    }
     for (; bytes >= PATTERN_BYTES; bytes -= PATTERN_BYTES, run += PATTERN_BYTES)
         memcpy(run, pattern, PATTERN_BYTES);
     memcpy(run, pattern, bytes);
@@ -58,11 +66,14 @@ void surface_fill(const struct surface *surface, VkRect2D area, const void *texe
     for (size_t filled = bytes; filled < PATTERN_BYTES; filled *= 2)
         memcpy(pattern + filled, pattern, MIN(filled, PATTERN_BYTES - filled));
 
+    bool repeats_every_word = memcmp(pattern, pattern + sizeof(wchar_t), bytes) == 0;
+
     struct texel_area outer = area_from_rect(area);
     struct texel_area inner = surface->blocked ? whole_blocks(outer) : outer;
     uint32_t rows = surface->blocked ? BLOCK_SIZE : 1;
     for (uint32_t y = inner.y; y < inner.y + inner.height; y += rows)
-        fill_run(texel_address(surface, inner.x, y), bytes * inner.width * rows, pattern);
+        fill_run(texel_address(surface, inner.x, y), bytes * inner.width * rows, pattern,
+                 repeats_every_word);
 
     struct texel_area strips[4];
     rim_of(outer, inner, strips);

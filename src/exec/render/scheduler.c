@@ -10,12 +10,7 @@
 
 /* How far the newest job may run ahead of the oldest. */
 #define JOB_WINDOW 1024
-/*
- * A round is best started while its segments are still in the cache. But each round fetches its
- * tiles anew, so it also waits until its segments outweigh them.
- */
 #define ROUND_BYTES_PER_WORKER (2U << 20)
-#define ROUND_BYTES_PER_TILE_BYTE 2
 
 struct worker {
     struct tile_worker tiles;
@@ -72,15 +67,25 @@ static void publish(struct scheduler *scheduler)
     wakeup_signal(&scheduler->progress);
 }
 
+/*
+ * A round is best started while its segments are still in the cache. But it has a price, which they
+ * must outweigh: its tiles are fetched and stored, and transient ones have to go to memory after
+ * all.
+ */
+static size_t round_bytes(const struct scheduler *scheduler)
+{
+    const struct scope *scope = scheduler->work->scope;
+    size_t traffic_bytes = 2 * scope->tile_bytes * scheduler->lists.waiting_count;
+    return MAX(MAX(traffic_bytes, scope->transient_bytes),
+               (size_t)scheduler->worker_count * ROUND_BYTES_PER_WORKER);
+}
+
 static bool round_is_due(const struct scheduler *scheduler)
 {
     const struct segment_queue *published = &scheduler->published;
     if (jobs_are_finished(scheduler))
         return !scheduler->round.is_last;
-    size_t tile_bytes = scheduler->lists.waiting_count * scheduler->work->scope->tile_bytes;
-    size_t enough_bytes = MAX((size_t)scheduler->worker_count * ROUND_BYTES_PER_WORKER,
-                              tile_bytes * ROUND_BYTES_PER_TILE_BYTE);
-    return published->used_bytes >= enough_bytes ||
+    return published->used_bytes >= round_bytes(scheduler) ||
            published->count >= scheduler->heap.segment_count * 7 / 8 ||
            (published->count && scheduler->heap.free_count <= 1);
 }

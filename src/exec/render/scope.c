@@ -37,6 +37,8 @@ bool scope_begin(struct scope *scope, const struct rendering *rendering)
             add_target(scope, &rendering->attachments[i], i);
     }
     size_t bin_count = bin_grid_size(&scope->grid);
+    for_each_bit(i, scope->transient_targets)
+        scope->transient_bytes += bin_count * tile_bytes_of(&rendering->attachments[i].surface);
     scope->outgrows_cache = bin_count * scope->tile_bytes >= CACHE_BYTES;
     if (!scope->targets || !bin_count)
         return true;

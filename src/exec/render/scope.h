@@ -19,6 +19,7 @@ struct scope {
     uint32_t targets, cleared_targets, resolved_targets;
     uint32_t overwritten_targets; /* whose old contents are not loaded */
     uint32_t transient_targets;   /* whose new contents are not stored either */
+    size_t transient_bytes;
     bool outgrows_cache;
     size_t tile_bytes; /* of all targets */
     /* A tile is cleared on its first visit. Until all have had one: a flag for each bin. */
