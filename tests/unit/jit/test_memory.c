@@ -175,7 +175,8 @@ static void fill_memory(struct memory *m, uint64_t *seed, uint32_t width, bool h
     }
     for (uint32_t i = 0; i < MAX_INVOCATIONS; i++) {
         m->table[i] = (i * 5 + 3) % width;
-        m->flags[i] = has_gaps ? random_next(seed) | random_next(seed) : UINT32_MAX;
+        uint32_t bits = random_next(seed);
+        m->flags[i] = has_gaps ? bits | bits >> 16 : UINT32_MAX;
     }
 }
 

@@ -46,7 +46,7 @@ static double ulp(double x)
     return ldexp(1, ilogb(x) - 23);
 }
 
-static void assert_near(const char *name, float argument, float got, double exact, double bound)
+static void assert_near(const char *name, double argument, float got, double exact, double bound)
 {
     if (!(fabs(got - exact) <= bound))
         fail_msg("%s(%.9g) is %.9g, not %.9g", name, argument, got, exact);
@@ -54,8 +54,8 @@ static void assert_near(const char *name, float argument, float got, double exac
 
 static void check_precision(const struct arguments *in, const struct results *out, uint32_t lane)
 {
-    float x = in->exponent[lane];
-    assert_near("exp2", x, out->exp2[lane], exp2(x), (3 + 2 * fabsf(x)) * ulp(exp2(x)));
+    double x = in->exponent[lane];
+    assert_near("exp2", x, out->exp2[lane], exp2(x), (3 + 2 * fabs(x)) * ulp(exp2(x)));
     x = in->positive[lane];
     assert_near("log2", x, out->log2[lane], log2(x),
                 x >= 0.5f && x <= 2 ? 0x1p-21 : 3 * ulp(log2(x)));
@@ -63,7 +63,7 @@ static void check_precision(const struct arguments *in, const struct results *ou
     x = in->angle[lane];
     assert_near("sin", x, out->sin[lane], sin(x), 0x1p-21);
     assert_near("cos", x, out->cos[lane], cos(x), 0x1p-21);
-    double angle = atan2(in->y[lane], in->x[lane]);
+    double angle = atan2((double)in->y[lane], (double)in->x[lane]);
     assert_near("atan2", in->y[lane], out->atan2[lane], angle, 4096 * ulp(angle));
 }
 
