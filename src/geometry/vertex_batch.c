@@ -41,6 +41,11 @@ static void add_vertices(struct geometry_worker *worker, uint32_t count, uint32_
     batch->vertex_count += count;
 }
 
+static bool stipples(const struct geometry_worker *worker)
+{
+    return worker->draw->setup && worker->draw->setup->stipples;
+}
+
 static void add_primitives(struct geometry_worker *worker, const struct assembler *assembler,
                            const struct batched_span *batched)
 {
@@ -49,7 +54,7 @@ static void add_primitives(struct geometry_worker *worker, const struct assemble
     span_corners(assembler, span, worker->vertices.span_vertices + batched->first_vertex,
                  list->corners, list->count);
     fill_words(&list->ids[list->count], span->count, span->first_id, 1);
-    if (worker->draw->setup && worker->draw->setup->stipples) {
+    if (stipples(worker)) {
         bool is_strip = assembler->step == 1;
         fill_words(&list->continues_strip[list->count], span->count, is_strip * span->first,
                    is_strip);
@@ -80,18 +85,75 @@ static void add_instance(struct geometry_worker *worker, struct assembler *assem
         add_primitives(worker, assembler, &batch->spans[i]);
 }
 
-void shade_vertex_batch(struct geometry_worker *worker, struct assembler *assembler,
-                        uint32_t max_count)
+/* An amount of a batch. */
+struct extent {
+    uint32_t primitives, vertices;
+    uint64_t input_vertices; /* as queries count them */
+};
+
+static struct extent batch_extent(const struct geometry_worker *worker)
+{
+    return (struct extent){worker->vertices.list.count, worker->vertices.vertex_count,
+                           worker->counts[COUNTER_INPUT_VERTICES]};
+}
+
+/* Appends copies of the `length` words before `end`, each `increase` above the one before. */
+static void repeat_words(uint32_t *end, uint32_t length, uint32_t copies, uint32_t increase)
+{
+    for (const uint32_t *from = end - length, *stop = from + (size_t)length * copies; from < stop;)
+        *end++ = *from++ + increase;
+}
+
+/* The batch ends with a whole instance, from `start` on. Adds as many more like it as fit. */
+static void repeat_instance(struct geometry_worker *worker, struct assembler *assembler,
+                            struct extent start, struct extent limit)
+{
+    struct vertex_batch *batch = &worker->vertices;
+    struct primitive_list *list = &batch->list;
+    uint32_t primitives = list->count - start.primitives;
+    uint32_t vertices = batch->vertex_count - start.vertices;
+    uint32_t vertex_room = limit.vertices - MIN(batch->vertex_count, limit.vertices);
+    uint32_t copies = MIN((limit.primitives - list->count) / primitives, vertex_room / vertices);
+    copies = (uint32_t)assembler_skip(assembler, (uint64_t)copies * primitives) / primitives;
+
+    repeat_words(&batch->vertex_indices[batch->vertex_count], vertices, copies, 0);
+    repeat_words(&batch->instance_indices[batch->vertex_count], vertices, copies, 1);
+    for (uint32_t c = 0; c < list->corner_count; c++)
+        repeat_words(&list->corners[c][list->count], primitives, copies,
+                     vertices * worker->code->vertex.output->stride_bytes);
+    repeat_words(&list->ids[list->count], primitives, copies, 0);
+    if (stipples(worker))
+        repeat_words(&list->continues_strip[list->count], primitives, copies, 0);
+    batch->vertex_count += copies * vertices;
+    list->count += copies * primitives;
+    worker->counts[COUNTER_INPUT_VERTICES] +=
+        copies * (worker->counts[COUNTER_INPUT_VERTICES] - start.input_vertices);
+}
+
+static void assemble_batch(struct geometry_worker *worker, struct assembler *assembler,
+                           uint32_t max_count)
 {
     struct vertex_batch *batch = &worker->vertices;
     batch->vertex_count = batch->list.count = 0;
     batch->list.corner_count = assembler->corner_count;
     batch->list.vertices = batch->records.data;
-    uint32_t capacity = index_capacity(worker->code) - SPAN_EXTRA_VERTICES;
-    while (!assembler_is_done(assembler) && batch->list.count < max_count &&
-           batch->vertex_count + assembler->step <= capacity)
-        add_instance(worker, assembler, max_count - batch->list.count,
-                     capacity - batch->vertex_count);
+    struct extent limit = {max_count, index_capacity(worker->code) - SPAN_EXTRA_VERTICES};
+    while (!assembler_is_done(assembler) && batch->list.count < limit.primitives &&
+           batch->vertex_count + assembler->step <= limit.vertices) {
+        struct extent start = batch_extent(worker);
+        bool starts_instance = assembler->next_id == 0;
+        add_instance(worker, assembler, limit.primitives - start.primitives,
+                     limit.vertices - start.vertices);
+        if (starts_instance && assembler->next_id == 0 && !assembler_is_done(assembler))
+            repeat_instance(worker, assembler, start, limit);
+    }
+}
+
+void shade_vertex_batch(struct geometry_worker *worker, struct assembler *assembler,
+                        uint32_t max_count)
+{
+    struct vertex_batch *batch = &worker->vertices;
+    assemble_batch(worker, assembler, max_count);
     list_pad(&batch->list);
 
     uint32_t count = batch->vertex_count;

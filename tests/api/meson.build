@@ -11,6 +11,7 @@ api_tests = {
   'viewport': [1, 4],
   'clipping': [1, 4],
   'raster': [1, 4],
+  'tiles': [1, 7],
   'descriptor': [2],
   'device': [2],
   'memory': [2],

@@ -1,5 +1,7 @@
-test(
-  'assembler',
-  executable('assembler_test', 'assembler_test.c', dependencies: [unit_dep, geometry_dep]),
-  suite: 'unit',
-)
+foreach name : ['assembler', 'share']
+  test(
+    name,
+    executable(name + '_test', name + '_test.c', dependencies: [unit_dep, geometry_dep]),
+    suite: 'unit',
+  )
+endforeach
