@@ -15,6 +15,9 @@
     "always-inline,function(sroa,early-cse,simplifycfg," \
     "instcombine<no-verify-fixpoint>,loop-mssa(licm),early-cse<memssa>,adce)"
 
+/* LLVM's scheduler takes cubic time in the number of stores that it may reorder. */
+#define MAX_STORES_BETWEEN_FENCES 64
+
 struct target {
     const char *cpu, *features;
 };
@@ -114,12 +117,36 @@ static void expose_functions(LLVMModuleRef module)
     }
 }
 
+static void fence_block(LLVMBuilderRef builder, LLVMBasicBlockRef block)
+{
+    uint32_t stores = 0;
+    for (LLVMValueRef i = LLVMGetFirstInstruction(block); i; i = LLVMGetNextInstruction(i)) {
+        if (LLVMIsAStoreInst(i) && stores++ == MAX_STORES_BETWEEN_FENCES) {
+            LLVMPositionBuilderBefore(builder, i);
+            LLVMBuildFence(builder, LLVMAtomicOrderingSequentiallyConsistent, true, "");
+            stores = 1;
+        }
+    }
+}
+
+/* A fence within one thread becomes no instruction. */
+static void fence_long_runs_of_stores(LLVMModuleRef module)
+{
+    LLVMBuilderRef builder = LLVMCreateBuilderInContext(LLVMGetModuleContext(module));
+    for (LLVMValueRef f = LLVMGetFirstFunction(module); f; f = LLVMGetNextFunction(f)) {
+        for (LLVMBasicBlockRef b = LLVMGetFirstBasicBlock(f); b; b = LLVMGetNextBasicBlock(b))
+            fence_block(builder, b);
+    }
+    LLVMDisposeBuilder(builder);
+}
+
 static bool optimize(struct backend *backend, LLVMModuleRef module, struct failure *failure)
 {
     LLVMPassBuilderOptionsRef options = LLVMCreatePassBuilderOptions();
     LLVMErrorRef error = LLVMRunPasses(module, PASSES, backend->machine, options);
     LLVMDisposePassBuilderOptions(options);
     expose_functions(module);
+    fence_long_runs_of_stores(module);
     return llvm_succeeded(error, "optimise", failure);
 }
 
