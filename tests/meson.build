@@ -5,3 +5,6 @@ subdir('wsi')
 subdir('bench')
 subdir('scripts')
 subdir('fuzz')
+
+# Tests compile what they run, and leave nothing in the user's cache.
+add_test_setup('default', is_default: true, env: {'SCORIA_CACHE': 'off'})

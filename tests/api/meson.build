@@ -26,6 +26,7 @@ api_tests = {
   'shader_interface': [3],
   'shader_math': [3],
   'shader_memory': [3],
+  'cache': [2],
   'compute': [3],
   'subgroup': [1],
   'fragment': [2],

@@ -1,10 +1,10 @@
 /* Creation and destruction of pipelines of either kind, and all of compute pipelines. */
 #include "api/pipeline/pipeline.h"
 
-#include <time.h>
-
+#include "api/pipeline/pipeline_cache.h"
 #include "api/pipeline/shader_stage.h"
 #include "api/resource/descriptor_layout.h"
+#include "scoria/cpu.h"
 
 /* What the two kinds of create info share. */
 struct pipeline_request {
@@ -15,6 +15,9 @@ struct pipeline_request {
 
 VkResult pipeline_report_failure(const struct pipeline *pipeline, const struct failure *failure)
 {
+    /* That is an answer which the application asked for, not an error. */
+    if (failure->result == VK_PIPELINE_COMPILE_REQUIRED)
+        return failure->result;
     return report_error(&pipeline->object, failure->result, "cannot compile the pipeline: %s",
                         failure->message);
 }
@@ -55,11 +58,6 @@ static void pipeline_destroy(struct pipeline *pipeline)
 static VkResult pipeline_create(VkDevice device, const struct pipeline_request *request,
                                 const VkAllocationCallbacks *allocator, VkPipeline *handle)
 {
-    /* No code is cached, so everything but a library has to be compiled. */
-    if ((request->flags & VK_PIPELINE_CREATE_FAIL_ON_PIPELINE_COMPILE_REQUIRED_BIT) &&
-        !(request->flags & VK_PIPELINE_CREATE_LIBRARY_BIT_KHR))
-        return VK_PIPELINE_COMPILE_REQUIRED;
-
     bool compute = request->bind_point == VK_PIPELINE_BIND_POINT_COMPUTE;
     struct pipeline *pipeline = device_create_object(device, allocator, VK_OBJECT_TYPE_PIPELINE,
                                                      compute ? sizeof(struct compute_pipeline)
@@ -77,26 +75,41 @@ static VkResult pipeline_create(VkDevice device, const struct pipeline_request *
     return result;
 }
 
-static uint64_t now_nanoseconds(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (uint64_t)now.tv_sec * 1000000000 + (uint64_t)now.tv_nsec;
-}
-
 /* Stages are compiled together, so there is no feedback on each. */
-static void write_feedback(const void *info, bool created, uint64_t nanoseconds)
+static void write_feedback(const void *info, VkPipelineCreationFeedbackFlags flags,
+                           uint64_t nanoseconds)
 {
     const VkPipelineCreationFeedbackCreateInfo *feedback =
         FIND_IN_CHAIN(info, VkPipelineCreationFeedbackCreateInfo);
     if (!feedback)
         return;
     *feedback->pPipelineCreationFeedback = (VkPipelineCreationFeedback){
-        .flags = created ? VK_PIPELINE_CREATION_FEEDBACK_VALID_BIT : 0,
+        .flags = flags,
         .duration = nanoseconds,
     };
     for (uint32_t i = 0; i < feedback->pipelineStageCreationFeedbackCount; i++)
         feedback->pPipelineStageCreationFeedbacks[i] = (VkPipelineCreationFeedback){0};
+}
+
+static VkResult create_with_cache(VkDevice device, VkPipelineCache cache,
+                                  const struct pipeline_request *request,
+                                  const VkAllocationCallbacks *allocator, VkPipeline *handle)
+{
+    struct compile_policy policy = {
+        .cache = pipeline_cache_code(cache),
+        .forbids_compiling =
+            request->flags & VK_PIPELINE_CREATE_FAIL_ON_PIPELINE_COMPILE_REQUIRED_BIT,
+    };
+    uint64_t start = clock_nanoseconds();
+    compile_policy_set(&policy);
+    VkResult result = pipeline_create(device, request, allocator, handle);
+    compile_policy_set(NULL);
+
+    VkPipelineCreationFeedbackFlags flags = VK_PIPELINE_CREATION_FEEDBACK_VALID_BIT;
+    if (policy.module_count && policy.hit_count == policy.module_count)
+        flags |= VK_PIPELINE_CREATION_FEEDBACK_APPLICATION_PIPELINE_CACHE_HIT_BIT;
+    write_feedback(request->info, result == VK_SUCCESS ? flags : 0, clock_nanoseconds() - start);
+    return result;
 }
 
 static struct pipeline_request request_at(VkPipelineBindPoint bind_point, const void *infos,
@@ -112,9 +125,9 @@ static struct pipeline_request request_at(VkPipelineBindPoint bind_point, const 
 }
 
 /* Every pipeline is attempted, and those that fail get a null handle. */
-static VkResult create_pipelines(VkDevice device, VkPipelineBindPoint bind_point, uint32_t count,
-                                 const void *infos, const VkAllocationCallbacks *allocator,
-                                 VkPipeline *handles)
+static VkResult create_pipelines(VkDevice device, VkPipelineCache cache,
+                                 VkPipelineBindPoint bind_point, uint32_t count, const void *infos,
+                                 const VkAllocationCallbacks *allocator, VkPipeline *handles)
 {
     for (uint32_t i = 0; i < count; i++)
         handles[i] = VK_NULL_HANDLE;
@@ -122,9 +135,7 @@ static VkResult create_pipelines(VkDevice device, VkPipelineBindPoint bind_point
     VkResult overall = VK_SUCCESS;
     for (uint32_t i = 0; i < count; i++) {
         struct pipeline_request request = request_at(bind_point, infos, i);
-        uint64_t start = now_nanoseconds();
-        VkResult result = pipeline_create(device, &request, allocator, &handles[i]);
-        write_feedback(request.info, result == VK_SUCCESS, now_nanoseconds() - start);
+        VkResult result = create_with_cache(device, cache, &request, allocator, &handles[i]);
         if (result == VK_SUCCESS)
             continue;
         /* An error outranks VK_PIPELINE_COMPILE_REQUIRED. */
@@ -136,24 +147,24 @@ static VkResult create_pipelines(VkDevice device, VkPipelineBindPoint bind_point
     return overall;
 }
 
-VkResult scoria_CreateGraphicsPipelines(VkDevice device, UNUSED VkPipelineCache pipelineCache,
+VkResult scoria_CreateGraphicsPipelines(VkDevice device, VkPipelineCache pipelineCache,
                                         uint32_t createInfoCount,
                                         const VkGraphicsPipelineCreateInfo *pCreateInfos,
                                         const VkAllocationCallbacks *pAllocator,
                                         VkPipeline *pPipelines)
 {
-    return create_pipelines(device, VK_PIPELINE_BIND_POINT_GRAPHICS, createInfoCount, pCreateInfos,
-                            pAllocator, pPipelines);
+    return create_pipelines(device, pipelineCache, VK_PIPELINE_BIND_POINT_GRAPHICS, createInfoCount,
+                            pCreateInfos, pAllocator, pPipelines);
 }
 
-VkResult scoria_CreateComputePipelines(VkDevice device, UNUSED VkPipelineCache pipelineCache,
+VkResult scoria_CreateComputePipelines(VkDevice device, VkPipelineCache pipelineCache,
                                        uint32_t createInfoCount,
                                        const VkComputePipelineCreateInfo *pCreateInfos,
                                        const VkAllocationCallbacks *pAllocator,
                                        VkPipeline *pPipelines)
 {
-    return create_pipelines(device, VK_PIPELINE_BIND_POINT_COMPUTE, createInfoCount, pCreateInfos,
-                            pAllocator, pPipelines);
+    return create_pipelines(device, pipelineCache, VK_PIPELINE_BIND_POINT_COMPUTE, createInfoCount,
+                            pCreateInfos, pAllocator, pPipelines);
 }
 
 void scoria_DestroyPipeline(UNUSED VkDevice device, VkPipeline pipeline,

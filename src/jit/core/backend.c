@@ -1,11 +1,13 @@
 #include "core/backend.h"
 
 #include <llvm-c/Analysis.h>
+#include <llvm-c/BitWriter.h>
 #include <llvm-c/Core.h>
 #include <llvm-c/Transforms/PassBuilder.h>
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <xxhash.h>
 
 #include "core/error.h"
 #include "scoria/settings.h"
@@ -17,6 +19,8 @@
 
 /* LLVM's scheduler takes cubic time in the number of stores that it may reorder. */
 #define MAX_STORES_BETWEEN_FENCES 64
+
+#define CODE_LEVEL LLVMCodeGenLevelLess
 
 struct target {
     const char *cpu, *features;
@@ -37,6 +41,17 @@ static void register_target(void)
 {
     LLVMInitializeNativeTarget();
     LLVMInitializeNativeAsmPrinter();
+}
+
+static uint64_t identity_of(const struct target *target)
+{
+    unsigned version[3];
+    LLVMGetVersion(&version[0], &version[1], &version[2]);
+    char text[sizeof(PASSES) + 256];
+    int length = snprintf(text, sizeof(text), "Scoria %s LLVM %u.%u.%u %s %s %d %s", SCORIA_VERSION,
+                          version[0], version[1], version[2], target->cpu, target->features,
+                          CODE_LEVEL, PASSES);
+    return XXH3_64bits(text, MIN((size_t)length, sizeof(text)));
 }
 
 struct backend *backend_create(enum cpu_isa isa, struct failure *failure)
@@ -60,7 +75,8 @@ struct backend *backend_create(enum cpu_isa isa, struct failure *failure)
     }
     backend->machine =
         LLVMCreateTargetMachine(target, backend->triple, targets[isa].cpu, targets[isa].features,
-                                LLVMCodeGenLevelLess, LLVMRelocPIC, LLVMCodeModelSmall);
+                                CODE_LEVEL, LLVMRelocPIC, LLVMCodeModelSmall);
+    backend->identity = identity_of(&targets[isa]);
     backend->layout = LLVMCreateTargetDataLayout(backend->machine);
     return backend;
 }
@@ -84,6 +100,15 @@ LLVMModuleRef backend_new_module(const struct backend *backend, LLVMContextRef c
     LLVMSetTarget(module, backend->triple);
     LLVMSetModuleDataLayout(module, backend->layout);
     return module;
+}
+
+struct code_key backend_key(const struct backend *backend, LLVMModuleRef module)
+{
+    LLVMMemoryBufferRef bitcode = LLVMWriteBitcodeToMemoryBuffer(module);
+    XXH128_hash_t hash = XXH3_128bits_withSeed(LLVMGetBufferStart(bitcode),
+                                               LLVMGetBufferSize(bitcode), backend->identity);
+    LLVMDisposeMemoryBuffer(bitcode);
+    return (struct code_key){{hash.low64, hash.high64}};
 }
 
 static void print_module(LLVMModuleRef module)

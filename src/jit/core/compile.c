@@ -4,18 +4,21 @@
 #include <stdlib.h>
 
 #include "core/backend.h"
+#include "core/disk_cache.h"
 #include "core/error.h"
 #include "core/loader.h"
-#include "core/object_cache.h"
 #include "scoria/settings.h"
 #include "scoria/trace.h"
+
+#define RECENT_CODE_BYTES ((size_t)8 << 20)
 
 struct jit {
     enum cpu_isa isa;
     pthread_mutex_t lock;
     struct loader *loader;
     struct backend *idle_backends; /* slow to make, so they are kept */
-    struct object_cache cache;
+    struct code_cache *recent;
+    struct disk_cache disk;
 
     pthread_mutex_t attachment_lock;
     void *attachment;
@@ -26,6 +29,13 @@ struct jit_code {
     struct loaded_object *object;
 };
 
+static _Thread_local struct compile_policy *thread_policy;
+
+void compile_policy_set(struct compile_policy *policy)
+{
+    thread_policy = policy;
+}
+
 struct jit *jit_create_for_isa(enum cpu_isa isa)
 {
     struct jit *jit = calloc(1, sizeof(*jit));
@@ -34,12 +44,19 @@ struct jit *jit_create_for_isa(enum cpu_isa isa)
     jit->isa = isa;
     pthread_mutex_init(&jit->lock, NULL);
     pthread_mutex_init(&jit->attachment_lock, NULL);
-    return jit;
+    jit->recent = code_cache_create(RECENT_CODE_BYTES);
+    if (jit->recent)
+        return jit;
+    jit_destroy(jit);
+    return NULL;
 }
 
 struct jit *jit_create(void)
 {
-    return jit_create_for_isa(settings_get()->isa);
+    struct jit *jit = jit_create_for_isa(settings_get()->isa);
+    if (jit)
+        jit->disk = disk_cache_from_environment();
+    return jit;
 }
 
 void jit_destroy(struct jit *jit)
@@ -53,7 +70,8 @@ void jit_destroy(struct jit *jit)
         jit->idle_backends = backend->next;
         backend_destroy(backend);
     }
-    object_cache_finish(&jit->cache);
+    code_cache_destroy(jit->recent);
+    disk_cache_finish(&jit->disk);
     loader_destroy(jit->loader);
     pthread_mutex_destroy(&jit->attachment_lock);
     pthread_mutex_destroy(&jit->lock);
@@ -148,25 +166,54 @@ static bool run_emitter(struct builder *b, void (*emit)(struct builder *b, void 
     return true;
 }
 
-static LLVMMemoryBufferRef object_file_of(struct jit *jit, struct backend *backend,
-                                          LLVMModuleRef module, struct failure *failure)
+static struct code_record *find_cached(struct jit *jit, struct compile_policy *policy,
+                                       struct code_key key)
 {
-    if (!module_verify(module, failure))
+    policy->module_count++;
+    /* Whoever asks for dumps wants to see every module compiled. */
+    if (debug_is_on(DEBUG_IR))
         return NULL;
-    struct module_key key = module_key_of(module);
-    pthread_mutex_lock(&jit->lock);
-    LLVMMemoryBufferRef file = object_cache_find(&jit->cache, key);
-    pthread_mutex_unlock(&jit->lock);
-    if (file)
-        return file;
+    struct code_record *record = policy->cache ? code_cache_find(policy->cache, key) : NULL;
+    policy->hit_count += record != NULL;
+    if (!record)
+        record = code_cache_find(jit->recent, key);
+    return record ? record : disk_cache_find(&jit->disk, key);
+}
 
-    file = backend_compile(backend, module, failure);
-    if (file) {
-        pthread_mutex_lock(&jit->lock);
-        object_cache_add(&jit->cache, key, LLVMGetBufferStart(file), LLVMGetBufferSize(file));
-        pthread_mutex_unlock(&jit->lock);
+static struct code_record *compile_record(struct backend *backend, LLVMModuleRef module,
+                                          struct code_key key, struct failure *failure)
+{
+    LLVMMemoryBufferRef file = backend_compile(backend, module, failure);
+    if (!file)
+        return NULL;
+    struct code_record *record =
+        code_record_create(key, LLVMGetBufferStart(file), LLVMGetBufferSize(file));
+    LLVMDisposeMemoryBuffer(file);
+    if (!record)
+        note_out_of_memory(failure);
+    return record;
+}
+
+static struct code_record *find_or_compile(struct jit *jit, struct backend *backend,
+                                           LLVMModuleRef module, struct failure *failure)
+{
+    struct compile_policy *policy = thread_policy ? thread_policy : &(struct compile_policy){0};
+    struct code_key key = backend_key(backend, module);
+    struct code_record *record = find_cached(jit, policy, key);
+    if (!record && policy->forbids_compiling) {
+        note_failure(failure, VK_PIPELINE_COMPILE_REQUIRED, "the code is in no cache");
+        return NULL;
     }
-    return file;
+    if (!record) {
+        record = compile_record(backend, module, key, failure);
+        if (!record)
+            return NULL;
+        disk_cache_add(&jit->disk, record);
+    }
+    code_cache_add(jit->recent, record);
+    if (policy->cache)
+        code_cache_add(policy->cache, record);
+    return record;
 }
 
 static struct loaded_object *compile_and_load(struct jit *jit, struct backend *backend,
@@ -174,12 +221,14 @@ static struct loaded_object *compile_and_load(struct jit *jit, struct backend *b
                                               struct failure *failure)
 {
     struct loader *loader = get_loader(jit, failure);
-    LLVMMemoryBufferRef file = loader ? object_file_of(jit, backend, b->module, failure) : NULL;
-    if (!file)
+    if (!loader || !module_verify(b->module, failure))
         return NULL;
-    struct object_code code = {name, LLVMGetBufferStart(file), LLVMGetBufferSize(file), b->imports};
+    struct code_record *record = find_or_compile(jit, backend, b->module, failure);
+    if (!record)
+        return NULL;
+    struct object_code code = {name, record->object, record->object_bytes, b->imports};
     struct loaded_object *object = loader_load(loader, &code, failure);
-    LLVMDisposeMemoryBuffer(file);
+    free(record);
     return object;
 }
 

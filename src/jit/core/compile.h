@@ -7,9 +7,9 @@
 struct jit_code;
 
 /*
- * Calls `emit` to fill a new module, then optimises, compiles and loads it. `name` labels it in
- * dumps and profiles. `emit` may give up through `b->arena.on_failure`. Returns NULL on failure,
- * with the cause in `failure`; it does not jump.
+ * Calls `emit` to fill a new module, then compiles it, unless a cache has it, and loads it. `name`
+ * labels it in dumps and profiles. `emit` may give up through `b->arena.on_failure`. Returns NULL
+ * on failure, with the cause in `failure`; it does not jump.
  */
 struct jit_code *jit_compile(struct jit *jit, const char *name,
                              void (*emit)(struct builder *b, void *context), void *context,
@@ -19,7 +19,7 @@ void *jit_code_function(const struct jit_code *code, const char *name);
 /* Frees the machine code. NULL is ignored. */
 void jit_code_destroy(struct jit_code *code);
 
-/* Like jit_create, for an instruction set other than the one in the settings. */
+/* Like jit_create, for any instruction set that the host has, and with no disk cache. */
 struct jit *jit_create_for_isa(enum cpu_isa isa);
 
 /*

@@ -9,11 +9,9 @@
 /* Adding this rounds a float of moderate size to an integer, and leaves that in the low bits. */
 #define ROUNDING_BIAS 0x1.8p23f
 
-#define POLYNOMIAL(b, x, ...) polynomial(b, x, JIT_LIST(float, __VA_ARGS__))
+#define POLYNOMIAL(b, x, ...) jit_polynomial(b, x, JIT_LIST(float, __VA_ARGS__))
 
-/* The lowest power comes first. */
-static jit_value polynomial(struct builder *b, jit_value x, uint32_t count,
-                            const float *coefficients)
+jit_value jit_polynomial(struct builder *b, jit_value x, uint32_t count, const float *coefficients)
 {
     jit_value sum = jit_float(b, coefficients[count - 1]);
     for (uint32_t i = count - 1; i-- > 0;)

@@ -3,6 +3,9 @@
 
 #include "core/builder.h"
 
+/* The lowest power comes first. */
+jit_value jit_polynomial(struct builder *b, jit_value x, uint32_t count, const float *coefficients);
+
 jit_value jit_exp2(struct builder *b, jit_value x);
 jit_value jit_log2(struct builder *b, jit_value x);
 jit_value jit_sin(struct builder *b, jit_value x);

@@ -1,22 +1,13 @@
 /* Conversion between packed texels and values, in all lanes at once. */
 #include <math.h>
 
+#include "core/transcendental.h"
 #include "texture/texel.h"
 
 #define FLOAT_MANTISSA_BITS 23
 #define SMALL_EXPONENT_BITS 5
 #define SMALL_EXPONENT_BIAS 15
 #define FLOAT_EXPONENT_BIAS 127
-
-/* `coefficients` start at the constant term. */
-static jit_value polynomial(struct builder *b, jit_value x, uint32_t count,
-                            const float *coefficients)
-{
-    jit_value sum = jit_float(b, coefficients[count - 1]);
-    for (uint32_t i = count - 1; i-- > 0;)
-        sum = jit_mad(b, sum, x, jit_float(b, coefficients[i]));
-    return sum;
-}
 
 /*
  * A minimax fit that is off by at most a hundredth of a step between two codes. It ends just above
@@ -30,9 +21,10 @@ static jit_value srgb_code_to_linear(struct builder *b, jit_value code)
     for (uint32_t i = 0; i < ARRAY_LENGTH(fit); i++)
         curve[i] = (float)(fit[i] / pow(UINT8_MAX, i));
     jit_value x = jit_int_to_float(b, code, b->f32);
-    return jit_select(b, jit_le(b, x, jit_float(b, 0.04045f * UINT8_MAX)),
-                      jit_mul(b, x, jit_float(b, 1 / (12.92f * UINT8_MAX))),
-                      jit_min(b, polynomial(b, x, ARRAY_LENGTH(curve), curve), jit_float(b, 1)));
+    return jit_select(
+        b, jit_le(b, x, jit_float(b, 0.04045f * UINT8_MAX)),
+        jit_mul(b, x, jit_float(b, 1 / (12.92f * UINT8_MAX))),
+        jit_min(b, jit_polynomial(b, x, ARRAY_LENGTH(curve), curve), jit_float(b, 1)));
 }
 
 /* A minimax fit in the fourth root, off by at most 7.1e-6. */
@@ -42,7 +34,7 @@ static jit_value linear_to_srgb(struct builder *b, jit_value x)
                                   -0.570248076f,  0.282911909f, -0.0658431786f};
     return jit_select(b, jit_le(b, x, jit_float(b, 0.0031308f)),
                       jit_mul(b, x, jit_float(b, 12.92f)),
-                      polynomial(b, jit_sqrt(b, jit_sqrt(b, x)), ARRAY_LENGTH(curve), curve));
+                      jit_polynomial(b, jit_sqrt(b, jit_sqrt(b, x)), ARRAY_LENGTH(curve), curve));
 }
 
 /* code / max. A reciprocal alone will do for narrow channels, if it takes `max` to exactly 1. */

@@ -124,6 +124,7 @@ int main(int argc, char **argv)
         jits[isa] = jit_create_for_isa(isa);
     int failures = run_builder_tests();
     failures += run_transcendental_tests();
+    failures += run_cache_tests();
     failures += run_alu_tests();
     failures += run_memory_tests();
     failures += run_random_program_tests();

@@ -39,6 +39,7 @@ void store_to_buffer(struct ir_builder *b, struct ir_instr *offset, struct ir_in
 
 int run_alu_tests(void);
 int run_builder_tests(void);
+int run_cache_tests(void);
 int run_memory_tests(void);
 int run_random_program_tests(void);
 int run_transcendental_tests(void);

@@ -8,6 +8,7 @@ test(
       'random_program_spirv.c',
       'test_alu.c',
       'test_builder.c',
+      'test_caches.c',
       'test_memory.c',
       'test_random_programs.c',
       'test_transcendental.c',

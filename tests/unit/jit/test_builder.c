@@ -4,7 +4,6 @@
 
 #include "core/access.h"
 #include "core/flow.h"
-#include "core/object_cache.h"
 #include "harness.h"
 
 #define WORD_BYTES sizeof(uint32_t)
@@ -228,36 +227,12 @@ static void a_failed_compile_names_its_cause(void **state)
     }
 }
 
-static bool is_cached(struct object_cache *cache, uint64_t key)
-{
-    LLVMMemoryBufferRef found = object_cache_find(cache, (struct module_key){{key}});
-    bool is_intact = found && (uint8_t)LLVMGetBufferStart(found)[0] == key;
-    LLVMDisposeMemoryBuffer(found);
-    return is_intact;
-}
-
-static void the_cache_drops_what_was_used_least_recently(void **state)
-{
-    (void)state;
-    static uint8_t object[OBJECT_CACHE_BYTES / 3];
-    struct object_cache cache = {0};
-    for (uint8_t key = 1; key <= 5; key++) {
-        object[0] = key;
-        object_cache_add(&cache, (struct module_key){{key}}, object, sizeof(object));
-        assert_true(is_cached(&cache, 1));
-    }
-    assert_false(is_cached(&cache, 2) || is_cached(&cache, 3));
-    assert_true(is_cached(&cache, 4) && is_cached(&cache, 5));
-    object_cache_finish(&cache);
-}
-
 int run_builder_tests(void)
 {
     const struct CMUnitTest builder[] = {
         cmocka_unit_test(a_failed_compile_names_its_cause),
         cmocka_unit_test(transposed_access_moves_exactly_the_words_asked_for),
         cmocka_unit_test(masked_lanes_read_zero_and_write_nothing),
-        cmocka_unit_test(the_cache_drops_what_was_used_least_recently),
         cmocka_unit_test(loaded_code_shares_mappings_and_gives_them_back),
         cmocka_unit_test(threads_compile_run_and_free_code_at_once),
     };
