@@ -1,6 +1,7 @@
 subdir('unit')
 subdir('support')
 subdir('api')
+subdir('reliability')
 subdir('wsi')
 subdir('bench')
 subdir('scripts')

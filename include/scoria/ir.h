@@ -240,6 +240,9 @@ static inline bool ir_type_is_float(enum ir_type type)
     return type >= IR_F16;
 }
 
+/* "tessellation control" */
+const char *shader_stage_name(enum shader_stage stage);
+
 /* NULL if memory runs out. Point `arena.on_failure` at a live failure before working on it. */
 struct ir_shader *ir_shader_create(enum shader_stage stage);
 void ir_shader_destroy(struct ir_shader *shader);

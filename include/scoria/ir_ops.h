@@ -111,15 +111,16 @@ enum ir_op_flags {
  * Memory is addressed as a 64-bit base plus a 32-bit byte offset below 2^31; see enum
  * ir_memory_operand. LOAD and STORE move imm.memory.count adjacent values of one type.
  */
-#define IR_MEMORY_OPS(X)                                                                       \
-    X(LOAD_VARIABLE, 1, IR_PER_LANE) /* cell index, clamped; imm.variable */                   \
-    X(STORE_VARIABLE, 2, IR_EFFECT)  /* cell index, value; imm.variable */                     \
-    X(BASE_ADDRESS, 0, IR_PURE)      /* imm.base */                                            \
-    X(LOAD, 3, 0)                                                                              \
-    X(STORE, IR_VARIADIC, IR_EFFECT)                                                           \
-    X(ATOMIC, IR_VARIADIC, IR_EFFECT | IR_PER_LANE) /* value, comparator; imm.memory.atomic */ \
-    X(IMAGE, IMAGE_OPERAND_COUNT, 0)         /* imm.image; writes and atomics are effects */   \
-    X(MEMORY_BARRIER, 0, IR_EFFECT)          /* orders accesses against other workgroups */    \
+#define IR_MEMORY_OPS(X)                                                                          \
+    X(LOAD_VARIABLE, 1, IR_PER_LANE) /* cell index, clamped; imm.variable */                      \
+    X(STORE_VARIABLE, 2, IR_EFFECT)  /* cell index, value; imm.variable */                        \
+    X(BASE_ADDRESS, 0, IR_PURE)      /* imm.base */                                               \
+    X(LOAD, 3, 0)                                                                                 \
+    X(STORE, IR_VARIADIC, IR_EFFECT)                                                              \
+    X(ATOMIC, IR_VARIADIC, IR_EFFECT | IR_PER_LANE) /* value, comparator; imm.memory.atomic */    \
+    X(IMAGE, IMAGE_OPERAND_COUNT, 0)         /* imm.image; writes and atomics are effects */      \
+    X(REPORT, 4, IR_EFFECT)                  /* condition, then the arguments of bounds_report */ \
+    X(MEMORY_BARRIER, 0, IR_EFFECT)          /* orders accesses against other workgroups */       \
     X(BARRIER, 0, IR_EFFECT | IR_CROSS_LANE) /* waits for the workgroup or the patch */
 
 /*

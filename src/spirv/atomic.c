@@ -1,6 +1,6 @@
 /* Atomics and barriers. */
+#include "bounds.h"
 #include "emit.h"
-#include "pointer.h"
 
 enum atomic_operand {
     ATOMIC_POINTER,
@@ -51,6 +51,7 @@ static struct ir_instr *memory_atomic(struct translator *t, const struct value *
         value,
         comparator,
     };
+    spv_report_memory(t, pointer, "atomic", offset, operands[IR_MEMORY_IN_BOUNDS]);
     union ir_immediate imm = {.memory = {.count = 1, .flags = IR_MEMORY_VOLATILE, .atomic = op}};
     return ir_add(&t->b, IR_ATOMIC, to->pointee->scalar, imm, ARRAY_LENGTH(operands), operands);
 }

@@ -1,4 +1,5 @@
 /* Emits a function's graph as nested IR scopes, and inlines its calls. See graph.h. */
+#include "bounds.h"
 #include "emit.h"
 #include "graph.h"
 #include "pointer.h"
@@ -162,6 +163,7 @@ static void pass_arguments(struct translator *t, const struct function *function
 static struct value inline_function(struct translator *t, uint32_t function_id)
 {
     struct instruction site = t->now;
+    uint32_t line_position = t->line_position;
     const struct definition *definition = spv_id_of_kind(t, function_id, DEFINED_FUNCTION);
     struct function *function = definition->function;
     REQUIRE(t, !function->is_running, "recursion is not allowed");
@@ -182,6 +184,7 @@ static struct value inline_function(struct translator *t, uint32_t function_id)
     leave(t);
 
     t->now = site;
+    t->line_position = line_position;
     return spv_load_cells(t, call.result, int32(t, 0), call.result_type);
 }
 
@@ -211,6 +214,7 @@ static struct block *emit_body(struct translator *t, const struct block *block)
 {
     for (uint32_t position = block->body_position; position < block->terminator_position;) {
         position = spv_read(t, position);
+        spv_track_line(t);
         emit_instruction(t);
     }
     return emit_terminator(t, block);

@@ -4,8 +4,8 @@
  * A slot must be constant in the IR, so an access with a run-time index tries each cell that the
  * pointer can reach. All but one fold away when a loop is unrolled.
  */
+#include "bounds.h"
 #include "emit.h"
-#include "pointer.h"
 
 /* Where one read or write of a slot goes. */
 struct io_access {
@@ -218,8 +218,10 @@ static void emit(struct translator *t, enum ir_op op, bool names_stream)
     REQUIRE(t, t->shader->stage == STAGE_GEOMETRY, "it needs a geometry shader");
     uint32_t stream = names_stream ? spv_constant(t, spv_word(t, 0)) : 0;
     REQUIRE(t, stream < MAX_STREAMS, "the stream must be below %u", MAX_STREAMS);
-    if (op == IR_EMIT_VERTEX)
+    if (op == IR_EMIT_VERTEX) {
+        spv_report_emit(t);
         flush_outputs(t);
+    }
     ir_add(&t->b, op, IR_VOID, (union ir_immediate){.index = stream}, 0, NULL);
 }
 

@@ -1,6 +1,6 @@
 /* Moves values between cells and their layout in memory, up to four adjacent scalars at a time. */
+#include "bounds.h"
 #include "emit.h"
-#include "pointer.h"
 
 #define MAX_RUN 4
 
@@ -84,6 +84,8 @@ static void flush(struct access *access)
         [IR_MEMORY_OFFSET] = offset,
         [IR_MEMORY_IN_BOUNDS] = spv_in_bounds(t, access->pointer, offset, run_bytes(run)),
     };
+    spv_report_memory(t, access->pointer, access->op == IR_LOAD ? "read" : "write", offset,
+                      operands[IR_MEMORY_IN_BOUNDS]);
     enum ir_memory_flags flags = run->flags & IR_MEMORY_CONSTANT ? IR_MEMORY_CONSTANT : run->flags;
     union ir_immediate imm = {.memory = {.count = run->count, .flags = flags}};
 
@@ -197,17 +199,28 @@ void spv_access_memory(struct translator *t, enum ir_op op, const struct value *
     flush(&access);
 }
 
+uint32_t spv_add_constant_bytes(struct translator *t, const void *bytes, uint32_t size_bytes)
+{
+    uint32_t offset = align_up(t->shader->constant_data_bytes, sizeof(uint64_t));
+    struct constant_table *table = SPV_NEW(t, struct constant_table);
+    *table = (struct constant_table){t->tables, bytes, offset, size_bytes};
+    t->tables = table;
+    t->shader->constant_data_bytes = offset + size_bytes;
+    return offset;
+}
+
 /* A table gives every cell the room of the widest, so that a cell index is also a byte offset. */
 static const struct constant_table *table_of(struct translator *t, struct definition *constant)
 {
     if (!constant->table) {
         const struct type *type = constant->value.type;
-        uint32_t offset = align_up(t->shader->constant_data_bytes, sizeof(uint64_t));
+        size_t stride = type->widest_bytes;
         spv_spend(t, type->cell_count);
-        constant->table = SPV_NEW(t, struct constant_table);
-        *constant->table = (struct constant_table){t->tables, &constant->value, offset};
-        t->tables = constant->table;
-        t->shader->constant_data_bytes = offset + type->cell_count * type->widest_bytes;
+        uint8_t *bytes = SPV_ARRAY(t, uint8_t, type->cell_count *stride);
+        for (uint32_t i = 0; i < type->cell_count; i++)
+            memcpy(bytes + i * stride, &constant->value.cells[i]->imm.bits, stride);
+        spv_add_constant_bytes(t, bytes, type->cell_count * stride);
+        constant->table = t->tables;
     }
     return constant->table;
 }
@@ -237,12 +250,7 @@ void spv_finish_constant_data(struct translator *t)
     if (!t->tables)
         return;
     uint8_t *data = arena_alloc(&t->shader->arena, t->shader->constant_data_bytes + 1, 16);
-    for (const struct constant_table *table = t->tables; table; table = table->next) {
-        const struct type *type = table->value->type;
-        for (uint32_t i = 0; i < type->cell_count; i++) {
-            memcpy(data + table->offset_bytes + (size_t)i * type->widest_bytes,
-                   &table->value->cells[i]->imm.bits, type->widest_bytes);
-        }
-    }
+    for (const struct constant_table *table = t->tables; table; table = table->next)
+        memcpy(data + table->offset_bytes, table->bytes, table->size_bytes);
     t->shader->constant_data = data;
 }

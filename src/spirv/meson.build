@@ -1,5 +1,6 @@
 spirv_headers = dependency('SPIRV-Headers')
 spirv_grammar_dir = spirv_headers.get_variable('includedir') / 'spirv/unified1'
+spirv_tools = [dependency('SPIRV-Tools'), cc.find_library('stdc++')]
 
 spirv_grammar = custom_target(
   input: [
@@ -16,6 +17,7 @@ spirv_lib = static_library(
   files(
     'arithmetic.c',
     'atomic.c',
+    'bounds.c',
     'builtin.c',
     'composite.c',
     'constant.c',
@@ -38,10 +40,11 @@ spirv_lib = static_library(
     'subgroup.c',
     'translate.c',
     'type.c',
+    'validate.c',
     'value.c',
     'variable.c',
   ),
   spirv_grammar,
-  dependencies: [ir_dep, spirv_headers],
+  dependencies: [ir_dep, spirv_headers, spirv_tools],
 )
 spirv_dep = declare_dependency(link_with: spirv_lib, dependencies: ir_dep)

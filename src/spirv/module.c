@@ -130,6 +130,8 @@ static void import_instruction_set(struct translator *t)
     static const char non_semantic[] = "NonSemantic.";
     const char *name = spv_string(t, &(uint32_t){0});
     struct definition *set = spv_id(t, t->now.result_id);
+    if (strcmp(name, "NonSemantic.Shader.DebugInfo.100") == 0)
+        t->debug_info_set_id = t->now.result_id;
     if (strcmp(name, "GLSL.std.450") == 0)
         set->kind = DEFINED_GLSL_SET;
     else if (strncmp(name, non_semantic, strlen(non_semantic)) == 0)
@@ -146,6 +148,7 @@ static uint32_t read_and_declare(struct translator *t, uint32_t position)
         struct definition *definition = spv_id(t, t->now.result_id);
         REQUIRE(t, !definition->is_declared, "the id is defined twice");
         definition->is_declared = true;
+        definition->position = t->now.position;
         definition->type_id = t->now.type_id;
     }
     spv_track_writes(t);

@@ -1,6 +1,7 @@
 /* Access chains, loads, stores and the other instructions on pointers, in every place. */
 #include "pointer.h"
 
+#include "bounds.h"
 #include "emit.h"
 
 struct value spv_new_pointer(struct translator *t, struct type *type, struct pointer pointer)
@@ -98,6 +99,7 @@ static struct ir_instr *clamp_index(struct translator *t, struct ir_instr *index
                                     const struct type *type)
 {
     index = convert(t, IR_S2S, IR_I32, index);
+    spv_report_array_index(t, index, type->length);
     return type->length > 1 ? with_int(t, IR_UMIN, index, type->length - 1) : int32(t, 0);
 }
 
@@ -140,6 +142,7 @@ static void index_descriptors(struct translator *t, struct chain *chain, const s
          inner = inner->element)
         stride *= inner->length;
     advance(t, chain, convert(t, IR_S2S, IR_I32, index), stride);
+    spv_report_descriptor_index(t, chain->pointer.variable, chain->value.cells[POINTER_OFFSET]);
     if (type->element->kind == TYPE_STRUCT) {
         struct value buffer = spv_open_buffer(t, &chain->value);
         start_chain(t, chain, &buffer);

@@ -79,8 +79,8 @@ struct variable_writes {
 
 struct constant_table {
     struct constant_table *next;
-    const struct value *value;
-    uint32_t offset_bytes;
+    const void *bytes;
+    uint32_t offset_bytes, size_bytes;
 };
 
 /* variable.c */
@@ -126,6 +126,8 @@ void spv_access_memory(struct translator *t, enum ir_op op, const struct value *
                        const struct value *value, enum ir_memory_flags flags);
 void spv_load_from_constant(struct translator *t, const struct value *pointer,
                             struct value *result);
+/* Returns their offset in the shader's constant data. They must last through the translation. */
+uint32_t spv_add_constant_bytes(struct translator *t, const void *bytes, uint32_t size_bytes);
 void spv_finish_constant_data(struct translator *t);
 
 /* interface.c */

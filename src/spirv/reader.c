@@ -4,7 +4,6 @@
 
 #include "translator.h"
 
-#define HEADER_WORDS 5
 #define NEWEST_VERSION 0x00010600U
 /* Ids may be sparse, so their table has two levels. */
 #define IDS_PER_PAGE 256U
@@ -33,7 +32,8 @@ void spv_spend(struct translator *t, uint64_t steps)
 uint32_t spv_read_header(struct translator *t)
 {
     const uint32_t *words = t->source->words;
-    REQUIRE(t, t->source->word_count >= HEADER_WORDS, "the module is shorter than its header");
+    REQUIRE(t, t->source->word_count >= SPIRV_HEADER_WORDS,
+            "the module is shorter than its header");
     REQUIRE(t, t->source->word_count <= SPIRV_MAX_MODULE_WORDS, "the module has over %u words",
             SPIRV_MAX_MODULE_WORDS);
     REQUIRE(t, words[0] == SpvMagicNumber, "the magic number is 0x%08x, not 0x%08x", words[0],
@@ -44,7 +44,7 @@ uint32_t spv_read_header(struct translator *t)
 
     t->id_bound = words[3];
     t->id_pages = SPV_ARRAY(t, struct definition **, t->id_bound / IDS_PER_PAGE + 1);
-    return HEADER_WORDS;
+    return SPIRV_HEADER_WORDS;
 }
 
 uint32_t spv_read(struct translator *t, uint32_t position)
@@ -109,6 +109,12 @@ struct definition *spv_id(struct translator *t, uint32_t id)
     if (!*entry)
         *entry = SPV_NEW(t, struct definition);
     return *entry;
+}
+
+bool spv_is_declared(const struct translator *t, uint32_t id)
+{
+    struct definition **page = id < t->id_bound ? t->id_pages[id / IDS_PER_PAGE] : NULL;
+    return page && page[id % IDS_PER_PAGE] && page[id % IDS_PER_PAGE]->is_declared;
 }
 
 struct definition *spv_id_of_kind(struct translator *t, uint32_t id, enum definition_kind kind)

@@ -1,7 +1,7 @@
 /* The steps of a translation, and the choice of an instruction's family. */
 #include <stdio.h>
 
-#include "pointer.h"
+#include "bounds.h"
 #include "scoria/ir_passes.h"
 
 void spv_translate_operation(struct translator *t)
@@ -26,6 +26,8 @@ void spv_translate_operation(struct translator *t)
 static void translate_module(struct translator *t)
 {
     spv_read_module(t);
+    spv_validate(t);
+    spv_start_reports(t);
     spv_start_globals(t);
     spv_finish_modes(t);
     spv_translate_entry_point(t);

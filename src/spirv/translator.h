@@ -12,6 +12,7 @@
 #include "scoria/spirv.h"
 #include "type.h"
 
+#define SPIRV_HEADER_WORDS 5
 #define MAX_CELLS SPIRV_MAX_VALUE_SCALARS
 
 struct instruction {
@@ -47,7 +48,7 @@ enum definition_kind {
 struct definition {
     enum definition_kind kind;
     bool is_declared, is_constant;
-    uint32_t type_id;
+    uint32_t position, type_id;
     struct decorations *decorations;
     struct member_decorations *member_decorations;
     union {
@@ -66,8 +67,9 @@ struct definition {
 
 /* What the translator remembers about one IR instruction. */
 struct instr_note {
-    bool is_closed;            /* a scope that has ended */
-    struct ir_variable *spill; /* holds the value for uses outside its scope */
+    bool is_closed;                  /* a scope that has ended */
+    struct ir_variable *spill;       /* holds the value for uses outside its scope */
+    const struct variable *resource; /* whose descriptor it was loaded from */
 };
 
 struct entry_point {
@@ -105,6 +107,12 @@ struct translator {
 
     struct call *call; /* the innermost function being inlined */
     uint32_t nesting;
+
+    /* For bounds reports. */
+    uint64_t module_hash;
+    uint32_t debug_info_set_id;
+    uint32_t line_position; /* of the last instruction that named a source line, or 0 */
+    struct ir_variable *emit_count;
 };
 
 /* reader.c: instructions, their operands, and ids */
@@ -124,6 +132,7 @@ uint32_t spv_word(struct translator *t, uint32_t operand);
 /* Moves `*operand` past the string. */
 const char *spv_string(struct translator *t, uint32_t *operand);
 struct definition *spv_id(struct translator *t, uint32_t id);
+bool spv_is_declared(const struct translator *t, uint32_t id);
 struct definition *spv_id_of_kind(struct translator *t, uint32_t id, enum definition_kind kind);
 
 /* value.c: the values of ids. Cells that these return are visible in the open scope. */
@@ -170,6 +179,9 @@ const struct decorations *spv_decorations(struct translator *t, uint32_t id);
 void spv_read_module(struct translator *t);
 /* Settles and checks the execution modes, once the constants and the interface are known. */
 void spv_finish_modes(struct translator *t);
+
+/* validate.c: for a module that has been read. */
+void spv_validate(struct translator *t);
 
 /* passthrough.c: that part of spv_finish_modes. */
 void spv_finish_passthrough(struct translator *t);

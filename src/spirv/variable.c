@@ -273,6 +273,8 @@ void spv_load_descriptors(struct translator *t, const struct value *pointer, str
             add_offset(t, pointer->cells[POINTER_OFFSET], i / opaque->cell_count);
         result->cells[i] =
             load_descriptor_field(t, pointer->pointer->variable, index, IR_I64, field);
+        if (t->source->reports_bounds)
+            spv_note(t, result->cells[i])->resource = pointer->pointer->variable;
     }
 }
 

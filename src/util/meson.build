@@ -7,8 +7,8 @@ util_needs = [
 util_lib = static_library(
   'util',
   files(
-    'arena.c', 'cpu.c', 'failure.c', 'hash_map.c', 'log.c', 'pool.c', 'scratch.c', 'settings.c',
-    'simd.c', 'trace.c',
+    'arena.c', 'bounds_report.c', 'cgroup.c', 'cpu.c', 'failure.c', 'hash_map.c', 'log.c',
+    'pool.c', 'scratch.c', 'settings.c', 'simd.c', 'trace.c',
   ),
   include_directories: public_headers,
   dependencies: util_needs,

@@ -16,6 +16,7 @@ struct possession {
 };
 
 void (*gpu_failure_handler)(void);
+VkResult gpu_last_error;
 
 void gpu_fail(const char *format, ...)
 {
@@ -31,8 +32,10 @@ void gpu_fail(const char *format, ...)
 
 void gpu_check(VkResult result, const char *call, const char *file, int line)
 {
-    if (result != VK_SUCCESS)
-        gpu_fail("%s:%d: VkResult %d from %s", file, line, result, call);
+    if (result == VK_SUCCESS)
+        return;
+    gpu_last_error = result;
+    gpu_fail("%s:%d: VkResult %d from %s", file, line, result, call);
 }
 
 void *gpu_alloc(struct gpu *gpu, size_t bytes)
@@ -127,6 +130,19 @@ struct gpu *gpu_create(const char *needs, char missing[VK_MAX_EXTENSION_NAME_SIZ
     return gpu;
 }
 
+struct gpu *gpu_share(const struct gpu *gpu)
+{
+    struct gpu *shared = malloc(sizeof(*shared));
+    if (!shared)
+        gpu_fail("out of memory");
+    *shared = *gpu;
+    shared->is_shared = true;
+    shared->recording = false;
+    shared->possessions = NULL;
+    create_command_buffer(shared);
+    return shared;
+}
+
 void gpu_destroy(struct gpu *gpu)
 {
     if (!gpu)
@@ -139,7 +155,8 @@ void gpu_destroy(struct gpu *gpu)
             each->destroy(gpu->device, each->handle, NULL);
         free(each);
     }
-    vkDestroyDevice(gpu->device, NULL);
+    if (!gpu->is_shared)
+        vkDestroyDevice(gpu->device, NULL);
     free(gpu);
 }
 

@@ -17,6 +17,7 @@ struct gpu {
     VkCommandPool command_pool;
     VkDeviceSize allocated_bytes; /* device memory of the buffers and images */
     bool has_addresses, has_feedback, has_conditions;
+    bool is_shared; /* the device is another gpu's */
 
     VkCommandBuffer commands;
     bool recording;
@@ -27,6 +28,8 @@ struct gpu {
  * VK_NV_viewport_array2". A feature brings its extension; dynamicRendering is always on.
  * Returns NULL if the device lacks one, and its name in `missing`. */
 struct gpu *gpu_create(const char *needs, char missing[VK_MAX_EXTENSION_NAME_SIZE]);
+/* The same device and queue, with a command buffer and possessions of its own. */
+struct gpu *gpu_share(const struct gpu *gpu);
 void gpu_destroy(struct gpu *gpu);
 
 /* The command buffer, begun if need be. */
@@ -59,6 +62,7 @@ void query_read(struct gpu *gpu, VkQueryPool pool, uint32_t query, uint32_t valu
 /* Prints the message, calls gpu_failure_handler, and exits if there is none or it returns. */
 __attribute__((noreturn)) PRINTF_LIKE(1) void gpu_fail(const char *format, ...);
 extern void (*gpu_failure_handler)(void);
+extern VkResult gpu_last_error; /* set before gpu_fail, if a Vulkan call has failed */
 
 #define CHECK_VK(call) gpu_check(call, #call, __FILE__, __LINE__)
 void gpu_check(VkResult result, const char *call, const char *file, int line);

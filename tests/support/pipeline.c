@@ -31,8 +31,8 @@ static struct pipeline *create_with_layout(struct gpu *gpu, VkPipelineBindPoint 
 static struct pipeline *conclude(struct gpu *gpu, struct pipeline *pipeline, bool may_fail)
 {
     GPU_OWN(gpu, vkDestroyPipeline, pipeline->handle);
-    if (pipeline->result != VK_SUCCESS && !may_fail)
-        gpu_fail("VkResult %d from creating a pipeline", pipeline->result);
+    if (!may_fail)
+        gpu_check(pipeline->result, "creating a pipeline", __FILE__, __LINE__);
     return pipeline;
 }
 

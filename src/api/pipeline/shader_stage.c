@@ -2,6 +2,7 @@
 #include "api/pipeline/shader_stage.h"
 
 #include "api/resource/descriptor_layout.h"
+#include "scoria/settings.h"
 
 struct shader_module {
     struct object object;
@@ -46,7 +47,10 @@ struct spirv_source shader_source_of(const struct device *device,
         .entry_point = info->pName ? info->pName : "",
         .specialization = info->pSpecializationInfo,
         /* A null descriptor is a buffer of size zero, so it needs the bounds checks too. */
-        .robust_buffers = device->features.robustBufferAccess || device->features.nullDescriptor,
+        .robust_buffers = device->features.robustBufferAccess || device->features.nullDescriptor ||
+                          debug_is_on(DEBUG_BOUNDS),
+        .reports_bounds = debug_is_on(DEBUG_BOUNDS),
+        .is_strict = debug_is_on(DEBUG_STRICT),
     };
     const struct shader_module *module = shader_module_from_handle(info->module);
     const VkShaderModuleCreateInfo *chained = FIND_IN_CHAIN(info->pNext, VkShaderModuleCreateInfo);
@@ -106,10 +110,6 @@ static bool try_translate(struct ir_shader *shader, const struct spirv_source *s
 VkResult shader_translate(const struct device *device, const struct spirv_source *source,
                           enum shader_stage stage, struct ir_shader **translated)
 {
-    static const char *const stage_names[] = {
-        "vertex",  "tessellation control", "tessellation evaluation", "geometry", "fragment",
-        "compute",
-    };
     struct ir_shader *shader = ir_shader_create(stage);
     if (!shader)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
@@ -117,7 +117,7 @@ VkResult shader_translate(const struct device *device, const struct spirv_source
     if (!try_translate(shader, source, &failure)) {
         ir_shader_destroy(shader);
         return report_error(&device->object, failure.result, "%s shader \"%s\": %s",
-                            stage_names[stage], source->entry_point, failure.message);
+                            shader_stage_name(stage), source->entry_point, failure.message);
     }
     shader->arena.on_failure = NULL;
     *translated = shader;

@@ -116,6 +116,9 @@ static jit_value emit_instruction(struct emitter *e, const struct ir_instr *inst
     case IR_IMAGE:
         emit_image(e, instr);
         return NULL;
+    case IR_REPORT:
+        emit_report(e, instr);
+        return NULL;
     case IR_MEMORY_BARRIER:
         LLVMBuildFence(e->b->llvm, LLVMAtomicOrderingAcquireRelease, false, "");
         return NULL;

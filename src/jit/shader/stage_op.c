@@ -1,6 +1,7 @@
 /* Instructions that others build: the stage through its hooks, and the sampling code. */
 #include "shader/emitter.h"
 
+#include "scoria/bounds_report.h"
 #include "scoria/shader_abi.h"
 #include "texture/image_call.h"
 
@@ -58,6 +59,21 @@ jit_value emit_stage_op(struct emitter *e, const struct ir_instr *instr)
     default:
         return is_helper(e);
     }
+}
+
+/* Helper lanes run outside their primitive, so what they read is no fault of the shader's. */
+void emit_report(struct emitter *e, const struct ir_instr *instr)
+{
+    struct builder *b = e->b;
+    jit_value faulty = jit_and(b, writing_lanes(e), operand(e, instr, 0));
+    jit_value site = operand(e, instr, 1), value = operand(e, instr, 2),
+              limit = operand(e, instr, 3);
+    struct jit_if branch = jit_if_unlikely(b, jit_any(b, faulty));
+    jit_call_pointer(b, b->none, JIT_IMPORT(b, bounds_report),
+                     JIT_VALUES(jit_bitcast(b, site, b->pointer),
+                                first_lane_value(e, value, faulty),
+                                first_lane_value(e, limit, faulty)));
+    jit_end_if(b, &branch);
 }
 
 static bool has_divergent_descriptor(const struct image_call *call)

@@ -82,6 +82,8 @@ static bool translates(struct ir_shader *shader, const struct module *module)
         .specialization = &specialization,
         .sets = {test_set_layout},
         .robust_buffers = module->robust_buffers,
+        .reports_bounds = module->reports_bounds,
+        .is_strict = module->is_strict,
     };
     if (setjmp(shader->arena.on_failure->exit))
         return false;

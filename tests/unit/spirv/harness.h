@@ -31,7 +31,7 @@ struct module {
     uint32_t *words; /* to be freed */
     size_t word_count;
     uint32_t n; /* the value of %n */
-    bool robust_buffers;
+    bool robust_buffers, reports_bounds, is_strict;
 };
 
 struct module assemble(const struct assembly *assembly);

@@ -8,7 +8,6 @@ foreach name : ['all.comp', 'all.frag', 'all.geom', 'all.tesc', 'all.tese', 'all
   )
 endforeach
 
-spirv_tools = dependency('SPIRV-Tools')
 test(
   'spirv',
   executable(
@@ -17,7 +16,7 @@ test(
       'code_test.c', 'flow_test.c', 'harness.c', 'interface_test.c', 'layout.c', 'mutation_test.c',
       'refusal_test.c',
     ),
-    dependencies: [unit_dep, spirv_dep, spirv_tools, cc.find_library('stdc++')],
+    dependencies: [unit_dep, spirv_dep, spirv_tools],
   ),
   depends: spirv_samples,
   workdir: meson.current_build_dir(),

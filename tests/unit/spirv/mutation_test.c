@@ -54,6 +54,7 @@ static void test_changed_words(void **state)
             uint32_t original = *word;
             *word = mutate(&seed, &module, original);
             module.robust_buffers = mutant % 2;
+            module.reports_bounds = mutant % 4 == 3;
             accepted += is_accepted(&module);
             *word = original;
         }

@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "scoria/arena.h"
+#include "scoria/cgroup.h"
 #include "scoria/failure.h"
 #include "scoria/hash_map.h"
 #include "scoria/pool.h"
@@ -253,6 +254,30 @@ static void test_bad_settings_give_the_defaults(void **state)
     }
 }
 
+static void test_a_mistyped_setting_lists_the_right_values(void **state)
+{
+    (void)state;
+    char printed[2048] = "";
+    FILE *original = stderr;
+    stderr = fmemopen(printed, sizeof(printed) - 1, "w");
+    settings_parse("many", "avx", "bound");
+    fclose(stderr);
+    stderr = original;
+    static const char *const expected[] = {"from 1 to 256", "sse4, avx2 or avx512", "'bound'",
+                                           "  bounds ", "  trace "};
+    for (size_t i = 0; i < ARRAY_LENGTH(expected); i++)
+        assert_non_null(strstr(printed, expected[i]));
+}
+
+static void test_cgroup_quotas_are_rounded_up_to_whole_cpus(void **state)
+{
+    (void)state;
+    /* The outer group allows 2.5 CPUs, and those inside it have a wider quota or none. */
+    assert_int_equal(cgroup_cpu_count(CGROUP_MOCKS "/v2"), 3);
+    assert_int_equal(cgroup_cpu_count(CGROUP_MOCKS "/v1"), 1);
+    assert_int_equal(cgroup_cpu_count(CGROUP_MOCKS "/none"), UINT32_MAX);
+}
+
 static void add_spans(void *count)
 {
     for (uint32_t i = 0; i < *(const uint32_t *)count; i++)
@@ -317,6 +342,8 @@ int main(void)
         cmocka_unit_test(test_threads_ignore_the_hosts_rounding_and_signals),
         cmocka_unit_test(test_settings_are_parsed),
         cmocka_unit_test(test_bad_settings_give_the_defaults),
+        cmocka_unit_test(test_a_mistyped_setting_lists_the_right_values),
+        cmocka_unit_test(test_cgroup_quotas_are_rounded_up_to_whole_cpus),
         cmocka_unit_test(test_the_trace_holds_each_threads_spans),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

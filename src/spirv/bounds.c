@@ -1,0 +1,176 @@
+/* Adds the code that reports out-of-range accesses. The accesses guard themselves. */
+#include "bounds.h"
+
+#include <spirv/unified1/NonSemanticShaderDebugInfo100.h>
+#include <stdio.h>
+#include <xxhash.h>
+
+#include "emit.h"
+#include "scoria/bounds_report.h"
+
+#define FILE_NAME_BYTES 96
+
+struct check {
+    const struct variable *variable; /* or NULL */
+    const char *access, *quantity, *unit;
+    struct ir_instr *value, *limit;
+    struct ir_instr *is_fault; /* if NULL, the value must be below the limit */
+};
+
+void spv_track_line(struct translator *t)
+{
+    if (!t->source->reports_bounds)
+        return;
+    if (t->now.opcode == SpvOpLine || t->now.opcode == SpvOpNoLine ||
+        (t->now.opcode == SpvOpExtInst && spv_word(t, 0) == t->debug_info_set_id &&
+         spv_word(t, 1) == NonSemanticShaderDebugInfo100DebugLine))
+        t->line_position = t->now.position;
+}
+
+void spv_start_reports(struct translator *t)
+{
+    if (!t->source->reports_bounds)
+        return;
+    t->module_hash = XXH3_64bits(t->source->words, t->source->word_count * sizeof(uint32_t));
+    if (t->shader->stage == STAGE_GEOMETRY) {
+        t->emit_count = ir_variable_create(&t->b, 1, sizeof(uint32_t));
+        ir_store_variable(&t->b, t->emit_count, int32(t, 0), int32(t, 0));
+    }
+}
+
+/* Reads on from the current OpLine or DebugLine, to the OpString of its file. Returns the line. */
+static uint32_t follow_line(struct translator *t)
+{
+    bool is_core = t->now.opcode == SpvOpLine;
+    uint32_t line = is_core ? spv_word(t, 1) : spv_constant(t, spv_word(t, 3));
+    if (!is_core)
+        spv_read(t, spv_id(t, spv_word(t, 2))->position);
+    spv_read(t, spv_id(t, spv_word(t, is_core ? 0 : 2))->position);
+    return line;
+}
+
+static void describe_line(struct translator *t, char *text, size_t room)
+{
+    struct instruction access = t->now;
+    snprintf(text, room, "SPIR-V word %u", access.position);
+    if (t->line_position)
+        spv_read(t, t->line_position);
+    if (t->line_position && t->now.opcode != SpvOpNoLine) {
+        uint32_t line = follow_line(t);
+        const char *file = t->now.opcode == SpvOpString ? spv_string(t, &(uint32_t){0}) : "";
+        /* The end of a long path says the most. */
+        size_t length = strlen(file);
+        snprintf(text, room, "%s:%u", file + length - MIN(length, FILE_NAME_BYTES), line);
+    }
+    t->now = access;
+}
+
+static struct bounds_site *describe(struct translator *t, const struct check *check)
+{
+    char line[FILE_NAME_BYTES + 16], descriptor[40] = "";
+    describe_line(t, line, sizeof(line));
+    if (check->variable && check->variable->binding)
+        snprintf(descriptor, sizeof(descriptor), ", set %u, binding %u",
+                 check->variable->decorations->literals[DECOR_SET],
+                 check->variable->binding->binding);
+
+    struct bounds_site *site = SPV_NEW(t, struct bounds_site);
+    spv_spend(t, sizeof(*site) / sizeof(void *));
+    snprintf(site->place, sizeof(site->place), "%s shader, %s%s",
+             shader_stage_name(t->shader->stage), line, descriptor);
+    snprintf(site->quantity, sizeof(site->quantity), "%s%s%s", check->access ? check->access : "",
+             check->access ? " at " : "", check->quantity);
+    snprintf(site->unit, sizeof(site->unit), "%s", check->unit);
+    /* The copies that inlining and scalarising make of one access count as one. */
+    site->id = XXH3_64bits_withSeed(site, sizeof(*site), t->module_hash) | 1;
+    return site;
+}
+
+static void add_check(struct translator *t, struct check check)
+{
+    struct ir_instr *is_fault =
+        check.is_fault ? check.is_fault : binary(t, IR_ULE, check.limit, check.value);
+    if (is_constant(is_fault) && !is_fault->imm.bits)
+        return;
+    /* Only a null descriptor has no size, and to use that is no fault. */
+    is_fault = binary(t, IR_AND, is_fault, with_int(t, IR_INE, check.limit, 0));
+    uint32_t offset = spv_add_constant_bytes(t, describe(t, &check), sizeof(struct bounds_site));
+    struct ir_instr *site = add_offset(t, spv_base_address(t, IR_BASE_CONSTANT_DATA, 0), offset);
+    struct ir_instr *operands[] = {is_fault, site, check.value, check.limit};
+    ir_add(&t->b, IR_REPORT, IR_VOID, (union ir_immediate){0}, ARRAY_LENGTH(operands), operands);
+}
+
+void spv_report_memory(struct translator *t, const struct value *pointer, const char *access,
+                       struct ir_instr *offset, struct ir_instr *in_bounds)
+{
+    if (t->source->reports_bounds && in_bounds)
+        add_check(t,
+                  (struct check){pointer->pointer->variable, access, "byte offset", "bytes", offset,
+                                 pointer->cells[POINTER_LIMIT], unary(t, IR_NOT, in_bounds)});
+}
+
+void spv_report_array_index(struct translator *t, struct ir_instr *index, uint32_t length)
+{
+    if (t->source->reports_bounds)
+        add_check(t,
+                  (struct check){NULL, NULL, "array index", "elements", index, int32(t, length)});
+}
+
+void spv_report_descriptor_index(struct translator *t, const struct variable *variable,
+                                 struct ir_instr *index)
+{
+    if (t->source->reports_bounds)
+        add_check(t, (struct check){variable, NULL, "descriptor index", "descriptors", index,
+                                    int32(t, variable->binding->count)});
+}
+
+static struct ir_instr *query_image(struct translator *t, struct image_op op,
+                                    enum image_action action, struct ir_instr *const *operands,
+                                    uint32_t component)
+{
+    union ir_immediate imm = {.image = {.action = action, .dim = op.dim, .arrayed = op.arrayed}};
+    struct ir_instr *query[IMAGE_OPERAND_COUNT] = {
+        [IMAGE_TEXTURE] = operands[IMAGE_TEXTURE],
+        [IMAGE_LOD] = action == IMAGE_QUERY_SIZE ? operands[IMAGE_LOD] : NULL,
+    };
+    struct ir_instr *results = ir_add(&t->b, IR_IMAGE, IR_I32, imm, IMAGE_OPERAND_COUNT, query);
+    return ir_extract(&t->b, IR_I32, results, component);
+}
+
+void spv_report_texel(struct translator *t, struct image_op op, struct ir_instr *const *operands,
+                      uint32_t coordinate_count)
+{
+    if (!t->source->reports_bounds)
+        return;
+    const struct variable *variable = spv_note(t, operands[IMAGE_TEXTURE])->resource;
+    const char *access = op.action == IMAGE_FETCH   ? "read"
+                         : op.action == IMAGE_WRITE ? "write"
+                                                    : "atomic";
+    /* Texels of a cube are addressed like those of the array of its faces. */
+    if (op.dim == IMAGE_CUBE)
+        op = (struct image_op){.dim = IMAGE_2D, .arrayed = true};
+    for (uint32_t i = 0; i < coordinate_count; i++) {
+        bool is_layer = op.arrayed && i + 1 == coordinate_count;
+        const char *axis = i == 0 ? "x" : i == 1 ? "y" : "z";
+        add_check(t, (struct check){variable, access, is_layer ? "layer" : axis,
+                                    is_layer ? "layers" : "texels", operands[IMAGE_COORD + i],
+                                    query_image(t, op, IMAGE_QUERY_SIZE, operands, i)});
+    }
+    if (operands[IMAGE_LOD])
+        add_check(t, (struct check){variable, access, "level", "levels", operands[IMAGE_LOD],
+                                    query_image(t, op, IMAGE_QUERY_LEVELS, operands, 0)});
+    if (operands[IMAGE_SAMPLE_INDEX])
+        add_check(t, (struct check){variable, access, "sample", "samples",
+                                    operands[IMAGE_SAMPLE_INDEX],
+                                    query_image(t, op, IMAGE_QUERY_SAMPLES, operands, 0)});
+}
+
+void spv_report_emit(struct translator *t)
+{
+    if (!t->emit_count)
+        return;
+    struct ir_instr *count = ir_load_variable(&t->b, IR_I32, t->emit_count, int32(t, 0));
+    ir_store_variable(&t->b, t->emit_count, int32(t, 0), add_offset(t, count, 1));
+    add_check(t, (struct check){NULL, "EmitVertex", "vertex", "at most", count,
+                                int32(t, t->shader->modes.output_vertices)});
+}

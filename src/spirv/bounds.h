@@ -1,0 +1,19 @@
+/* The checks of SCORIA_DEBUG=bounds. Each does nothing unless the source asks for reports. */
+#pragma once
+
+#include "pointer.h"
+
+/* To be shown each instruction of a block, to follow the source line. */
+void spv_track_line(struct translator *t);
+void spv_start_reports(struct translator *t);
+
+/* `in_bounds` is what spv_in_bounds gave. `access` is "read", "write" or "atomic". */
+void spv_report_memory(struct translator *t, const struct value *pointer, const char *access,
+                       struct ir_instr *offset, struct ir_instr *in_bounds);
+void spv_report_array_index(struct translator *t, struct ir_instr *index, uint32_t length);
+void spv_report_descriptor_index(struct translator *t, const struct variable *variable,
+                                 struct ir_instr *index);
+/* A fetch, a write or an atomic, whose coordinate has `coordinate_count` components. */
+void spv_report_texel(struct translator *t, struct image_op op, struct ir_instr *const *operands,
+                      uint32_t coordinate_count);
+void spv_report_emit(struct translator *t);

@@ -1,0 +1,184 @@
+/* SCORIA_DEBUG=bounds: a stray access does no harm, and is reported once with its place. */
+#include <stdio.h>
+#include <unistd.h>
+
+#include "support/api_test.h"
+
+static char printed[4096];
+
+/* Runs what was recorded, and keeps what the driver prints meanwhile. */
+static void run_and_listen(struct gpu *gpu)
+{
+    FILE *file = tmpfile();
+    int original = dup(STDERR_FILENO);
+    if (!file || original < 0)
+        gpu_fail("cannot redirect stderr");
+    dup2(fileno(file), STDERR_FILENO);
+    gpu_run(gpu);
+    dup2(original, STDERR_FILENO);
+    close(original);
+    ssize_t length = pread(fileno(file), printed, sizeof(printed) - 1, 0);
+    printed[MAX(length, 0)] = '\0';
+    fclose(file);
+}
+
+/* `texts` ends with NULL, and has one entry for each line. */
+static void assert_reports(const char *const *texts)
+{
+    int32_t unexpected_lines = 0;
+    for (const char *end = printed; (end = strchr(end, '\n')); end++)
+        unexpected_lines++;
+    for (; *texts; texts++, unexpected_lines--) {
+        if (!strstr(printed, *texts))
+            gpu_fail("no \"%s\" in:\n%s", *texts, printed);
+    }
+    if (unexpected_lines)
+        gpu_fail("too many reports:\n%s", printed);
+}
+#define ASSERT_REPORTS(...) assert_reports((const char *[]){__VA_ARGS__, NULL})
+
+static void dispatch_and_listen(struct gpu *gpu, const struct compute_info *info)
+{
+    vkCmdDispatch(pipeline_bind(gpu, compute_pipeline_create(gpu, info)), 50, 1, 1);
+    run_and_listen(gpu);
+}
+
+static void buffer_accesses_stop_at_the_range(void **state)
+{
+    struct gpu *gpu = test_gpu(state, "");
+    const uint32_t words[8] = {0, 0, 0, 0, 7, 7, 7, 7};
+    struct buffer *buffer = BUFFER_OF(gpu, words);
+    struct compute_info info = {
+        .bindings = {uniform_buffer(buffer), storage_buffer(buffer)},
+        .shader = R"(
+            layout(local_size_x = 5) in;
+            layout(binding = 1) buffer Words { uint words[]; };
+            void main() {
+                words[gl_LocalInvocationID.x] = words[6] + 1;
+                atomicAdd(words[-1 - gl_LocalInvocationID.y], 1);
+            })",
+    };
+    info.bindings[1].buffer.range = 16;
+    dispatch_and_listen(gpu, &info);
+    ASSERT_REPORTS("set 0, binding 1: write at byte offset 16, with 16 bytes",
+                   "set 0, binding 1: read at byte offset 24, with 16 bytes",
+                   "set 0, binding 1: atomic at byte offset -4, with 16 bytes");
+    assert_words(buffer->words, ((uint32_t[]){1, 1, 1, 1, 7, 7, 7, 7}), 8);
+}
+
+static void descriptors_arrays_and_texels_are_checked(void **state)
+{
+    struct gpu *gpu = test_gpu(state, "shaderStorageImageArrayDynamicIndexing");
+    struct buffer *buffer = BUFFER_OF(gpu, ((uint32_t[]){9, 5}));
+    const struct image_info shape = {
+        VK_FORMAT_R32_UINT, 8, 4, .usage = VK_IMAGE_USAGE_STORAGE_BIT | VK_IMAGE_USAGE_SAMPLED_BIT};
+    struct image *image = image_create(gpu, shape);
+    const struct compute_info info = {
+        .bindings = {storage_buffer(buffer), storage_image(image),
+                     next_element(storage_image(image)),
+                     sampled_image(image, sampler_create(gpu, (VkSamplerCreateInfo){0}))},
+        .shader = R"(
+            layout(binding = 0) buffer Words { int nine; uint sum; };
+            layout(binding = 1, r32ui) uniform uimage2D images[2];
+            layout(binding = 2) uniform usampler2D sampled;
+            shared uint cells[3];
+            void main() {
+                cells[nine] = 0;
+                imageStore(images[nine], ivec2(0), uvec4(1));
+                imageStore(images[0], ivec2(7, nine), uvec4(1));
+                sum = imageLoad(images[1], ivec2(-nine, 3)).x + cells[2];
+                sum += texelFetch(sampled, ivec2(0), nine).x;
+            })",
+    };
+    dispatch_and_listen(gpu, &info);
+    ASSERT_REPORTS("array index 9, with 3 elements",
+                   "set 0, binding 1: descriptor index 9, with 2 descriptors",
+                   "set 0, binding 1: write at y 9, with 4 texels",
+                   "set 0, binding 1: read at x -9, with 8 texels",
+                   "set 0, binding 2: read at level 9, with 1 levels");
+    assert_int_equal(buffer->words[1], 0);
+}
+
+static void the_source_line_is_named(void **state)
+{
+    struct gpu *gpu = test_gpu(state, "");
+    const struct compute_info info = {
+        .bindings = {storage_buffer(buffer_create(gpu, 4, NULL))},
+        .shader = R"(
+            OpCapability Shader
+            %debug = OpExtInstImport "NonSemantic.Shader.DebugInfo.100"
+            OpMemoryModel Logical GLSL450
+            OpEntryPoint GLCompute %main "main" %words
+            OpExecutionMode %main LocalSize 1 1 1
+            %glsl = OpString "blur.comp"
+            %hlsl = OpString "blur.hlsl"
+            OpDecorate %array ArrayStride 4
+            OpDecorate %block Block
+            OpMemberDecorate %block 0 Offset 0
+            OpDecorate %words DescriptorSet 0
+            OpDecorate %words Binding 0
+            %void = OpTypeVoid
+            %function = OpTypeFunction %void
+            %uint = OpTypeInt 32 0
+            %zero = OpConstant %uint 0
+            %ten = OpConstant %uint 10
+            %array = OpTypeRuntimeArray %uint
+            %block = OpTypeStruct %array
+            %to_block = OpTypePointer StorageBuffer %block
+            %to_uint = OpTypePointer StorageBuffer %uint
+            %words = OpVariable %to_block StorageBuffer
+            %source = OpExtInst %void %debug DebugSource %hlsl
+            %main = OpFunction %void None %function
+            %entry = OpLabel
+            %word = OpAccessChain %to_uint %words %zero %ten
+            OpLine %glsl 42 0
+            OpStore %word %ten
+            %line = OpExtInst %void %debug DebugLine %source %ten %ten %zero %zero
+            OpStore %word %zero
+            OpReturn
+            OpFunctionEnd ; Version: 1.6)",
+    };
+    dispatch_and_listen(gpu, &info);
+    ASSERT_REPORTS("compute shader, blur.comp:42, set 0, binding 0: write at byte offset 40",
+                   "compute shader, blur.hlsl:10, set 0, binding 0: write at byte offset 40");
+}
+
+/* The triangle's edges have helper lanes, whose coordinates are outside the image. */
+static void an_extra_vertex_is_reported_and_sound_accesses_are_not(void **state)
+{
+    struct gpu *gpu = test_gpu(state, "geometryShader");
+    const uint32_t green[9] = {GREEN, GREEN, GREEN, GREEN, GREEN, GREEN, GREEN, GREEN, GREEN};
+    struct image *image = image_create(gpu, (struct image_info){.width = 3, .height = 3});
+    image_write(gpu, image, 0, green, sizeof(green));
+    const struct graphics_info info = {
+        .target = target_create(gpu, (struct target_info){3, 3}),
+        .bindings = {sampled_image(image, sampler_create(gpu, (VkSamplerCreateInfo){0}))},
+        .geometry = R"(
+            layout(triangles) in;
+            layout(triangle_strip, max_vertices = 3) out;
+            void main() {
+                for (int i = 0; i < 6; i++) {
+                    gl_Position = gl_in[i % 3].gl_Position;
+                    EmitVertex();
+                }
+            })",
+        .fragment = R"(
+            layout(binding = 0) uniform sampler2D image;
+            layout(location = 0) out vec4 color;
+            void main() {
+                color = texelFetch(image, ivec2(gl_FragCoord.xy), 0) * dFdx(gl_FragCoord.x);
+            })",
+    };
+    pipeline_bind(gpu, graphics_pipeline_create(gpu, &info));
+    vkCmdDraw(target_begin(gpu, info.target), 3, 1, 0, 0);
+    target_end(gpu);
+    run_and_listen(gpu);
+    ASSERT_REPORTS("EmitVertex at vertex 3, with 3 at most");
+    assert_non_null(strstr(printed, "geometry shader, SPIR-V word "));
+    assert_all_pixels(pixels_read(gpu, info.target->colors[0]), GREEN);
+}
+
+API_TEST_MAIN(API_TEST(buffer_accesses_stop_at_the_range),
+              API_TEST(descriptors_arrays_and_texels_are_checked),
+              API_TEST(the_source_line_is_named),
+              API_TEST(an_extra_vertex_is_reported_and_sound_accesses_are_not))

@@ -1,0 +1,49 @@
+workload_dep = declare_dependency(
+  link_with: static_library('workload', 'workload.c', dependencies: api_test_dep),
+  dependencies: [api_test_dep, dependency('threads')],
+)
+
+# The driver again, with its requests to the system passing through faults.c.
+faulty_link_args = ['-Wl,--exclude-libs=libSPIRV-Tools.a']
+foreach name : ['malloc', 'calloc', 'aligned_alloc', 'free', 'mmap64', 'munmap', 'mprotect', 'pthread_create']
+  faulty_link_args += '-Wl,--wrap=' + name
+endforeach
+faulty_driver = shared_library(
+  'vulkan_faulty',
+  'faults.c',
+  objects: driver.extract_all_objects(recursive: false),
+  include_directories: public_headers,
+  link_whole: [api_lib, wsi_lib],
+  link_args: faulty_link_args,
+)
+configure_file(
+  input: meson.project_source_root() / 'icd/scoria_icd.json.in',
+  output: 'faulty_icd.json',
+  configuration: {'library_path': './libvulkan_faulty.so', 'api_version': api_version},
+)
+faulty_manifest = meson.current_build_dir() / 'faulty_icd.json'
+
+# Each name is a program, <name>_test.c, and its changes to the environment.
+reliability_tests = {
+  'bad_data': {},
+  'bounds': {'SCORIA_DEBUG': 'bounds'},
+  'exhaustion': {'VK_DRIVER_FILES': faulty_manifest, 'VK_ICD_FILENAMES': faulty_manifest},
+  'guest': {},
+  'footprint': {},
+}
+
+foreach name, changes : reliability_tests
+  test(
+    name,
+    executable(
+      name + '_test',
+      name + '_test.c',
+      link_with: name == 'exhaustion' ? faulty_driver : [],
+      dependencies: workload_dep,
+    ),
+    env: driver_environment + {'SCORIA_THREADS': '3', 'SCORIA_CACHE': 'off'} + changes,
+    depends: driver,
+    suite: 'reliability',
+    timeout: 600,
+  )
+endforeach
