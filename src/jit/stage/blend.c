@@ -178,11 +178,13 @@ static void quantize(struct builder *b, const struct format_info *format, const 
         /* Adding 2^23 rounds a float to an integer, which it leaves in the low bits. */
         jit_value rounded = jit_mad(b, clamp_to_format(b, format, color[c]), jit_float(b, one),
                                     jit_float(b, 0x1p23f));
-        bytes[format->channels[c].shift / 8] = as_pairs(b, rounded);
+        bytes[format->channels[c].shift / 8] = jit_bitcast(b, rounded, b->i32);
     }
-    pairs[0] = mix_pairs(b, bytes[0], 0, bytes[2], 0);
-    pairs[1] = mix_pairs(b, bytes[1], 0, bytes[3], 0);
-    pairs[ALPHA] = mix_pairs(b, bytes[3], 0, bytes[3], 0);
+    for (uint32_t pair = 0; pair < 2; pair++) {
+        jit_value high = jit_shl(b, bytes[pair + 2], jit_int(b, 16));
+        pairs[pair] = mix_pairs(b, as_pairs(b, bytes[pair]), 0, as_pairs(b, high), 1);
+    }
+    pairs[ALPHA] = mix_pairs(b, as_pairs(b, bytes[3]), 0, as_pairs(b, bytes[3]), 0);
 }
 
 static jit_value pair_term(const struct blender *blender, jit_value color, uint32_t pair,

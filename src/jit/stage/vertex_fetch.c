@@ -142,7 +142,7 @@ static void fetch_attribute(struct builder *b, struct span *span,
                             const struct attribute_key *attribute, jit_value values[4])
 {
     const struct format_info *format = &format_table[attribute->format];
-    jit_value words[MAX_TEXEL_WORDS];
+    jit_value words[MAX_TEXEL_WORDS] = {0};
     load_attribute(b, span, attribute->offset_bytes, format->texel_bytes, words);
     for (uint32_t i = 0; span->in_bounds && i < texel_word_count(format->texel_bytes); i++)
         words[i] = jit_select(b, span->in_bounds, words[i], jit_int(b, 0));
