@@ -1,5 +1,5 @@
 /* "Texel Filtering": within a slice, then across slices, levels and anisotropic probes. */
-#include "core/flow.h"
+#include "texture/merge.h"
 #include "texture/sampling.h"
 
 #define BYTE_SUM_UNIT (1.0f / (UINT8_MAX << HALF_WEIGHT_BITS))
@@ -51,7 +51,7 @@ void unpack_footprint(const struct image_code *code, const struct footprint *foo
 /* Sets `total` to what adding terms starts from. */
 static void start_total(const struct image_code *code, jit_value total[4])
 {
-    float identity = 0;
+    float identity = -0.0f;
     if (code->sampler.reduction == VK_SAMPLER_REDUCTION_MODE_MIN)
         identity = __builtin_inff();
     if (code->sampler.reduction == VK_SAMPLER_REDUCTION_MODE_MAX)
@@ -305,8 +305,8 @@ static void filter_probes(const struct image_code *code, const struct sample_poi
     }
 }
 
-void filter_plane(const struct image_code *code, const struct sample_point *point,
-                  const struct level_choice *levels, jit_value values[4])
+static void filter_all(const struct image_code *code, const struct sample_point *point,
+                       const struct level_choice *levels, jit_value values[4])
 {
     if (levels->probe_count)
         filter_probes(code, point, levels, values);
@@ -316,4 +316,32 @@ void filter_plane(const struct image_code *code, const struct sample_point *poin
         if (code->format.channels[c].bits)
             values[c] = jit_mul(code->b, values[c], jit_float(code->b, BYTE_SUM_UNIT));
     }
+}
+
+/* Passes over the screen often read an attachment pixel for pixel, through a linear sampler. */
+static bool may_be_at_texel_centres(const struct image_code *code,
+                                    const struct level_choice *levels)
+{
+    return code->view.blocked && code->op.dim == IMAGE_2D && code->sampler.min_linear &&
+           code->sampler.mag_linear && !format_is_integer(&code->format) &&
+           !levels->needed_levels && !levels->probe_count && !code->operands[IMAGE_DREF];
+}
+
+void filter_plane(const struct image_code *code, const struct sample_point *point,
+                  const struct level_choice *levels, jit_value values[4])
+{
+    struct builder *b = code->b;
+    if (!may_be_at_texel_centres(code, levels)) {
+        filter_all(code, point, levels, values);
+        return;
+    }
+    struct image_code nearest = *code;
+    nearest.sampler.min_linear = nearest.sampler.mag_linear = false;
+    struct jit_if branch = jit_if(b, is_at_texel_centres(code, point));
+    filter_all(&nearest, point, levels, values);
+    struct merge merge =
+        merge_begin(b, 4, (jit_value *[]){values, values + 1, values + 2, values + 3});
+    jit_else(b, &branch);
+    filter_all(code, point, levels, values);
+    merge_end_if(b, &merge, &branch);
 }

@@ -142,6 +142,19 @@ struct axis_texels find_axis_texels(const struct image_code *code, uint32_t axis
     return texels;
 }
 
+jit_value is_at_texel_centres(const struct image_code *code, const struct sample_point *point)
+{
+    struct builder *b = code->b;
+    struct level level = load_level(code, NULL);
+    jit_value fractions = jit_int(b, 0);
+    for (uint32_t axis = 0; axis < image_axis_count(code->op.dim); axis++) {
+        struct axis_texels texels = split_coordinate(code, axis, point->coords[axis], &level,
+                                                     (struct linear_lanes){.any = true});
+        fractions = jit_or(b, fractions, texels.fraction);
+    }
+    return jit_not(b, jit_any(b, jit_and(b, code->mask, jit_ne(b, fractions, jit_int(b, 0)))));
+}
+
 static void weigh_texels(struct builder *b, const struct axis_texels axes[2], uint32_t weight_bits,
                          jit_value weights[4])
 {

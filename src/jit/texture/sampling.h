@@ -81,6 +81,8 @@ bool has_border(const struct image_code *code);
 jit_value pair_halves(struct builder *b, jit_value left, jit_value right, uint32_t half);
 struct axis_texels find_axis_texels(const struct image_code *code, uint32_t axis, jit_value coord,
                                     const struct level *level, struct linear_lanes linear);
+/* Whether linear filtering of the first level gives all weight to one texel, in every lane. */
+jit_value is_at_texel_centres(const struct image_code *code, const struct sample_point *point);
 /* The level is the same for all lanes. */
 struct footprint load_footprint(const struct image_code *code, const struct sample_point *point,
                                 const struct level *level, struct linear_lanes linear,

@@ -35,7 +35,7 @@ static void transpose_lanes(struct builder *b, const jit_value loaded[LANES], ui
     jit_value vectors[4];
     uint32_t lanes_per_quad = 4 / count;
     for (uint32_t i = 0; i < count; i++) {
-        jit_value parts[LANES];
+        jit_value parts[LANES] = {NULL};
         for (uint32_t part = 0; part < LANES / count; part++)
             parts[part] =
                 loaded[part / lanes_per_quad * 4 + i * lanes_per_quad + part % lanes_per_quad];

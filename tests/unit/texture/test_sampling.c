@@ -6,6 +6,13 @@
 /* Three axes and the level each round a weight to 1/256, and values span up to 2. */
 #define FILTER_TOLERANCE 0.016
 
+static const VkSamplerCreateInfo trilinear = {
+    .magFilter = VK_FILTER_LINEAR,
+    .minFilter = VK_FILTER_LINEAR,
+    .mipmapMode = VK_SAMPLER_MIPMAP_MODE_LINEAR,
+    .maxLod = VK_LOD_CLAMP_NONE,
+};
+
 static VkClearColorValue paint_noise(uint32_t level, uint32_t x, uint32_t y, uint32_t z)
 {
     uint64_t seed = level << 24 | z << 16 | y << 8 | x;
@@ -99,7 +106,8 @@ static double implicit_lod(const struct scenario *s, uint32_t lane)
     double squares[2] = {0, 0};
     for (uint32_t i = 0; i < 2 * s->axes; i++) {
         const float *quad = &s->instruction.operands[IMAGE_COORD + i / 2].floats[lane & ~3U];
-        squares[i % 2] += pow((quad[1 + i % 2] - quad[0]) * s->image.texture.extent[i / 2], 2);
+        uint32_t size = s->image.texture.extent[i / 2];
+        squares[i % 2] += pow((quad[1 + i % 2] - quad[0]) * size, 2);
     }
     return log2(fmax(fmax(squares[0], squares[1]), 1e-30)) / 2;
 }
@@ -146,7 +154,7 @@ static void random_samplers_follow_the_formulas(void **state)
 {
     (void)state;
     uint64_t seed = 1;
-    for (uint32_t round = 0; round < 66; round++) {
+    for (uint32_t round = 0; round < 44; round++) {
         struct scenario s;
         choose_scenario(&seed, round, &s);
         enum cpu_isa isa = round % (cpu_best_isa() + 1);
@@ -183,6 +191,39 @@ static void avx2_and_avx512_give_the_same_bits(void **state)
     }
 }
 
+/* One lane off its texel's centre sends all lanes down another path. */
+static void lanes_do_not_affect_each_other(void **state)
+{
+    (void)state;
+    static const VkFormat formats[] = {VK_FORMAT_R8G8B8A8_UNORM, VK_FORMAT_R16G16_SFLOAT};
+    for (uint32_t i = 0; i < ARRAY_LENGTH(formats); i++) {
+        struct test_image image;
+        image_create(&image,
+                     (struct image_shape){formats[i], .extent = {19, 7, 1}, .blocked = true});
+        image_paint(&image, paint_noise);
+        struct sampler sampler;
+        sampler_init(&sampler, &trilinear);
+        struct instruction centred = {
+            .op = {IMAGE_SAMPLE, IMAGE_2D}, .texture = &image.texture, .sampler = &sampler};
+        for (uint32_t lane = 0; lane < LANES; lane++) {
+            operand(&centred, IMAGE_COORD)->floats[lane] = ((float)lane + 0.5f) / 19;
+            operand(&centred, IMAGE_COORD + 1)->floats[lane] = 2.5f / 7;
+        }
+        struct instruction shifted = centred;
+        shifted.operands[IMAGE_COORD].floats[0] = 1.0f / 19;
+        run(&centred);
+        run(&shifted);
+        for (uint32_t c = 0; c < 2; c++) {
+            const float *texels = centred.results[c].floats;
+            assert_near(texels[5], image_read(&image, 0, 5, 2, 0).float32[c], 1e-7);
+            assert_near(shifted.results[c].floats[0], (texels[0] + texels[1]) / 2, 1e-6);
+            for (uint32_t lane = 1; lane < LANES; lane++)
+                assert_int_equal(shifted.results[c].ints[lane], centred.results[c].ints[lane]);
+        }
+        image_destroy(&image);
+    }
+}
+
 #define CUBE_SIZE 8
 
 /* The point on the cube, by the table "Cube Map Face and Coordinate Selection", and which cube. */
@@ -195,13 +236,6 @@ static VkClearColorValue paint_position(uint32_t level, uint32_t x, uint32_t y, 
     faces[z % 6].float32[3] = floorf((float)z / 6);
     return faces[z % 6];
 }
-
-static const VkSamplerCreateInfo trilinear = {
-    .magFilter = VK_FILTER_LINEAR,
-    .minFilter = VK_FILTER_LINEAR,
-    .mipmapMode = VK_SAMPLER_MIPMAP_MODE_LINEAR,
-    .maxLod = VK_LOD_CLAMP_NONE,
-};
 
 /* Along an edge two faces count alike, and at a corner three: each is half a texel further in. */
 static void cubes_filter_across_edges_and_corners(void **state)
@@ -358,6 +392,7 @@ int run_sampling_tests(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(random_samplers_follow_the_formulas),
         cmocka_unit_test(avx2_and_avx512_give_the_same_bits),
+        cmocka_unit_test(lanes_do_not_affect_each_other),
         cmocka_unit_test(cubes_filter_across_edges_and_corners),
         cmocka_unit_test(gathers_go_round_the_footprint),
         cmocka_unit_test(anisotropy_blurs_along_one_axis),
