@@ -6,6 +6,7 @@
 
 #define MAX_IMAGE_LEVELS 15
 #define MAX_IMAGE_SIZE (1 << (MAX_IMAGE_LEVELS - 1))
+#define MAX_IMAGE_SIZE_CUBE (2 * MAX_IMAGE_SIZE)
 #define MAX_IMAGE_SIZE_3D 4096
 #define MAX_IMAGE_LAYERS 2048
 /* Shaders reach a plane's texels with 32-bit signed offsets. */

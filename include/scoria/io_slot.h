@@ -28,8 +28,8 @@ enum io_slot {
     /* Added by the driver: how many vertices precede this one in its geometry-shader strip. */
     IO_STRIP_POSITION,
 
-    IO_SECOND_COLOR, /* Index 1, for dual-source blending */
-    IO_FRAG_DEPTH = IO_SECOND_COLOR + 4,
+    IO_SECOND_COLOR, /* Location * 4 + Component of Index 1, for dual-source blending */
+    IO_FRAG_DEPTH = IO_SECOND_COLOR + 4 * MAX_DUAL_SOURCE_ATTACHMENTS,
     IO_STENCIL_REFERENCE,
     IO_SAMPLE_MASK,
     IO_SLOT_COUNT,

@@ -1,9 +1,11 @@
 """Chooses the conformance cases to run, and knows which are expected to fail."""
 
 import fnmatch
+import heapq
 import random
 import re
 import tomllib
+from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -12,6 +14,8 @@ from .deqp import Deqp
 
 PREFIX = "dEQP-VK."
 PATTERN = re.compile(r"[\w.*-]+", re.ASCII)
+# The parts of a name, after the prefix, that make the groups of a proportional sample.
+GROUP_DEPTHS = (2, 3)
 
 
 def read_list(path: Path) -> list[str]:
@@ -64,6 +68,22 @@ def expand(deqp: Deqp, wanted: CaseSet) -> list[str]:
 
 def sample(cases: list[str], count: int, seed: int) -> list[str]:
     return sorted(random.Random(seed).sample(cases, min(count, len(cases))))
+
+
+def groups_of(case: str) -> list[tuple[int, str]]:
+    parts = case.split(".")[1:-1]
+    return [(depth, ".".join(parts[:depth])) for depth in GROUP_DEPTHS]
+
+
+def sample_like(cases: list[str], model: list[str], count: int, seed: int) -> list[str]:
+    """Each group has about the share that it has in the model, as far as its cases last."""
+    sizes = Counter(group for case in cases for group in groups_of(case))
+    shares = Counter(group for case in model for group in groups_of(case))
+    generator = random.Random(seed)
+    # Each case arrives after a random time, which is shorter the more it weighs.
+    arrivals = [(generator.expovariate(weight), case) for case in cases
+                if (weight := sum(shares[group] / sizes[group] for group in groups_of(case)))]
+    return sorted(case for _, case in heapq.nsmallest(count, arrivals))
 
 
 def read_expected_failures(path: Path) -> CaseSet:

@@ -11,7 +11,7 @@ static vfloat point_sizes(const struct primitive_group *group)
     const uint32_t *offsets =
         list->flat_records == list->vertices ? list->corners[0] : list->flat_offsets;
     vfloat size = simd_gather(list->flat_records + word * sizeof(float), offsets + group->first);
-    return simd_min_float(simd_max_float(size, simd_float(1)), simd_float(MAX_POINT_SIZE));
+    return simd_min_float(simd_max_float(size, simd_float(0)), simd_float(MAX_POINT_SIZE));
 }
 
 static void outline(struct shape_group *shapes, const struct screen_point *centre, vfloat size)

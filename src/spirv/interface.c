@@ -82,7 +82,8 @@ static enum io_slot user_slot(struct walk *walk, const struct decorations *decor
     word += (uint64_t)walk->location * LOCATION_WORDS;
     if (t->shader->stage == STAGE_FRAGMENT && walk->is_output &&
         decorations->literals[DECOR_INDEX]) {
-        REQUIRE(t, word + slot_count <= LOCATION_WORDS, "%%%u has Index 1 but not Location 0", id);
+        REQUIRE(t, word + slot_count <= (uint64_t)MAX_DUAL_SOURCE_ATTACHMENTS * LOCATION_WORDS,
+                "%%%u has Index 1 and a Location beyond maxFragmentDualSrcAttachments", id);
         return IO_SECOND_COLOR + word;
     }
     REQUIRE(t, word + slot_count <= MAX_VARYING_WORDS, "%%%u does not fit in %u locations", id,

@@ -252,6 +252,27 @@ static void inline_blocks_are_written_and_copied_by_the_byte(void **state)
     assert_words(probe_run(&probe, shader), ((uint32_t[]){1, 8, 3, 4, 5, 6, 7, 8}), 8);
 }
 
+static void inline_block_is_updated_after_bind(void **state)
+{
+    struct gpu *gpu =
+        test_gpu(state, "inlineUniformBlock descriptorBindingInlineUniformBlockUpdateAfterBind");
+    const VkDescriptorSetLayoutBinding binding = {0, INLINE_BLOCK, sizeof(uint32_t), COMPUTE};
+    const VkDescriptorBindingFlags flags = VK_DESCRIPTOR_BINDING_UPDATE_AFTER_BIND_BIT;
+    struct probe probe = probe_create(gpu, &binding, 1, &flags, 0);
+    const char *shader = R"(
+        layout(set = 1, binding = 0) uniform A { uint word; };
+        void main() { results[0] = word; })";
+    const uint32_t *results = probe_record(&probe, shader, 0, NULL);
+    const uint32_t word = 77;
+    const VkWriteDescriptorSetInlineUniformBlock data = {
+        VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET_INLINE_UNIFORM_BLOCK, NULL, sizeof(word), &word};
+    probe_write(&probe, (VkWriteDescriptorSet){.pNext = &data,
+                                               .descriptorCount = sizeof(word),
+                                               .descriptorType = INLINE_BLOCK});
+    gpu_run(gpu);
+    assert_int_equal(results[0], word);
+}
+
 static void variable_array_is_updated_after_bind_and_indexed_by_lane(void **state)
 {
     struct gpu *gpu = test_gpu(
@@ -463,6 +484,7 @@ API_TEST_MAIN(API_TEST(writes_and_copies_run_on_into_the_next_binding),
               API_TEST(template_follows_its_offsets_and_strides),
               API_TEST(dynamic_offsets_go_by_binding_number),
               API_TEST(inline_blocks_are_written_and_copied_by_the_byte),
+              API_TEST(inline_block_is_updated_after_bind),
               API_TEST(variable_array_is_updated_after_bind_and_indexed_by_lane),
               API_TEST(arrays_of_each_type_take_uniform_and_divergent_indices),
               API_TEST(null_descriptors_read_as_zero),

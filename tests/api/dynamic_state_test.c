@@ -561,7 +561,27 @@ static void rasterized_stream_is_dynamic(void **state)
     }
 }
 
+static void states_of_vulkan_1_3_keep_their_extensions_names(void **state)
+{
+    struct gpu *gpu = test_gpu(state, "extendedDynamicState extendedDynamicState2");
+    const struct graphics_info info = {
+        .target = target_create(gpu, (struct target_info){1, 1}),
+        .fragment = "layout(location = 0) out vec4 color; void main() { color = vec4(1); }",
+        .dynamic = DYNAMIC_STATES(VK_DYNAMIC_STATE_CULL_MODE_EXT,
+                                  VK_DYNAMIC_STATE_RASTERIZER_DISCARD_ENABLE_EXT),
+    };
+    const struct pipeline *pipeline = graphics_pipeline_create(gpu, &info);
+    for (uint32_t round = 0; round < 3; round++) {
+        pipeline_bind(gpu, pipeline);
+        SET(CullModeEXT, round == 1 ? VK_CULL_MODE_FRONT_AND_BACK : VK_CULL_MODE_NONE);
+        SET(RasterizerDiscardEnableEXT, round == 2);
+        vkCmdDraw(target_begin(gpu, info.target), 3, 1, 0, 0);
+        assert_picture(target_finish(gpu, info.target), round == 0 ? "W" : ".");
+    }
+}
+
 API_TEST_MAIN(API_TEST(every_state_can_change_between_draws),
               API_TEST(dynamic_state_outlasts_a_change_of_pipeline),
               API_TEST(sample_count_is_dynamic), API_TEST(patch_size_and_domain_origin_are_dynamic),
-              API_TEST(rasterized_stream_is_dynamic))
+              API_TEST(rasterized_stream_is_dynamic),
+              API_TEST(states_of_vulkan_1_3_keep_their_extensions_names))

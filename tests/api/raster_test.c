@@ -169,6 +169,21 @@ static void points_are_squares_of_their_size(void **state)
                    ARRAY_LENGTH(corners), 1, inside_square, 0, 0);
 }
 
+static void a_point_may_be_smaller_than_a_pixel(void **state)
+{
+    struct gpu *gpu = test_gpu(state, "largePoints");
+    /* The value is the size. The first alone reaches its pixel's centre. */
+    const struct corner corners[] = {
+        {0.625f, 0.5f, .value = {0.5f}},
+        {1.875f, 0.5f, .value = {0.5f}},
+        {2.5f, 0.5f, .value = {0}},
+        {3.5f, 0.5f, .value = {-3}},
+    };
+    const struct graphics_info info =
+        counting_info(gpu, 4, 1, (struct stages){1, .last_code = "gl_PointSize = value.x;"});
+    assert_picture(corners_render(gpu, &info, corners, ARRAY_LENGTH(corners)), "1...");
+}
+
 static void point_coordinates_run_across_the_square(void **state)
 {
     struct gpu *gpu = test_gpu(state, "largePoints");
@@ -341,6 +356,7 @@ API_TEST_MAIN(API_TEST(triangles_cover_the_centres_inside_them),
               API_TEST(a_mesh_covers_each_sample_once),
               API_TEST(a_clipped_fan_covers_each_sample_once),
               API_TEST(points_are_squares_of_their_size),
+              API_TEST(a_point_may_be_smaller_than_a_pixel),
               API_TEST(point_coordinates_run_across_the_square),
               API_TEST(rectangular_lines_cover_the_centres_inside_them),
               API_TEST(bresenham_lines_follow_the_diamond_exit_rule),

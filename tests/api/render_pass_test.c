@@ -166,6 +166,53 @@ static void later_subpass_reads_earlier_ones(void **state)
     assert_picture(pixels_read(gpu, targets[3]->colors[0]), "WW");
 }
 
+static void input_attachments_form_an_array(void **state)
+{
+    struct gpu *gpu = test_gpu(state, "shaderInputAttachmentArrayDynamicIndexing "
+                                      "shaderInputAttachmentArrayNonUniformIndexing");
+    struct target *targets[3];
+    VkImageView views[3];
+    for (uint32_t i = 0; i < 3; i++) {
+        targets[i] = white_target(gpu, (struct target_info){0});
+        views[i] = targets[i]->colors[0]->view;
+    }
+    image_write(gpu, targets[0]->colors[0], 0, (uint32_t[]){RED, BLUE}, 2 * sizeof(uint32_t));
+    image_write(gpu, targets[1]->colors[0], 0, (uint32_t[]){GREEN, RED}, 2 * sizeof(uint32_t));
+    VkAttachmentDescription loaded = cleared_color(STORE);
+    loaded.loadOp = VK_ATTACHMENT_LOAD_OP_LOAD;
+    const VkAttachmentDescription attachments[] = {loaded, loaded, loaded};
+    const VkAttachmentReference uses[] = {{0, GENERAL}, {1, GENERAL}, {2, GENERAL}};
+    const VkSubpassDescription subpass = {.inputAttachmentCount = 2,
+                                          .pInputAttachments = uses,
+                                          .colorAttachmentCount = 1,
+                                          .pColorAttachments = &uses[2]};
+    VkRenderPass pass = pass_create(gpu, (VkRenderPassCreateInfo){.attachmentCount = 3,
+                                                                  .pAttachments = attachments,
+                                                                  .subpassCount = 1,
+                                                                  .pSubpasses = &subpass});
+    const struct graphics_info info = {
+        .target = targets[2],
+        .bindings = {input_attachment(targets[0]), next_element(input_attachment(targets[1]))},
+        .fragment = R"(
+            #extension GL_EXT_nonuniform_qualifier : require
+            layout(binding = 0, input_attachment_index = 0) uniform subpassInput inputs[2];
+            layout(push_constant) uniform Choice { int chosen; };
+            layout(location = 0) out vec4 color;
+            void main() {
+                int column = int(gl_FragCoord.x);
+                color = subpassLoad(inputs[chosen]) + subpassLoad(inputs[nonuniformEXT(column)]);
+            })",
+        .adjust = use_subpass,
+        .user = &(struct subpass_of){pass, 0},
+    };
+    const struct pipeline *pipeline = graphics_pipeline_create(gpu, &info);
+    pipeline_push(gpu, pipeline, &(int32_t){1}, sizeof(int32_t));
+    pass_begin(gpu, pass, 3, views, (VkClearValue[3]){0});
+    vkCmdDraw(pipeline_bind(gpu, pipeline), 3, 1, 0, 0);
+    pass_end(gpu);
+    assert_picture(pixels_read(gpu, targets[2]->colors[0]), "YR");
+}
+
 static void subpass_reads_the_clear_of_its_own_attachment(void **state)
 {
     struct gpu *gpu = test_gpu(state, "");
@@ -416,7 +463,7 @@ static void operations_named_none_touch_nothing(void **state)
     assert_picture(target_finish(gpu, target), "WW");
 }
 
-API_TEST_MAIN(API_TEST(later_subpass_reads_earlier_ones),
+API_TEST_MAIN(API_TEST(later_subpass_reads_earlier_ones), API_TEST(input_attachments_form_an_array),
               API_TEST(subpass_reads_the_clear_of_its_own_attachment),
               API_TEST(each_view_is_loaded_at_its_own_first_use),
               API_TEST(imageless_framebuffer_takes_its_views_at_the_beginning),

@@ -96,6 +96,18 @@ class CtsTest(unittest.TestCase):
         others = draw("--exclude", self.file("first.txt", "\n".join(first)))
         self.assertEqual(len(set(first + others)), 40)
 
+    def test_a_sample_can_follow_the_proportions_of_a_list(self) -> None:
+        def names(group: str, count: int) -> str:
+            return "".join(f"dEQP-VK.{group}.case_{i}\n" for i in range(count))
+
+        cases = self.file("all.txt", names("huge", 5000) + names("small", 500) + names("other", 99))
+        model = self.file("model.txt", names("huge", 10) + names("small", 10))
+        drawn = self.cts(0, cases, "--list", "--like", model, "--sample", "200")
+        self.assertEqual(len(set(drawn.split())), 200)
+        self.assertAlmostEqual(drawn.count(".small."), 100, delta=25)
+        self.assertNotIn(".other.", drawn)
+        self.assertIn("needs --sample", self.cts(2, cases, "--like", model))
+
     def test_only_narrows_a_list(self) -> None:
         cases = self.file("cases.txt", "# comment\ndEQP-VK.bad.fail\n\ndEQP-VK.good.warn\n")
         self.assertEqual(self.cts(0, cases, "--only", "good.*", "--list"), "dEQP-VK.good.warn\n")

@@ -125,7 +125,10 @@ static VkImageFormatProperties image_limits(const VkPhysicalDeviceImageFormatInf
         .sampleCounts = sample_counts(info),
         .maxResourceSize = MAX_PLANE_BYTES,
     };
-    if (info->type == VK_IMAGE_TYPE_3D) {
+    if (info->type == VK_IMAGE_TYPE_2D && info->flags & VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT) {
+        limits.maxExtent = (VkExtent3D){MAX_IMAGE_SIZE_CUBE, MAX_IMAGE_SIZE_CUBE, 1};
+        limits.maxMipLevels = __builtin_ctz(MAX_IMAGE_SIZE_CUBE) + 1;
+    } else if (info->type == VK_IMAGE_TYPE_3D) {
         limits.maxExtent = (VkExtent3D){MAX_IMAGE_SIZE_3D, MAX_IMAGE_SIZE_3D, MAX_IMAGE_SIZE_3D};
         limits.maxMipLevels = __builtin_ctz(MAX_IMAGE_SIZE_3D) + 1;
         limits.maxArrayLayers = 1;

@@ -36,7 +36,9 @@ static void write_attachment(const struct group *group, uint32_t index, const ji
     jit_value packed[MAX_TEXEL_WORDS], words[MAX_TEXEL_WORDS];
     complete_color(b, format, &outputs[IO_GENERIC + 4 * index], sources.color);
     if (key->blends) {
-        complete_color(b, format, &outputs[IO_SECOND_COLOR], sources.second_color);
+        /* The later attachments have no second source, and may use no factor of it. */
+        uint32_t second = IO_SECOND_COLOR + 4 * MIN(index, MAX_DUAL_SOURCE_ATTACHMENTS - 1);
+        complete_color(b, format, &outputs[second], sources.second_color);
         for (uint32_t c = 0; c < 4; c++)
             sources.constant[c] = group_constant(
                 group, b->f32,
