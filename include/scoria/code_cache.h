@@ -26,8 +26,9 @@ struct compile_policy {
     struct code_cache *cache; /* searched first, and given all the code; or NULL */
     /* Code that no cache has makes the compile fail, with VK_PIPELINE_COMPILE_REQUIRED. */
     bool forbids_compiling;
-    uint32_t module_count, hit_count; /* the hits are those in `cache` */
+    _Atomic uint32_t module_count, hit_count; /* the hits are those in `cache` */
 };
 
-/* Applies to this thread's compiles, until it is called with NULL. */
+/* Applies to this thread's compiles, until it is called with NULL. Threads may share one. */
 void compile_policy_set(struct compile_policy *policy);
+struct compile_policy *compile_policy_get(void);

@@ -12,15 +12,21 @@
 #include "core/error.h"
 #include "scoria/settings.h"
 
+struct recipe {
+    const char *passes;
+    LLVMCodeGenOptLevel level;
+};
+
 /* The shader IR has been optimised already, and every pass here delays the first frame. */
-#define PASSES                                           \
-    "always-inline,function(sroa,early-cse,simplifycfg," \
-    "instcombine<no-verify-fixpoint>,loop-mssa(licm),early-cse<memssa>,adce)"
+static const struct recipe recipes[EFFORT_COUNT] = {
+    [EFFORT_QUICK] = {"always-inline,function(sroa,early-cse)", LLVMCodeGenLevelNone},
+    [EFFORT_FULL] = {"always-inline,function(sroa,early-cse,simplifycfg,"
+                     "instcombine<no-verify-fixpoint>,loop-mssa(licm),early-cse<memssa>,adce)",
+                     LLVMCodeGenLevelLess},
+};
 
 /* LLVM's scheduler takes cubic time in the number of stores that it may reorder. */
 #define MAX_STORES_BETWEEN_FENCES 64
-
-#define CODE_LEVEL LLVMCodeGenLevelLess
 
 struct target {
     const char *cpu, *features;
@@ -43,18 +49,18 @@ static void register_target(void)
     LLVMInitializeNativeAsmPrinter();
 }
 
-static uint64_t identity_of(const struct target *target)
+static uint64_t identity_of(const struct target *target, const struct recipe *recipe)
 {
     unsigned version[3];
     LLVMGetVersion(&version[0], &version[1], &version[2]);
-    char text[sizeof(PASSES) + 256];
+    char text[512];
     int length = snprintf(text, sizeof(text), "Scoria %s LLVM %u.%u.%u %s %s %d %s", SCORIA_VERSION,
                           version[0], version[1], version[2], target->cpu, target->features,
-                          CODE_LEVEL, PASSES);
+                          recipe->level, recipe->passes);
     return XXH3_64bits(text, MIN((size_t)length, sizeof(text)));
 }
 
-struct backend *backend_create(enum cpu_isa isa, struct failure *failure)
+struct backend *backend_create(enum cpu_isa isa, enum effort effort, struct failure *failure)
 {
     static pthread_once_t registered = PTHREAD_ONCE_INIT;
     pthread_once(&registered, register_target);
@@ -64,6 +70,7 @@ struct backend *backend_create(enum cpu_isa isa, struct failure *failure)
         note_out_of_memory(failure);
         return NULL;
     }
+    backend->effort = effort;
     backend->triple = LLVMGetDefaultTargetTriple();
     LLVMTargetRef target;
     char *message = NULL;
@@ -75,8 +82,8 @@ struct backend *backend_create(enum cpu_isa isa, struct failure *failure)
     }
     backend->machine =
         LLVMCreateTargetMachine(target, backend->triple, targets[isa].cpu, targets[isa].features,
-                                CODE_LEVEL, LLVMRelocPIC, LLVMCodeModelSmall);
-    backend->identity = identity_of(&targets[isa]);
+                                recipes[effort].level, LLVMRelocPIC, LLVMCodeModelSmall);
+    backend->identity = identity_of(&targets[isa], &recipes[effort]);
     backend->layout = LLVMCreateTargetDataLayout(backend->machine);
     return backend;
 }
@@ -168,7 +175,8 @@ static void fence_long_runs_of_stores(LLVMModuleRef module)
 static bool optimize(struct backend *backend, LLVMModuleRef module, struct failure *failure)
 {
     LLVMPassBuilderOptionsRef options = LLVMCreatePassBuilderOptions();
-    LLVMErrorRef error = LLVMRunPasses(module, PASSES, backend->machine, options);
+    LLVMErrorRef error =
+        LLVMRunPasses(module, recipes[backend->effort].passes, backend->machine, options);
     LLVMDisposePassBuilderOptions(options);
     expose_functions(module);
     fence_long_runs_of_stores(module);

@@ -7,8 +7,15 @@
 #include "scoria/cpu.h"
 #include "scoria/failure.h"
 
+enum effort {
+    EFFORT_QUICK,
+    EFFORT_FULL,
+    EFFORT_COUNT,
+};
+
 struct backend {
     struct backend *next; /* for whoever keeps idle ones */
+    enum effort effort;
     LLVMTargetMachineRef machine;
     LLVMTargetDataRef layout;
     char *triple;
@@ -16,7 +23,7 @@ struct backend {
 };
 
 /* Functions that return NULL leave the cause in `failure`; they do not jump. */
-struct backend *backend_create(enum cpu_isa isa, struct failure *failure);
+struct backend *backend_create(enum cpu_isa isa, enum effort effort, struct failure *failure);
 void backend_destroy(struct backend *backend);
 
 /* An empty module for this target. */

@@ -16,7 +16,7 @@ struct jit {
     enum cpu_isa isa;
     pthread_mutex_t lock;
     struct loader *loader;
-    struct backend *idle_backends; /* slow to make, so they are kept */
+    struct backend *idle_backends[EFFORT_COUNT]; /* slow to make, so they are kept */
     struct code_cache *recent;
     struct disk_cache disk;
 
@@ -34,6 +34,11 @@ static _Thread_local struct compile_policy *thread_policy;
 void compile_policy_set(struct compile_policy *policy)
 {
     thread_policy = policy;
+}
+
+struct compile_policy *compile_policy_get(void)
+{
+    return thread_policy;
 }
 
 struct jit *jit_create_for_isa(enum cpu_isa isa)
@@ -65,10 +70,12 @@ void jit_destroy(struct jit *jit)
         return;
     if (jit->attachment)
         jit->destroy_attachment(jit->attachment);
-    while (jit->idle_backends) {
-        struct backend *backend = jit->idle_backends;
-        jit->idle_backends = backend->next;
-        backend_destroy(backend);
+    for (enum effort effort = 0; effort < EFFORT_COUNT; effort++) {
+        while (jit->idle_backends[effort]) {
+            struct backend *backend = jit->idle_backends[effort];
+            jit->idle_backends[effort] = backend->next;
+            backend_destroy(backend);
+        }
     }
     code_cache_destroy(jit->recent);
     disk_cache_finish(&jit->disk);
@@ -91,21 +98,21 @@ void *jit_attachment(struct jit *jit, void *(*create)(struct jit *jit),
     return attachment;
 }
 
-static struct backend *take_backend(struct jit *jit, struct failure *failure)
+static struct backend *take_backend(struct jit *jit, enum effort effort, struct failure *failure)
 {
     pthread_mutex_lock(&jit->lock);
-    struct backend *backend = jit->idle_backends;
+    struct backend *backend = jit->idle_backends[effort];
     if (backend)
-        jit->idle_backends = backend->next;
+        jit->idle_backends[effort] = backend->next;
     pthread_mutex_unlock(&jit->lock);
-    return backend ? backend : backend_create(jit->isa, failure);
+    return backend ? backend : backend_create(jit->isa, effort, failure);
 }
 
 static void return_backend(struct jit *jit, struct backend *backend)
 {
     pthread_mutex_lock(&jit->lock);
-    backend->next = jit->idle_backends;
-    jit->idle_backends = backend;
+    backend->next = jit->idle_backends[backend->effort];
+    jit->idle_backends[backend->effort] = backend;
     pthread_mutex_unlock(&jit->lock);
 }
 
@@ -232,9 +239,9 @@ static struct loaded_object *compile_and_load(struct jit *jit, struct backend *b
     return object;
 }
 
-struct jit_code *jit_compile(struct jit *jit, const char *name,
-                             void (*emit)(struct builder *b, void *context), void *context,
-                             struct failure *failure)
+static struct jit_code *compile(struct jit *jit, enum effort effort, const char *name,
+                                void (*emit)(struct builder *b, void *context), void *context,
+                                struct failure *failure)
 {
     struct jit_code *code = calloc(1, sizeof(*code));
     if (!code) {
@@ -244,7 +251,7 @@ struct jit_code *jit_compile(struct jit *jit, const char *name,
     uint64_t start = trace_begin();
     /* LLVM folds constants with the host's arithmetic. */
     uint64_t float_mode = cpu_enter_float_mode();
-    struct backend *backend = take_backend(jit, failure);
+    struct backend *backend = take_backend(jit, effort, failure);
     if (backend) {
         struct builder b = start_builder(backend, jit->isa, name);
         if (run_emitter(&b, emit, context, failure))
@@ -258,6 +265,20 @@ struct jit_code *jit_compile(struct jit *jit, const char *name,
         return code;
     free(code);
     return NULL;
+}
+
+struct jit_code *jit_compile(struct jit *jit, const char *name,
+                             void (*emit)(struct builder *b, void *context), void *context,
+                             struct failure *failure)
+{
+    return compile(jit, EFFORT_FULL, name, emit, context, failure);
+}
+
+struct jit_code *jit_compile_quickly(struct jit *jit, const char *name,
+                                     void (*emit)(struct builder *b, void *context), void *context,
+                                     struct failure *failure)
+{
+    return compile(jit, EFFORT_QUICK, name, emit, context, failure);
 }
 
 void *jit_code_function(const struct jit_code *code, const char *name)

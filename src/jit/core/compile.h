@@ -14,6 +14,10 @@ struct jit_code;
 struct jit_code *jit_compile(struct jit *jit, const char *name,
                              void (*emit)(struct builder *b, void *context), void *context,
                              struct failure *failure);
+/* The same in half the time, for code that is replaced if it gets hot. It gives the same bits. */
+struct jit_code *jit_compile_quickly(struct jit *jit, const char *name,
+                                     void (*emit)(struct builder *b, void *context), void *context,
+                                     struct failure *failure);
 /* The address of an exported function, or NULL if there is none of that name. */
 void *jit_code_function(const struct jit_code *code, const char *name);
 /* Frees the machine code. NULL is ignored. */

@@ -16,8 +16,11 @@
 
 static char *joined(const char *folder, const char *rest)
 {
-    char *path;
-    return asprintf(&path, "%s%s", folder, rest) < 0 ? NULL : path;
+    size_t bytes = strlen(folder) + strlen(rest) + 1;
+    char *path = malloc(bytes);
+    if (path)
+        snprintf(path, bytes, "%s%s", folder, rest);
+    return path;
 }
 
 /* The XDG Base Directory Specification says to ignore a path that is not absolute. */
@@ -28,7 +31,7 @@ struct disk_cache disk_cache_from_environment(void)
     const char *home = secure_getenv("HOME");
     struct disk_cache cache = {.limit_bytes = DISK_CACHE_BYTES};
     if (chosen && *chosen)
-        cache.folder = strcmp(chosen, "off") == 0 ? NULL : strdup(chosen);
+        cache.folder = strcmp(chosen, "off") == 0 ? NULL : joined(chosen, "");
     else if (cache_home && cache_home[0] == '/')
         cache.folder = joined(cache_home, "/scoria");
     else if (home && home[0] == '/')

@@ -22,6 +22,8 @@ struct fragment_stage {
     jit_value live;                        /* a variable: the lanes that are not helpers */
     jit_value samples_passed, invocations; /* variables; the second is NULL without a shader */
     uint32_t frame_bytes;
+    struct image_profile *profile;
+    bool uses_profile;
 };
 
 /* Planning */
@@ -136,6 +138,8 @@ static void run_shader(struct fragment_stage *stage)
         .hooks = &hooks,
         .stage = stage,
         .context = group->args,
+        .profile = stage->profile,
+        .uses_profile = stage->uses_profile,
         .mask = stage->shader->usage.needs_helpers ? whole_quads(b, covered) : covered,
     };
     stage->frame_bytes = emit_shader(b, &call);
@@ -293,7 +297,8 @@ static void add_to_total(const struct group *group, jit_value counter, size_t of
 }
 
 struct fragment_code emit_fragment_stage(struct builder *b, const struct linked_shaders *link,
-                                         const struct fragment_key *key, enum fragment_form form)
+                                         const struct fragment_key *key, enum fragment_form form,
+                                         struct image_profile *profile, bool uses_profile)
 {
     const struct ir_shader *shader = link->shaders[STAGE_FRAGMENT];
     const struct vertex_layout *layout = link->code.output;
@@ -306,6 +311,8 @@ struct fragment_code emit_fragment_stage(struct builder *b, const struct linked_
                   .unrolls_samples =
                       form == FRAGMENT_TUNED && key->samples <= MAX_UNROLLED_SAMPLES},
         .shader = shader && has_effect(shader, key) ? shader : NULL,
+        .profile = profile,
+        .uses_profile = uses_profile,
         .inputs = {.group = &stage.group, .shader = shader, .layout = layout},
         .tests.has_viewports = layout->words[IO_VIEWPORT_INDEX] != NO_WORD ||
                                layout->words[IO_VIEWPORT_MASK] != NO_WORD,

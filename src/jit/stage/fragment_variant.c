@@ -1,7 +1,7 @@
 /*
  * The fragment function for one state. Most pipelines draw too little to repay more than the
- * smallest code, so that comes first. Once it has done enough work, the worker that notices
- * compiles the tuned form, while the others go on. Both give the same bits.
+ * smallest code, quickly compiled, so that comes first. Once it has done enough work, the worker
+ * that notices compiles it again with full effort, while the others go on. Both give the same bits.
  */
 #include <stdatomic.h>
 #include <stdlib.h>
@@ -10,8 +10,8 @@
 #include "stage/program.h"
 #include "stage/stages.h"
 
-/* In a longer shader the savings are lost among its own work. */
-#define MAX_TUNED_INSTRUCTIONS 1000
+/* In a longer shader the savings of a second copy are lost among its own work. */
+#define MAX_COPIED_INSTRUCTIONS 1000
 
 typedef void fragment_function(struct fragment_args *args, uint32_t group_count);
 
@@ -20,42 +20,59 @@ struct fragment_variant {
     struct fragment_key key;
     const struct graphics_program *program;
     struct fragment_code code;
-    struct jit_code *machine_code[FRAGMENT_FORM_COUNT];
+    struct jit_code *first_code, *tuned_code;
     _Atomic(fragment_function *) function;
     _Atomic int32_t vectors_before_tuning;
+    struct image_profile profile;
 };
 
 struct compilation {
-    const struct fragment_variant *fragment;
+    struct fragment_variant *fragment;
     enum fragment_form form;
+    bool uses_profile;
     struct fragment_code code;
 };
 
 static void emit(struct builder *b, void *context)
 {
     struct compilation *compilation = context;
-    const struct fragment_variant *fragment = compilation->fragment;
+    struct fragment_variant *fragment = compilation->fragment;
     compilation->code =
-        emit_fragment_stage(b, &fragment->program->link, &fragment->key, compilation->form);
+        emit_fragment_stage(b, &fragment->program->link, &fragment->key, compilation->form,
+                            &fragment->profile, compilation->uses_profile);
 }
 
-static bool compile(struct fragment_variant *fragment, enum fragment_form form,
-                    struct failure *failure)
+static void install(struct fragment_variant *fragment, const struct jit_code *code)
 {
-    struct compilation compilation = {fragment, form};
-    struct jit_code *code =
-        jit_compile(fragment->program->jit, form == FRAGMENT_TUNED ? "tuned_fragment" : "fragment",
-                    emit, &compilation, failure);
-    if (!code)
-        return false;
-    /* Both forms have the same needs. */
-    if (form == FRAGMENT_COMPACT)
-        fragment->code = compilation.code;
-    fragment->machine_code[form] = code;
     atomic_store_explicit(&fragment->function,
                           (fragment_function *)jit_code_function(code, FRAGMENT_FUNCTION),
                           memory_order_release);
+}
+
+static bool compile_first(struct fragment_variant *fragment, struct failure *failure)
+{
+    struct compilation compilation = {fragment, FRAGMENT_COMPACT};
+    fragment->first_code =
+        jit_compile_quickly(fragment->program->jit, "fragment", emit, &compilation, failure);
+    if (!fragment->first_code)
+        return false;
+    /* All forms have the same needs. */
+    fragment->code = compilation.code;
+    install(fragment, fragment->first_code);
     return true;
+}
+
+/* If this fails, the first code will do. */
+static void tune(struct fragment_variant *fragment)
+{
+    const struct ir_shader *shader = fragment->program->link.shaders[STAGE_FRAGMENT];
+    bool is_short = !shader || shader->instr_count <= MAX_COPIED_INSTRUCTIONS;
+    struct compilation compilation = {fragment, is_short ? FRAGMENT_TUNED : FRAGMENT_COMPACT, true};
+    struct failure failure;
+    fragment->tuned_code =
+        jit_compile(fragment->program->jit, "tuned_fragment", emit, &compilation, &failure);
+    if (fragment->tuned_code)
+        install(fragment, fragment->tuned_code);
 }
 
 static void count_work(struct fragment_variant *fragment, const struct quad_list *quads,
@@ -65,10 +82,8 @@ static void count_work(struct fragment_variant *fragment, const struct quad_list
     for (uint32_t group = 0; group < group_count; group++)
         vectors += MAX(quads->positions[group * QUADS_PER_GROUP] >> POSITION_RUN_SHIFT, 1);
     int32_t left = atomic_fetch_sub(&fragment->vectors_before_tuning, vectors);
-    /* If this fails, the compact form will do. */
-    struct failure failure;
     if (left > 0 && left <= vectors)
-        compile(fragment, FRAGMENT_TUNED, &failure);
+        tune(fragment);
 }
 
 static void run(const struct fragment_code *code, struct fragment_args *args, uint32_t group_count)
@@ -82,8 +97,8 @@ static void run(const struct fragment_code *code, struct fragment_args *args, ui
 static void destroy(struct variant *variant)
 {
     struct fragment_variant *fragment = CONTAINER_OF(variant, struct fragment_variant, variant);
-    for (uint32_t form = 0; form < FRAGMENT_FORM_COUNT; form++)
-        jit_code_destroy(fragment->machine_code[form]);
+    jit_code_destroy(fragment->first_code);
+    jit_code_destroy(fragment->tuned_code);
     free(fragment);
 }
 
@@ -95,15 +110,13 @@ static struct variant *create(void *context, const void *key, struct failure *fa
         note_out_of_memory(failure);
         return NULL;
     }
-    const struct ir_shader *shader = program->link.shaders[STAGE_FRAGMENT];
-    bool is_worth_tuning = !shader || shader->instr_count <= MAX_TUNED_INSTRUCTIONS;
     *fragment = (struct fragment_variant){
         .variant.key = &fragment->key,
         .key = *(const struct fragment_key *)key,
         .program = program,
-        .vectors_before_tuning = is_worth_tuning ? VECTORS_BEFORE_TUNING : 0,
+        .vectors_before_tuning = VECTORS_BEFORE_TUNING,
     };
-    if (!compile(fragment, FRAGMENT_COMPACT, failure)) {
+    if (!compile_first(fragment, failure)) {
         destroy(&fragment->variant);
         return NULL;
     }

@@ -6,6 +6,7 @@
 #include "scoria/failure.h"
 #include "scoria/fragment_abi.h"
 #include "stage/keys.h"
+#include "texture/image_profile.h"
 
 #define VERTEX_FUNCTION "vertex"
 #define CONTROL_FUNCTION "tess_control"
@@ -21,12 +22,12 @@ uint32_t emit_geometry_stage(struct builder *b, const struct linked_shaders *lin
 enum fragment_form {
     FRAGMENT_COMPACT, /* one copy of everything, which takes a run's blocks for loose quads */
     FRAGMENT_TUNED,   /* a second copy for runs, and one for each sample */
-    FRAGMENT_FORM_COUNT,
 };
 
-/* Returns all of the code's description but its function. */
+/* Returns all of the code's description but its function. For the profile, see shader_call. */
 struct fragment_code emit_fragment_stage(struct builder *b, const struct linked_shaders *link,
-                                         const struct fragment_key *key, enum fragment_form form);
+                                         const struct fragment_key *key, enum fragment_form form,
+                                         struct image_profile *profile, bool uses_profile);
 
 /* A member of a struct that stays unchanged while the function runs. */
 #define LOAD_MEMBER(b, type, pointer, structure, member) \
