@@ -42,7 +42,10 @@ struct image_layout {
     uint64_t size_bytes; /* of all planes together */
 };
 
-/* Optimal-tiling attachments are blocked. False if a plane would exceed MAX_PLANE_BYTES. */
+/*
+ * With optimal tiling, attachments are blocked unless they are mipmapped colour textures. All else
+ * is linear. False if a plane would exceed MAX_PLANE_BYTES.
+ */
 bool image_layout_init(struct image_layout *layout, const VkImageCreateInfo *info);
 
 /* In these two, `aspect` names the plane of a disjoint image, and is otherwise ignored. */
@@ -67,9 +70,3 @@ struct surface image_layout_decoded_surface(const struct image_layout *layout, V
  */
 bool image_layout_decode(const struct image_layout *layout, uint32_t level, uint32_t slice,
                          VkRect2D blocks);
-
-/* Converts `count` texels from (x, y) on, of slice 0 and sample 0, like format_unpack_row. */
-void surface_read_row(const struct surface *surface, uint32_t x, uint32_t y,
-                      VkClearColorValue *values, uint32_t count);
-void surface_write_row(const struct surface *surface, uint32_t x, uint32_t y,
-                       const VkClearColorValue *values, uint32_t count);

@@ -1,10 +1,8 @@
-/* Filling, copying and converting areas of surfaces, whole blocks at a time where they can be. */
+/* Filling and copying areas of surfaces, whole blocks at a time where they can be. */
 #include <wchar.h>
 
-#include "scoria/image_layout.h"
+#include "scoria/surface.h"
 
-/* Rows are converted through a linear buffer of this many texels. */
-#define STAGING_TEXELS 64
 /* A whole number of texels of any size, and of cache lines. */
 #define PATTERN_BYTES 192
 
@@ -215,31 +213,5 @@ void surface_copy(const struct surface *destination, VkOffset2D destination_offs
     for (uint32_t i = 0; i < 4; i++) {
         if (strips[i].width && strips[i].height)
             WITH_TEXEL_BYTES(source->texel_bytes, copy_texels, copy, strips[i])
-    }
-}
-
-void surface_read_row(const struct surface *surface, uint32_t x, uint32_t y,
-                      VkClearColorValue *values, uint32_t count)
-{
-    uint8_t texels[STAGING_TEXELS * MAX_TEXEL_BYTES];
-    struct surface row = {.base = texels, .texel_bytes = surface->texel_bytes};
-    for (uint32_t done = 0; done < count; done += STAGING_TEXELS) {
-        uint32_t length = MIN(count - done, STAGING_TEXELS);
-        surface_copy(&row, (VkOffset2D){0, 0}, surface,
-                     (VkRect2D){{(int32_t)(x + done), (int32_t)y}, {length, 1}});
-        format_unpack_row(format_info(surface->format), texels, values + done, length);
-    }
-}
-
-void surface_write_row(const struct surface *surface, uint32_t x, uint32_t y,
-                       const VkClearColorValue *values, uint32_t count)
-{
-    uint8_t texels[STAGING_TEXELS * MAX_TEXEL_BYTES];
-    struct surface row = {.base = texels, .texel_bytes = surface->texel_bytes};
-    for (uint32_t done = 0; done < count; done += STAGING_TEXELS) {
-        uint32_t length = MIN(count - done, STAGING_TEXELS);
-        format_pack_row(format_info(surface->format), values + done, texels, length);
-        surface_copy(surface, (VkOffset2D){(int32_t)(x + done), (int32_t)y}, &row,
-                     (VkRect2D){{0, 0}, {length, 1}});
     }
 }

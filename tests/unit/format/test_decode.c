@@ -40,7 +40,8 @@ static VkClearColorValue decode_as(VkFormat image_format, VkFormat format,
     assert_true(image_layout_decode(&layout, 0, 0, (VkRect2D){{0, 0}, {1, 1}}));
     struct surface pixels = image_layout_decoded_surface(&layout, format, 0, 0);
     VkClearColorValue value;
-    surface_read_row(&pixels, x, y, &value, 1);
+    format_unpack_row(format_info(pixels.format), pixels.base + surface_offset(&pixels, x, y),
+                      &value, 1);
     test_free(memory);
     return value;
 }

@@ -71,8 +71,17 @@ VkClearColorValue image_read(const struct test_image *image, uint32_t level, uin
 {
     struct surface surface = image_layout_surface(&image->layout, 0, level, z);
     VkClearColorValue value;
-    surface_read_row(&surface, x, y, &value, 1);
+    format_unpack_row(format_info(surface.format), surface.base + surface_offset(&surface, x, y),
+                      &value, 1);
     return value;
+}
+
+void image_write(struct test_image *image, uint32_t level, uint32_t x, uint32_t y, uint32_t z,
+                 VkClearColorValue value)
+{
+    struct surface surface = image_layout_surface(&image->layout, 0, level, z);
+    format_pack_row(format_info(surface.format), &value,
+                    surface.base + surface_offset(&surface, x, y), 1);
 }
 
 void image_paint(struct test_image *image,
@@ -81,10 +90,9 @@ void image_paint(struct test_image *image,
     for (uint32_t level = 0; level < image->layout.levels; level++) {
         struct surface all = image_layout_surface(&image->layout, 0, level, 0);
         for (uint32_t z = 0; z < all.slices; z++) {
-            struct surface slice = surface_slice(&all, z, 0);
             for (uint32_t i = 0; i < all.width * all.height; i++) {
-                VkClearColorValue value = paint(level, i % all.width, i / all.width, z);
-                surface_write_row(&slice, i % all.width, i / all.width, &value, 1);
+                uint32_t x = i % all.width, y = i / all.width;
+                image_write(image, level, x, y, z, paint(level, x, y, z));
             }
         }
     }

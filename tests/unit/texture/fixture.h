@@ -40,6 +40,8 @@ void image_destroy(struct test_image *image);
 /* `z` is the layer or the slice. */
 VkClearColorValue image_read(const struct test_image *image, uint32_t level, uint32_t x, uint32_t y,
                              uint32_t z);
+void image_write(struct test_image *image, uint32_t level, uint32_t x, uint32_t y, uint32_t z,
+                 VkClearColorValue value);
 /* Sets each texel to what `paint` returns for it. */
 void image_paint(struct test_image *image,
                  VkClearColorValue (*paint)(uint32_t level, uint32_t x, uint32_t y, uint32_t z));

@@ -77,8 +77,7 @@ static void check_writes(uint64_t *seed, enum cpu_isa isa, struct test_image *im
             if (write.skipped_lanes >> lane & 1 || !lane_is_inside(&write, lane, 0))
                 continue;
             const union lanes *at = &write.operands[IMAGE_COORD];
-            struct surface layer = image_layout_surface(&model->layout, 0, 0, at[2].ints[lane]);
-            surface_write_row(&layer, at[0].ints[lane], at[1].ints[lane], &value, 1);
+            image_write(model, 0, at[0].ints[lane], at[1].ints[lane], at[2].ints[lane], value);
         }
         run_on(isa, &write);
         assert_memory_equal(image->layout.planes[0].base, model->layout.planes[0].base,
