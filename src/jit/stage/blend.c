@@ -144,14 +144,6 @@ struct byte_blender {
     jit_value source[4], destination[2];
 };
 
-static bool has_four_bytes(const struct format_info *format)
-{
-    bool matches = format->numeric == NUMERIC_UNORM && format->channels[ALPHA].shift == 24;
-    for (uint32_t c = 0; c < 4; c++)
-        matches &= format->channels[c].bits == 8;
-    return matches;
-}
-
 static jit_value as_pairs(struct builder *b, jit_value words)
 {
     return jit_bitcast(b, jit_broadcast(b, words), jit_vector_type(b->i16, 2 * LANES));
@@ -267,7 +259,7 @@ static jit_value blend_bytes(struct builder *b, const struct color_key *key,
 void emit_blend(struct builder *b, const struct color_key *key, const struct blend_sources *sources,
                 jit_value *words)
 {
-    if (has_four_bytes(&format_table[key->format]))
+    if (format_is_four_unorm_bytes(&format_table[key->format]))
         words[0] = blend_bytes(b, key, sources, words[0]);
     else
         blend_floats(b, key, sources, words);

@@ -186,10 +186,11 @@ jit_value primitive_plane(struct group *group, size_t offset_bytes, struct pixel
     struct builder *b = group->b;
     jit_value plane[3];
     primitive_words(group, offset_bytes, 3, plane);
-    jit_value x = offset.x ? jit_add(b, group->x, offset.x) : group->x;
-    jit_value y = offset.y ? jit_add(b, group->y, offset.y) : group->y;
-    /* The inner term is the same all along a run. */
-    return jit_mad(b, plane[1], x, jit_mad(b, plane[2], y, plane[0]));
+    /* The inner term is the same all along a run, and the whole for all samples of a pixel. */
+    jit_value centre = jit_mad(b, plane[1], group->x, jit_mad(b, plane[2], group->y, plane[0]));
+    if (!offset.x)
+        return centre;
+    return jit_add(b, centre, jit_mad(b, plane[1], offset.x, jit_mul(b, plane[2], offset.y)));
 }
 
 jit_value group_back_facing(struct group *group)

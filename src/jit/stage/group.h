@@ -6,7 +6,7 @@
 
 #include "stage/stages.h"
 
-/* From the pixel centre, in pixels. NULL stands for zero. */
+/* From the pixel centre, in pixels. Both are NULL at the centre. */
 struct pixel_offset {
     jit_value x, y;
 };

@@ -6,10 +6,32 @@
     primitive_plane(group, offsetof(struct primitive, member), offset)
 #define WORD(group, type, member) primitive_word(group, type, offsetof(struct primitive, member))
 
+/* A primitive that faces the screen squarely has one w, so its runs need no division. */
+static jit_value w_at(struct group *group, struct pixel_offset offset)
+{
+    struct builder *b = group->b;
+    jit_value one = jit_float(b, 1), zero = jit_float(b, 0);
+    if (!group->is_run)
+        return jit_div(b, one, PLANE(group, inverse_w, offset));
+
+    LLVMBasicBlockRef resume = begin_hoisting(group);
+    jit_value slopes = jit_or(b, jit_ne(b, WORD(group, b->f32, inverse_w.dx), zero),
+                              jit_ne(b, WORD(group, b->f32, inverse_w.dy), zero));
+    jit_value varies = jit_extract(b, slopes, jit_int(b, 0));
+    jit_value at_origin = jit_div(b, one, WORD(group, b->f32, inverse_w.at_origin));
+    end_hoisting(group, resume);
+
+    jit_value w = jit_variable_from(b, at_origin);
+    struct jit_if branch = jit_if(b, varies);
+    jit_write(b, w, jit_div(b, one, PLANE(group, inverse_w, offset)));
+    jit_end_if(b, &branch);
+    return jit_read(b, w);
+}
+
 static struct barycentrics barycentrics_at(struct group *group, struct pixel_offset offset)
 {
     struct builder *b = group->b;
-    jit_value w = jit_div(b, jit_float(b, 1), PLANE(group, inverse_w, offset));
+    jit_value w = w_at(group, offset);
     jit_value weight1 = PLANE(group, weight1, offset), weight2 = PLANE(group, weight2, offset);
     struct barycentrics result;
     result.perspective[0] = jit_mul(b, weight1, w);

@@ -29,6 +29,8 @@ void emit_unpack(struct builder *b, const struct format_info *format, const jit_
  */
 void emit_pack(struct builder *b, const struct format_info *format, const jit_value values[4],
                jit_value *words);
+/* Red, green and blue in any order, then alpha. */
+bool format_is_four_unorm_bytes(const struct format_info *format);
 /* The bits of word `word` that belong to the channels in `components`. */
 uint32_t texel_word_mask(const struct format_info *format, VkColorComponentFlags components,
                          uint32_t word);

@@ -200,9 +200,60 @@ static struct format_channel component_channel(const struct format_info *format,
     return (struct format_channel){format->channels[component / 2].bits / 2, component * 32};
 }
 
+bool format_is_four_unorm_bytes(const struct format_info *format)
+{
+    bool matches = format->numeric == NUMERIC_UNORM && format->channels[3].shift == 24;
+    for (uint32_t c = 0; c < 4; c++)
+        matches &= format->channels[c].bits == 8;
+    return matches;
+}
+
+/* In each quad, the four elements of each operand in turn, as bytes. */
+static jit_value narrow_to_bytes(struct builder *b, const jit_value codes[4])
+{
+    static const char *const names[CPU_ISA_COUNT][2] = {
+        {"llvm.x86.sse2.packssdw.128", "llvm.x86.sse2.packuswb.128"},
+        {"llvm.x86.avx2.packssdw", "llvm.x86.avx2.packuswb"},
+        {"llvm.x86.avx512.packssdw.512", "llvm.x86.avx512.packuswb.512"},
+    };
+    uint32_t length = 4U << b->isa;
+    jit_value parts[LANES / 4];
+    for (uint32_t i = 0; i < LANES / length; i++) {
+        jit_value slices[4];
+        for (uint32_t c = 0; c < 4; c++)
+            slices[c] = jit_slice(b, codes[c], i * length, length);
+        jit_value first = jit_intrinsic(b, names[b->isa][0], 2, slices);
+        jit_value second = jit_intrinsic(b, names[b->isa][0], 2, slices + 2);
+        parts[i] = jit_intrinsic(b, names[b->isa][1], JIT_VALUES(first, second));
+    }
+    return jit_concat(b, LANES / length, parts);
+}
+
+/* x86 narrows with saturation, which takes a negative value to zero, and a NaN's INT_MIN too. */
+static jit_value pack_unorm_bytes(struct builder *b, const struct format_info *format,
+                                  const jit_value values[4])
+{
+    jit_value codes[4] = {0};
+    for (uint32_t c = 0; c < 4; c++) {
+        jit_value value = values[c] ? jit_bitcast(b, values[c], b->f32) : jit_float(b, 0);
+        value = jit_min(b, jit_float(b, 1), jit_broadcast(b, value));
+        codes[format->channels[c].shift / 8] =
+            jit_round_to_int(b, jit_mul(b, value, jit_float(b, UINT8_MAX)));
+    }
+    int32_t by_texel[4 * LANES];
+    for (int32_t i = 0; i < 4 * LANES; i++)
+        by_texel[i] = i / 16 * 16 + i % 4 * 4 + i / 4 % 4;
+    jit_value bytes = jit_shuffle(b, narrow_to_bytes(b, codes), NULL, 4 * LANES, by_texel);
+    return jit_bitcast(b, bytes, jit_lanes_type(b->i32));
+}
+
 void emit_pack(struct builder *b, const struct format_info *format, const jit_value values[4],
                jit_value *words)
 {
+    if (JIT_X86 && format_is_four_unorm_bytes(format)) {
+        words[0] = pack_unorm_bytes(b, format, values);
+        return;
+    }
     for (uint32_t i = 0; i < texel_word_count(format->texel_bytes); i++)
         words[i] = jit_zero(jit_lanes_type(b->i32));
     for (uint32_t c = 0; c < 4; c++) {

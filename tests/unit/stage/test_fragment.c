@@ -7,6 +7,7 @@
 
 #include "fragment_model.h"
 #include "harness.h"
+#include "scoria/hash_map.h"
 #include "scoria/surface.h"
 #include "stage/program.h"
 
@@ -35,6 +36,7 @@ struct scene {
     uint64_t samples_passed;
     struct surface surfaces[3]; /* colour, depth, stencil */
     alignas(CACHE_LINE_BYTES) uint8_t memory[3][MAX_SAMPLES][WIDTH * HEIGHT * 16];
+    uint8_t first_contents[3][MAX_SAMPLES][WIDTH * HEIGHT * 16];
 };
 
 static struct graphics_program *make_test_program(struct jit *jit, bool discards)
@@ -276,6 +278,24 @@ static void check_attachments(const struct scene *scene)
     }
 }
 
+/* Draws with 1 / w rising from left to right, and leaves the scene as it was at first. */
+static uint64_t hash_of_drawing(struct scene *scene, const struct fragment_code *code,
+                                struct fragment_args args, float slope)
+{
+    alignas(VEC4_BYTES) struct test_primitive primitives[PRIMITIVES];
+    memcpy(primitives, scene->primitives, sizeof(primitives));
+    for (uint32_t i = 0; i < PRIMITIVES; i++)
+        memcpy(primitives[i].header + offsetof(struct primitive, inverse_w.dx), &slope,
+               sizeof(slope));
+    args.primitives = (const uint8_t *)primitives;
+    args.samples_passed = 0;
+    code->run(code, &args, scene->quad_count / QUADS_PER_GROUP);
+    uint64_t hash = hash_bytes(scene->memory, sizeof(scene->memory)) + args.samples_passed;
+    memcpy(scene->memory, scene->first_contents, sizeof(scene->memory));
+    return hash;
+}
+
+/* The compact code is held to the model, and the tuned code to the compact code's bits. */
 static void draw_scene(struct scene *scene, struct jit *jit)
 {
     struct graphics_program *program = make_test_program(jit, scene->discards);
@@ -295,21 +315,20 @@ static void draw_scene(struct scene *scene, struct jit *jit)
             (struct tile_target){surface->base, surface->row_pitch, surface->sample_pitch};
     }
     const struct fragment_code *code = fragment_of(program, &scene->state);
-    static uint8_t before[sizeof(scene->memory)], after[sizeof(scene->memory)];
     uint32_t group_count = scene->quad_count / QUADS_PER_GROUP;
-    memcpy(before, scene->memory, sizeof(before));
+    const float slopes[] = {0, 0.03f};
+    uint64_t compact[2];
+    for (uint32_t i = 0; i < 2; i++)
+        compact[i] = hash_of_drawing(scene, code, args, slopes[i]);
     code->run(code, &args, group_count);
     assert_int_equal(args.samples_passed, scene->samples_passed);
-    memcpy(after, scene->memory, sizeof(after));
+    check_attachments(scene);
 
-    /* The tuned form gives the same bits. */
     for (uint32_t done = 0; done < VECTORS_BEFORE_TUNING; done += group_count)
         code->run(code, &args, group_count);
-    memcpy(scene->memory, before, sizeof(before));
-    args.samples_passed = 0;
-    code->run(code, &args, group_count);
-    assert_int_equal(args.samples_passed, scene->samples_passed);
-    assert_memory_equal(scene->memory, after, sizeof(after));
+    memcpy(scene->memory, scene->first_contents, sizeof(scene->memory));
+    for (uint32_t i = 0; i < 2; i++)
+        assert_int_equal(hash_of_drawing(scene, code, args, slopes[i]), compact[i]);
     graphics_program_destroy(program);
 }
 
@@ -326,8 +345,8 @@ static void random_state_draws_as_specified(void **unused)
             random_primitive(&scene.primitives[i], &seed);
         fill_attachments(&scene, &seed);
         random_quads(&scene, &seed);
+        memcpy(scene.first_contents, scene.memory, sizeof(scene.memory));
         draw_scene(&scene, jit_for_round(round));
-        check_attachments(&scene);
     }
 }
 
