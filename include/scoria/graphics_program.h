@@ -27,4 +27,5 @@ const struct fragment_code *graphics_program_fragment(struct graphics_program *p
                                                       const struct graphics_state *state,
                                                       bool counting, struct failure *failure);
 
-struct fragment_constants fragment_constants_from_state(const struct graphics_state *state);
+struct fragment_constants fragment_constants_from_state(const struct graphics_state *state,
+                                                        bool unrestricted_depth);

@@ -1,4 +1,4 @@
-/* The less usual ways to use attachments: read while written, absent, or with two sources. */
+/* The less usual ways to use attachments: feedback loops, none at all, two sources, any depth. */
 #include "support/api_test.h"
 
 #define FEEDBACK_LOOP VK_IMAGE_LAYOUT_ATTACHMENT_FEEDBACK_LOOP_OPTIMAL_EXT
@@ -105,6 +105,36 @@ static void two_attachments_have_second_sources_of_their_own(void **state)
     assert_all_pixels(pixels_read(gpu, info.target->colors[1]), GREEN);
 }
 
+/* What a shader that writes -2 and 20 leaves in two pixels. */
+static struct pixels write_wild_depths(struct gpu *gpu, VkFormat format)
+{
+    const struct target *target =
+        target_create(gpu, (struct target_info){2, 1, .no_color = true, .depth_stencil = format});
+    const struct graphics_info info = {
+        .target = target,
+        .fragment = "void main() { gl_FragDepth = gl_FragCoord.x < 1 ? -2 : 20; }",
+        .depth_stencil = DEPTH_TEST(VK_COMPARE_OP_ALWAYS),
+    };
+    pipeline_bind(gpu, graphics_pipeline_create(gpu, &info));
+    vkCmdDraw(target_begin(gpu, target), 3, 1, 0, 0);
+    target_end(gpu);
+    return pixels_read(gpu, target->depth_stencil);
+}
+
+/* The specification leaves these depths undefined, but applications and the CTS rely on them. */
+static void a_shaders_depth_leaves_0_to_1_only_if_the_range_is_unrestricted(void **state)
+{
+    struct gpu *gpu = test_gpu(state, "");
+    assert_floats(write_wild_depths(gpu, VK_FORMAT_D32_SFLOAT).data, ((float[]){0, 1}), 2, 0);
+
+    gpu = test_gpu(state, "VK_EXT_depth_range_unrestricted");
+    assert_floats(write_wild_depths(gpu, VK_FORMAT_D32_SFLOAT).data, ((float[]){-2, 20}), 2, 0);
+    struct pixels fixed = write_wild_depths(gpu, VK_FORMAT_X8_D24_UNORM_PACK32);
+    assert_int_equal(pixel_word(fixed, 0, 0) & 0xffffff, 0);
+    assert_int_equal(pixel_word(fixed, 1, 0) & 0xffffff, 0xffffff);
+}
+
 API_TEST_MAIN(API_TEST(a_fragment_samples_the_pixel_that_it_replaces),
               API_TEST(without_attachments_each_pipeline_has_its_own_sample_count),
-              API_TEST(two_attachments_have_second_sources_of_their_own))
+              API_TEST(two_attachments_have_second_sources_of_their_own),
+              API_TEST(a_shaders_depth_leaves_0_to_1_only_if_the_range_is_unrestricted))

@@ -70,6 +70,33 @@ static void formats_with_4_bit_alpha_on_top_are_sampled(void **state)
     check_workgroup(gpu, info, 1);
 }
 
+/* The CTS takes these for integer formats, so it cannot check them. */
+static void scaled_formats_are_cleared_sampled_and_blitted_as_floats(void **state)
+{
+    static const char shader[] = R"(
+        layout(local_size_x = 1) in; REPORT
+        layout(binding = 1) uniform sampler2D scaled;
+        void main() {
+            CHECK(textureLod(scaled, vec2(0.5), 0) == vec4(100, -3, 0, 1));
+            DONE;
+        })";
+    struct gpu *gpu = test_gpu(state, "");
+    const struct image *scaled = image_create(gpu, (struct image_info){VK_FORMAT_R8G8_SSCALED});
+    const struct image *real = image_create(gpu, (struct image_info){VK_FORMAT_R16G16_SFLOAT});
+    vkCmdClearColorImage(gpu_commands(gpu), scaled->handle, GENERAL,
+                         &(VkClearColorValue){.float32 = {100, -3}}, 1,
+                         &(VkImageSubresourceRange){VK_IMAGE_ASPECT_COLOR_BIT, 0, 1, 0, 1});
+    gpu_barrier(gpu);
+    const VkImageSubresourceLayers layer = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 0, 1};
+    const VkImageBlit blit = {layer, {{0}, {1, 1, 1}}, layer, {{0}, {1, 1, 1}}};
+    vkCmdBlitImage(gpu_commands(gpu), scaled->handle, GENERAL, real->handle, GENERAL, 1, &blit,
+                   VK_FILTER_NEAREST);
+    const struct binding sampled =
+        sampled_image(scaled, sampler_create(gpu, (VkSamplerCreateInfo){0}));
+    check_workgroup(gpu, (struct compute_info){.shader = shader, .bindings[1] = sampled}, 1);
+    assert_pixel(pixels_read(gpu, real), 0, 0, 0xc2005640);
+}
+
 /* Two pixels, each with chroma of its own. */
 static struct binding two_plane_image(struct gpu *gpu)
 {
@@ -231,6 +258,7 @@ static void a_cube_may_be_larger_than_a_2d_image(void **state)
 
 API_TEST_MAIN(API_TEST(extended_formats_are_stored_and_loaded),
               API_TEST(formats_with_4_bit_alpha_on_top_are_sampled),
+              API_TEST(scaled_formats_are_cleared_sampled_and_blitted_as_floats),
               API_TEST(two_planes_may_have_full_chroma),
               API_TEST(texels_outside_an_image_read_as_zero_and_take_no_write),
               API_TEST(texel_buffers_start_at_any_texel),

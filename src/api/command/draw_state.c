@@ -2,6 +2,7 @@
 #include "api/command/draw_state.h"
 
 #include "api/command/bind_point.h"
+#include "api/device/device.h"
 
 #define DIRTY_RESOURCES (DIRTY_DESCRIPTORS | DIRTY_PUSH_CONSTANTS)
 
@@ -105,7 +106,9 @@ static void record_fixed_function_state(struct command_buffer *buffer, uint32_t 
     if (dirty & DIRTY_RASTER)
         current->raster = command_list_copy(list, &state->raster, sizeof(state->raster));
     if (dirty & DIRTY_FRAGMENT_CONSTANTS) {
-        struct fragment_constants constants = fragment_constants_from_state(state);
+        bool unrestricted =
+            buffer->object.device->extensions[EXTENSION_EXT_depth_range_unrestricted];
+        struct fragment_constants constants = fragment_constants_from_state(state, unrestricted);
         current->fragment_constants = command_list_copy(list, &constants, sizeof(constants));
     }
 }

@@ -1,6 +1,8 @@
 /* Splits graphics state into what is compiled in and what the code reads as it runs. */
 #include "stage/keys.h"
 
+#include <math.h>
+
 #include "scoria/format.h"
 #include "scoria/graphics_program.h"
 
@@ -223,19 +225,22 @@ struct fragment_key fragment_key_from_state(const struct linked_shaders *link,
 
 /*
  * Without depth clamping, a depth outside the viewport's range is undefined. Like hardware, we keep
- * it as long as it lies from 0 to 1.
+ * it as long as it lies from 0 to 1, or with VK_EXT_depth_range_unrestricted, if the format holds
+ * it.
  */
-static void set_depth_range(float range[2], const VkViewport *viewport, bool clamps)
+static void set_depth_range(float range[2], const VkViewport *viewport, bool clamps,
+                            bool unrestricted)
 {
     range[0] = MIN(viewport->minDepth, viewport->maxDepth);
     range[1] = MAX(viewport->minDepth, viewport->maxDepth);
     if (!clamps) {
-        range[0] = MIN(range[0], 0.0f);
-        range[1] = MAX(range[1], 1.0f);
+        range[0] = unrestricted ? -INFINITY : 0;
+        range[1] = unrestricted ? INFINITY : 1;
     }
 }
 
-struct fragment_constants fragment_constants_from_state(const struct graphics_state *state)
+struct fragment_constants fragment_constants_from_state(const struct graphics_state *state,
+                                                        bool unrestricted_depth)
 {
     const struct depth_stencil_state *tests = &state->depth_stencil;
     struct fragment_constants constants = {
@@ -253,6 +258,6 @@ struct fragment_constants fragment_constants_from_state(const struct graphics_st
         constants.sample_mask |= 0xfU << 4 * sample;
     for (uint32_t i = 0; i < MAX_VIEWPORTS; i++)
         set_depth_range(constants.depth_range[i], &state->viewport.viewports[i],
-                        state->raster.depth_clamp);
+                        state->raster.depth_clamp, unrestricted_depth);
     return constants;
 }

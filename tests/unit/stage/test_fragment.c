@@ -299,7 +299,7 @@ static uint64_t hash_of_drawing(struct scene *scene, const struct fragment_code 
 static void draw_scene(struct scene *scene, struct jit *jit)
 {
     struct graphics_program *program = make_test_program(jit, scene->discards);
-    struct fragment_constants constants = fragment_constants_from_state(&scene->state);
+    struct fragment_constants constants = fragment_constants_from_state(&scene->state, false);
     struct fragment_args args = {
         .context = test_context(),
         .constants = &constants,
