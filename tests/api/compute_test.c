@@ -406,7 +406,52 @@ static void a_hot_shader_gives_the_same_and_still_takes_other_formats(void **sta
     }
 }
 
-API_TEST_MAIN(API_TEST(the_last_workgroup_sees_what_the_others_released),
+#define SOURCE_WIDTH 37
+#define SOURCE_HEIGHT 11
+
+/* Rows of lanes lie inside the image, across each of its edges, and outside it. */
+static void hot_fetches_along_rows_stay_inside_the_image(void **state)
+{
+    static const uint32_t sizes[][3] = {{16, 4, 1}, {8, 8, 1}};
+    struct gpu *gpu = test_gpu(state, "robustImageAccess2");
+    struct image *source =
+        image_create(gpu, (struct image_info){.width = SOURCE_WIDTH,
+                                              .height = SOURCE_HEIGHT,
+                                              .format = VK_FORMAT_R32_UINT,
+                                              .usage = VK_IMAGE_USAGE_STORAGE_BIT});
+    struct buffer *counts = word_buffer(gpu, 2);
+    for (size_t s = 0; s < ARRAY_LENGTH(sizes); s++) {
+        struct compute_info info = {
+            .bindings = {storage_buffer(counts), storage_image(source)},
+            .shader = R"(
+                layout(binding = 1, r32ui) uniform uimage2D source;
+                void main() {
+                    for (int i = 0; i < 37 * 11; i++)
+                        imageStore(source, ivec2(i % 37, i / 37), uvec4(1 + i));
+                })",
+        };
+        dispatch(gpu, &info, 1);
+        info.prelude = local_size(gpu, sizes[s]);
+        info.shader = R"(
+            layout(binding = 0) buffer Counts { uint right, wrong; };
+            layout(binding = 1, r32ui) readonly uniform uimage2D source;
+            void main() {
+                ivec2 corner = ivec2(gl_WorkGroupID.x % 61, gl_WorkGroupID.x % 23) - ivec2(20, 10);
+                ivec2 at = corner + ivec2(gl_LocalInvocationID.xy), kept = clamp(at, ivec2(0), ivec2(36, 10));
+                uint texel = 1 + kept.y * 37 + kept.x;
+                if (imageLoad(source, kept).x == texel && imageLoad(source, at).x == (at == kept ? texel : 0))
+                    atomicAdd(right, 1);
+                else
+                    atomicAdd(wrong, 1);
+            })";
+        memset(counts->data, 0, counts->bytes);
+        dispatch(gpu, &info, 3 * HOT_SIZE * HOT_SIZE / 64);
+        assert_words(counts->words, ((uint32_t[]){3 * HOT_SIZE * HOT_SIZE, 0}), 2);
+    }
+}
+
+API_TEST_MAIN(API_TEST(hot_fetches_along_rows_stay_inside_the_image),
+              API_TEST(the_last_workgroup_sees_what_the_others_released),
               API_TEST(a_hot_shader_gives_the_same_and_still_takes_other_formats),
               API_TEST(each_invocation_runs_once_with_its_ids),
               API_TEST(a_dispatch_starts_at_its_base),

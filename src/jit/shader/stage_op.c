@@ -163,6 +163,10 @@ void emit_image(struct emitter *e, const struct ir_instr *instr)
         call.operands[i] = operand(e, instr, i);
 
     attach_profile(e, &call);
+    struct lane_shape x = shape_of(e, instr->operands[IMAGE_COORD]);
+    struct lane_shape y = shape_of(e, instr->operands[IMAGE_COORD + 1]);
+    if (x.stride == 1 && y.stride == 0)
+        call.row_lanes = MIN(x.run_lanes, y.run_lanes);
 
     jit_value results[MAX_RESULTS] = {0};
     if (has_divergent_descriptor(&call) || (writes && e->call->hooks->live_lanes)) {

@@ -4,7 +4,7 @@
 
 #include "core/atomic.h"
 #include "core/flow.h"
-#include "texture/image_code.h"
+#include "texture/row_fetch.h"
 
 /* 2^64 divided by the golden ratio: the top bits of a product depend on all bits of a key. */
 #define HASH_MULTIPLIER UINT64_C(0x9e3779b97f4a7c15)
@@ -130,17 +130,28 @@ static void note_descriptors(struct builder *b, const struct image_call *call)
 
 static void inline_or_call(struct builder *b, const struct image_call *call, jit_value results[4])
 {
+    struct image_key key = {call->likely_descriptors, instruction_key(call)};
+    struct image_code code = image_code_inline(b, key, call);
+    jit_value applies = jit_eq(b, descriptor_keys(b, call), jit_int64(b, key.descriptors));
+    struct row_fetch rows = {0};
+    if (can_fetch_rows(&code, call)) {
+        rows = locate_rows(&code, call);
+        applies = jit_and(b, applies, rows.works);
+    }
+
     jit_value merged[4];
-    jit_value likely = jit_int64(b, call->likely_descriptors);
-    struct jit_if differs = jit_if_unlikely(b, jit_ne(b, descriptor_keys(b, call), likely));
+    struct jit_if differs = jit_if_unlikely(b, jit_not(b, applies));
     call_function(b, call, results);
     for (uint32_t i = 0; i < 4; i++)
-        merged[i] = jit_variable_from(b, jit_broadcast(b, results[i]));
+        merged[i] = jit_variable_from(b, results[i]);
     jit_else(b, &differs);
-    emit_image_inline(b, (struct image_key){call->likely_descriptors, instruction_key(call)}, call,
-                      results);
+    jit_value inlined[4] = {NULL};
+    if (rows.works)
+        fetch_rows(&code, &rows, inlined);
+    else
+        emit_action(&code, inlined);
     for (uint32_t i = 0; i < 4; i++)
-        jit_write(b, merged[i], results[i]);
+        jit_write(b, merged[i], as_words(b, inlined[i]));
     jit_end_if(b, &differs);
     for (uint32_t i = 0; i < 4; i++)
         results[i] = jit_read(b, merged[i]);

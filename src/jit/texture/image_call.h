@@ -19,6 +19,8 @@ struct image_call {
     jit_value profile_entry;
     /* What such an entry came to hold, or DESCRIPTORS_UNSEEN for no inline code. */
     uint64_t likely_descriptors;
+    /* If not 0, aligned runs of so many lanes are likely to name adjacent texels of one row. */
+    uint32_t row_lanes;
 };
 
 /* Results are 32-bit floats or integers, and may be scalars. Those not given stay NULL. */

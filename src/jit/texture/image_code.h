@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/access.h"
+#include "texture/image_call.h"
 #include "texture/image_key.h"
 #include "texture/texel.h"
 
@@ -96,6 +97,14 @@ void emit_query_lod(const struct image_code *code, jit_value results[4]);
 void emit_fetch(const struct image_code *code, jit_value results[4]);
 void emit_write(const struct image_code *code);
 void emit_atomic_texels(const struct image_code *code, jit_value results[4]);
+
+/* Inline code: image_function.c */
+
+struct image_code image_code_inline(struct builder *b, struct image_key key,
+                                    const struct image_call *call);
+void emit_action(const struct image_code *code, jit_value results[4]);
+/* An operand or a result as a vector of integers; NULL gives zeros. */
+jit_value as_words(struct builder *b, jit_value x);
 
 /* Applies the view's swizzle. */
 void emit_swizzle(const struct image_code *code, const jit_value values[4], jit_value results[4]);

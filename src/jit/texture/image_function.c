@@ -42,7 +42,7 @@ static void begin_function(struct image_code *code)
 }
 
 /* A null descriptor reads as zero and ignores writes. So does what the format cannot do. */
-static void emit_action(const struct image_code *code, jit_value results[4])
+void emit_action(const struct image_code *code, jit_value results[4])
 {
     bool has_whole_texels = code->format.layout <= FORMAT_SHARED_EXPONENT;
     bool is_storage = code->format.optimal_features & VK_FORMAT_FEATURE_2_STORAGE_IMAGE_BIT;
@@ -77,7 +77,7 @@ static struct image_code code_for(struct builder *b, struct image_key key)
     return code;
 }
 
-static jit_value as_words(struct builder *b, jit_value x)
+jit_value as_words(struct builder *b, jit_value x)
 {
     return jit_broadcast(b, x ? jit_bitcast(b, x, b->i32) : jit_int(b, 0));
 }
@@ -94,8 +94,8 @@ void emit_image_function(struct builder *b, void *key)
     jit_end_function(b, returned);
 }
 
-void emit_image_inline(struct builder *b, struct image_key key, const struct image_call *call,
-                       jit_value results[4])
+struct image_code image_code_inline(struct builder *b, struct image_key key,
+                                    const struct image_call *call)
 {
     struct image_code code = code_for(b, key);
     code.mask = call->mask;
@@ -106,8 +106,5 @@ void emit_image_inline(struct builder *b, struct image_key key, const struct ima
     jit_value y = call->operands[IMAGE_COORD + 1];
     if (y && (key.instruction.action == IMAGE_FETCH || key.instruction.action == IMAGE_WRITE))
         code.operands[IMAGE_COORD + 1] = jit_bitcast(b, y, b->i32);
-    jit_value given[4] = {NULL};
-    emit_action(&code, given);
-    for (uint32_t i = 0; i < 4; i++)
-        results[i] = as_words(b, given[i]);
+    return code;
 }

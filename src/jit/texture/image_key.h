@@ -9,7 +9,6 @@
 #include "core/builder.h"
 #include "scoria/image_op.h"
 #include "scoria/texture.h"
-#include "texture/image_call.h"
 
 union instruction_key {
     struct {
@@ -54,6 +53,3 @@ void *shader_thread_find_code(struct shader_thread *thread, struct recent_code *
 jit_type image_result_type(struct builder *b);
 /* Builds the function IMAGE_FUNCTION_NAME. `key` is a struct image_key. */
 void emit_image_function(struct builder *b, void *key);
-/* Builds what that function does in place. The results are vectors of integers. */
-void emit_image_inline(struct builder *b, struct image_key key, const struct image_call *call,
-                       jit_value results[4]);
