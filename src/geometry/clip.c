@@ -210,5 +210,5 @@ uint32_t THIS_ISA(clip_and_bin)(struct binner *binner, const struct draw *draw,
     }
     if (list->corner_count == 3)
         return clip_list(binner, &group, &inputs, 3);
-    return clip_list(binner, &group, &inputs, list->corner_count);
+    return clip_list(binner, &group, &inputs, list->corner_count == 2 ? 2 : 1);
 }
