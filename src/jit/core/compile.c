@@ -6,6 +6,7 @@
 #include "core/backend.h"
 #include "core/disk_cache.h"
 #include "core/error.h"
+#include "core/exit_guard.h"
 #include "core/loader.h"
 #include "scoria/settings.h"
 #include "scoria/trace.h"
@@ -64,12 +65,10 @@ struct jit *jit_create(void)
     return jit;
 }
 
-void jit_destroy(struct jit *jit)
+static void destroy_llvm_objects(struct jit *jit)
 {
-    if (!jit)
+    if (!exit_guard_enter())
         return;
-    if (jit->attachment)
-        jit->destroy_attachment(jit->attachment);
     for (enum effort effort = 0; effort < EFFORT_COUNT; effort++) {
         while (jit->idle_backends[effort]) {
             struct backend *backend = jit->idle_backends[effort];
@@ -77,9 +76,19 @@ void jit_destroy(struct jit *jit)
             backend_destroy(backend);
         }
     }
+    loader_destroy(jit->loader);
+    exit_guard_leave();
+}
+
+void jit_destroy(struct jit *jit)
+{
+    if (!jit)
+        return;
+    if (jit->attachment)
+        jit->destroy_attachment(jit->attachment);
+    destroy_llvm_objects(jit);
     code_cache_destroy(jit->recent);
     disk_cache_finish(&jit->disk);
-    loader_destroy(jit->loader);
     pthread_mutex_destroy(&jit->attachment_lock);
     pthread_mutex_destroy(&jit->lock);
     free(jit);
@@ -248,6 +257,11 @@ static struct jit_code *compile(struct jit *jit, enum effort effort, const char 
         note_out_of_memory(failure);
         return NULL;
     }
+    if (!exit_guard_enter()) {
+        note_failure(failure, VK_ERROR_UNKNOWN, "nothing can be compiled while the process exits");
+        free(code);
+        return NULL;
+    }
     uint64_t start = trace_begin();
     /* LLVM folds constants with the host's arithmetic. */
     uint64_t float_mode = cpu_enter_float_mode();
@@ -261,6 +275,7 @@ static struct jit_code *compile(struct jit *jit, enum effort effort, const char 
     }
     cpu_restore_float_mode(float_mode);
     trace_end(start, "compile");
+    exit_guard_leave();
     if (code->object)
         return code;
     free(code);

@@ -9,6 +9,7 @@ jit_sources += files(
   'compile.c',
   'disk_cache.c',
   'error.c',
+  'exit_guard.c',
   'flow.c',
   'loader.c',
   'shuffle.c',

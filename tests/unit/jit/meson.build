@@ -18,3 +18,9 @@ test(
   suite: 'unit',
   timeout: 120,
 )
+
+test(
+  'jit at exit',
+  executable('test_jit_exit', 'test_exit.c', dependencies: jit_private_dep),
+  suite: 'unit',
+)

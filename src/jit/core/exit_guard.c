@@ -1,0 +1,47 @@
+/* Takes no lock, since a forked child would inherit it from a thread that it does not have. */
+#include "core/exit_guard.h"
+
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#define POLL_MICROSECONDS 1000
+
+static atomic_bool is_exiting;
+static atomic_uint active_uses, finished_uses;
+static _Thread_local unsigned own_uses; /* exit() may be called from a signal handler */
+static _Atomic pid_t first_process;
+
+static void end_all_uses(void)
+{
+    is_exiting = true;
+    while (active_uses > own_uses && getpid() == first_process)
+        usleep(POLL_MICROSECONDS);
+}
+
+bool exit_guard_enter(void)
+{
+    active_uses++;
+    if (is_exiting) {
+        active_uses--;
+        return false;
+    }
+    own_uses++;
+    pid_t none = 0;
+    if (!first_process && atomic_compare_exchange_strong(&first_process, &none, getpid()))
+        atexit(end_all_uses);
+    return true;
+}
+
+void exit_guard_leave(void)
+{
+    /*
+     * The handler that was registered last runs first, and LLVM makes many of its objects on first
+     * use. So ours is registered again, ever more rarely.
+     */
+    unsigned count = ++finished_uses;
+    if ((count & (count - 1)) == 0)
+        atexit(end_all_uses);
+    own_uses--;
+    active_uses--;
+}
