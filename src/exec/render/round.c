@@ -4,6 +4,9 @@
 
 #include "scoria/trace.h"
 
+#define MAX_RUN_ITEMS 8
+#define RUNS_PER_WORKER 12
+
 void tile_worker_init(struct tile_worker *worker, uint8_t *heap, struct shader_thread *thread,
                       enum cpu_isa isa)
 {
@@ -99,15 +102,32 @@ static void pass_tile(const struct round *round, struct tile_worker *worker, uin
     trace_end(start, "empty tile");
 }
 
-void round_work(struct round *round, struct tile_worker *worker)
+static void do_item(const struct round *round, struct tile_worker *worker, uint32_t item)
 {
     uint32_t first_list = round->capture_count, first_bin = first_list + round->lists->list_count;
-    for (uint32_t item; (item = atomic_fetch_add(&round->next_item, 1)) < round->item_count;) {
-        if (item < first_list)
-            feedback_write(round->segments[item]);
-        else if (item < first_bin)
-            draw_tile(round, worker, bin_lists_get(round->lists, item - first_list));
-        else
-            pass_tile(round, worker, item - first_bin);
+    if (item < first_list)
+        feedback_write(round->segments[item]);
+    else if (item < first_bin)
+        draw_tile(round, worker, bin_lists_get(round->lists, item - first_list));
+    else
+        pass_tile(round, worker, item - first_bin);
+}
+
+/* Neighbouring tiles share texels and primitives. Runs shrink so that workers finish together. */
+static uint32_t next_run_length(struct round *round, uint32_t worker_count)
+{
+    uint32_t next = atomic_load_explicit(&round->next_item, memory_order_relaxed);
+    uint32_t first_bin = round->capture_count + round->lists->list_count;
+    uint32_t end = next < first_bin ? first_bin : round->item_count;
+    return CLAMP((end - MIN(next, end)) / (worker_count * RUNS_PER_WORKER), 1, MAX_RUN_ITEMS);
+}
+
+void round_work(struct round *round, struct tile_worker *worker, uint32_t worker_count)
+{
+    while (round_has_work_left(round)) {
+        uint32_t length = next_run_length(round, worker_count);
+        uint32_t first = atomic_fetch_add(&round->next_item, length);
+        for (uint32_t item = first; item < MIN(first + length, round->item_count); item++)
+            do_item(round, worker, item);
     }
 }

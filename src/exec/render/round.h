@@ -39,4 +39,4 @@ void round_start(struct round *round, const struct bin_lists *lists, struct segm
                  bool is_last);
 bool round_has_work_left(struct round *round);
 /* Takes items until none is left. */
-void round_work(struct round *round, struct tile_worker *worker);
+void round_work(struct round *round, struct tile_worker *worker, uint32_t worker_count);

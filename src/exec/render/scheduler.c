@@ -115,7 +115,7 @@ static bool help_with_round(struct worker *worker)
     }
     scheduler->workers_in_round++;
     pthread_mutex_unlock(&scheduler->lock);
-    round_work(&scheduler->round, &worker->tiles);
+    round_work(&scheduler->round, &worker->tiles, scheduler->worker_count);
     pthread_mutex_lock(&scheduler->lock);
     if (--scheduler->workers_in_round == 0)
         end_round(scheduler);
