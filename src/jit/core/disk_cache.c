@@ -140,7 +140,7 @@ static bool is_earlier(struct timespec a, struct timespec b)
 
 /* Counts entries, and what a killed writer left behind, but no file that has a name of another
  * kind. */
-static struct shard_survey survey(DIR *listing)
+static struct shard_survey survey(int shard, DIR *listing)
 {
     struct shard_survey found = {0};
     rewinddir(listing);
@@ -148,7 +148,7 @@ static struct shard_survey survey(DIR *listing)
         struct stat status;
         size_t length = strlen(entry->d_name);
         if (strspn(entry->d_name, "0123456789abcdef") != KEY_DIGITS || length >= NAME_BYTES ||
-            fstatat(dirfd(listing), entry->d_name, &status, AT_SYMLINK_NOFOLLOW) != 0)
+            fstatat(shard, entry->d_name, &status, AT_SYMLINK_NOFOLLOW) != 0)
             continue;
         found.bytes += align_up((uint64_t)status.st_size, BLOCK_BYTES);
         if (!found.oldest[0] || is_earlier(status.st_mtim, found.oldest_time)) {
@@ -160,11 +160,11 @@ static struct shard_survey survey(DIR *listing)
 }
 
 /* Removes what was used least recently, until no more than `bytes` are left. */
-static void trim(DIR *listing, uint64_t bytes)
+static void trim(int shard, DIR *listing, uint64_t bytes)
 {
-    struct shard_survey found = survey(listing);
-    while (found.bytes > bytes && unlinkat(dirfd(listing), found.oldest, 0) == 0)
-        found = survey(listing);
+    struct shard_survey found = survey(shard, listing);
+    while (found.bytes > bytes && unlinkat(shard, found.oldest, 0) == 0)
+        found = survey(shard, listing);
 }
 
 /* Readers see the whole entry or none. What a crash tears apart, the checksum catches. */
@@ -203,7 +203,7 @@ void disk_cache_add(const struct disk_cache *cache, const struct code_record *re
         close(shard);
         return;
     }
-    trim(listing, shard_limit_bytes(cache) - bytes);
+    trim(shard, listing, shard_limit_bytes(cache) - bytes);
     write_entry(shard, record);
     closedir(listing);
 }
