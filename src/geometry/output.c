@@ -114,7 +114,11 @@ static void route_primitives(struct geometry_worker *worker, struct primitive_li
         read_flat_words(list.ids, worker, &list, IO_PRIMITIVE_ID);
     }
     list.layers = worker->routes.layers;
-    read_flat_words(list.layers, worker, &list, IO_LAYER);
+    /* OpenGL ignores the layer if there is only one, and Zink counts on the same from Vulkan. */
+    if (worker->binner->grid.layers > 1)
+        read_flat_words(list.layers, worker, &list, IO_LAYER);
+    else
+        memset(list.layers, 0, list.count * sizeof(*list.layers));
     drop_culled(worker, &list);
 
     uint32_t *viewports = worker->routes.viewport_offsets;

@@ -129,6 +129,23 @@ static void a_layer_or_viewport_that_does_not_exist_damages_nothing(void **state
     }
 }
 
+/* The specification allows this, and OpenGL, which Zink passes through, requires it. */
+static void a_pass_of_one_layer_draws_every_layer_there(void **state)
+{
+    struct gpu *gpu = test_gpu(state, NEEDS);
+    const float routes[][2] = {{200}, {200}};
+    const uint32_t expected[] = {RGBA(1, 200, 0, 0), RGBA(1, 200, 0, 0)};
+    for (uint32_t i = 0; i < 6; i++) {
+        struct graphics_info info = rows_info(gpu, ARRAY_LENGTH(routes), 1, 1);
+        const struct stages stages = {1 + i % 3, i / 3 * WITH_GEOMETRY,
+                                      .last_declarations = i / 3 ? "" : ANY_STAGE_ROUTES,
+                                      .last_code = "gl_Layer = int(value.x);"};
+        stages_apply(gpu, &info, stages);
+        assert_words(render_columns(gpu, &info, stages.corners, routes).data, expected,
+                     ARRAY_LENGTH(expected));
+    }
+}
+
 /* Each stage moves the primitive right by the view's index, and the fragment shader shows it. */
 static void every_stage_runs_for_each_view(void **state)
 {
@@ -182,5 +199,6 @@ API_TEST_MAIN(API_TEST(the_last_stage_chooses_among_16_viewports_and_the_layers)
               API_TEST(a_mask_sends_a_primitive_to_each_of_its_viewports),
               API_TEST(a_relative_layer_adds_the_viewport_index),
               API_TEST(a_layer_or_viewport_that_does_not_exist_damages_nothing),
+              API_TEST(a_pass_of_one_layer_draws_every_layer_there),
               API_TEST(every_stage_runs_for_each_view),
               API_TEST(a_viewport_may_be_flipped_and_its_scissor_cuts))

@@ -159,13 +159,18 @@ static jit_value sample_mask(const struct fragment_inputs *inputs)
     return mask;
 }
 
-static jit_value layer(const struct group *group, bool of_attachment)
+/* The shader reads the Layer that was written, even if the attachments do not have that layer. */
+static jit_value layer(const struct fragment_inputs *inputs, bool of_attachment)
 {
+    const struct group *group = inputs->group;
+    const struct vertex_layout *layout = inputs->layout;
     struct builder *b = group->b;
     jit_value drawn = LOAD_MEMBER(b, b->i32, group->args, fragment_args, layer);
     jit_value multiview = LOAD_MEMBER(b, b->i8, group->args, fragment_args, multiview);
     if (of_attachment)
         return drawn;
+    if (layout->words[IO_LAYER] < 4 * (1 + layout->smooth_vec4s + layout->flat_vec4s))
+        return jit_bitcast(b, interpolate_input(inputs, IO_LAYER, IR_AT_CENTROID, NULL), b->i32);
     return jit_select(b, jit_ne(b, multiview, jit_int(b, 0)), jit_int(b, 0), drawn);
 }
 
@@ -187,7 +192,7 @@ jit_value fragment_system_value(const struct fragment_inputs *inputs, enum ir_sy
         return WORD(group, b->i32, primitive_id);
     case IR_SYSTEM_LAYER:
     case IR_SYSTEM_ATTACHMENT_LAYER:
-        return layer(group, value == IR_SYSTEM_ATTACHMENT_LAYER);
+        return layer(inputs, value == IR_SYSTEM_ATTACHMENT_LAYER);
     case IR_SYSTEM_VIEWPORT_INDEX:
         return group_viewport_index(group);
     case IR_SYSTEM_SAMPLE_ID:

@@ -93,6 +93,9 @@ static void lay_out_for_rasterizer(struct linked_shaders *link, struct vertex_la
         bool per_primitive = geometry->passthrough && !io_set_has(&geometry->passed_through, slot);
         io_set_add(per_primitive || fragment->inputs[slot].flat ? &flat : &smooth, slot);
     }
+    if (fragment && fragment->usage.system_values >> IR_SYSTEM_LAYER & 1 &&
+        io_set_has(slots, IO_LAYER) && !link->code.layer_is_viewport_relative)
+        io_set_add(&flat, IO_LAYER);
 
     struct placement placement = start_placement(layout);
     append(&placement, &position);
