@@ -12,10 +12,16 @@
 
 struct graphics_program;
 
+struct program_options {
+    bool robust_vertex_fetch;
+    bool depth_stencil_feedback; /* the fragment shader may read the depth/stencil attachment */
+};
+
 /* Takes over the shaders, NULL for absent stages, even when it fails. Compiles nothing yet. */
 struct graphics_program *graphics_program_create(struct jit *jit,
                                                  struct ir_shader *shaders[GRAPHICS_STAGE_COUNT],
-                                                 bool robust_vertex_fetch, struct failure *failure);
+                                                 struct program_options options,
+                                                 struct failure *failure);
 void graphics_program_destroy(struct graphics_program *program);
 
 /* These compile on first use. The code lives as long as the program. */

@@ -19,10 +19,9 @@ static void change_layout(struct gpu *gpu, const struct image *image, VkImageLay
                          VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, 0, 0, NULL, 0, NULL, 1, &barrier);
 }
 
-static void allow_feedback_loop(VkGraphicsPipelineCreateInfo *info, void *user)
+static void add_flags(VkGraphicsPipelineCreateInfo *info, void *flags)
 {
-    (void)user;
-    info->flags |= VK_PIPELINE_CREATE_COLOR_ATTACHMENT_FEEDBACK_LOOP_BIT_EXT;
+    info->flags |= *(const VkPipelineCreateFlags *)flags;
 }
 
 static void a_fragment_samples_the_pixel_that_it_replaces(void **state)
@@ -40,7 +39,8 @@ static void a_fragment_samples_the_pixel_that_it_replaces(void **state)
             layout(binding = 0) uniform sampler2D own;
             layout(location = 0) out vec4 color;
             void main() { color = texelFetch(own, ivec2(gl_FragCoord), 0).brga; })",
-        .adjust = allow_feedback_loop,
+        .adjust = add_flags,
+        .user = &(VkPipelineCreateFlags){VK_PIPELINE_CREATE_COLOR_ATTACHMENT_FEEDBACK_LOOP_BIT_EXT},
     };
     info.bindings[0].image.imageLayout = FEEDBACK_LOOP;
     const VkRenderingAttachmentInfo color = {VK_STRUCTURE_TYPE_RENDERING_ATTACHMENT_INFO,
@@ -57,6 +57,34 @@ static void a_fragment_samples_the_pixel_that_it_replaces(void **state)
     vkCmdEndRendering(commands);
     change_layout(gpu, image, FEEDBACK_LOOP, VK_IMAGE_LAYOUT_GENERAL);
     assert_picture(pixels_read(gpu, image), "GBR");
+}
+
+static void a_fragment_samples_the_depth_that_it_replaces(void **state)
+{
+    struct gpu *gpu = test_gpu(state, "attachmentFeedbackLoopLayout");
+    const VkImageUsageFlags usage =
+        VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_ATTACHMENT_FEEDBACK_LOOP_BIT_EXT;
+    const struct target *target = target_create(
+        gpu, (struct target_info){2, 1, .depth_stencil = VK_FORMAT_D32_SFLOAT, .usage = usage});
+    VkPipelineCreateFlags flags = VK_PIPELINE_CREATE_DEPTH_STENCIL_ATTACHMENT_FEEDBACK_LOOP_BIT_EXT;
+    const struct graphics_info info = {
+        .target = target,
+        .bindings = {sampled_image(target->depth_stencil,
+                                   sampler_create(gpu, (VkSamplerCreateInfo){0}))},
+        .fragment = R"(
+            layout(binding = 0) uniform sampler2D own;
+            layout(location = 0) out vec4 color;
+            void main() { color = texelFetch(own, ivec2(gl_FragCoord), 0).rrrr; })",
+        .depth_stencil = DEPTH_TEST(VK_COMPARE_OP_LESS),
+        .adjust = add_flags,
+        .user = &flags,
+    };
+    target_begin(gpu, target);
+    target_end(gpu);
+    pipeline_bind(gpu, graphics_pipeline_create(gpu, &info));
+    vkCmdDraw(target_resume(gpu, target), 3, 1, 0, 0);
+    assert_picture(target_finish(gpu, target), "WW");
+    assert_all_pixels(pixels_read(gpu, target->depth_stencil), 0);
 }
 
 static void without_attachments_each_pipeline_has_its_own_sample_count(void **state)
@@ -135,6 +163,7 @@ static void a_shaders_depth_leaves_0_to_1_only_if_the_range_is_unrestricted(void
 }
 
 API_TEST_MAIN(API_TEST(a_fragment_samples_the_pixel_that_it_replaces),
+              API_TEST(a_fragment_samples_the_depth_that_it_replaces),
               API_TEST(without_attachments_each_pipeline_has_its_own_sample_count),
               API_TEST(two_attachments_have_second_sources_of_their_own),
               API_TEST(a_shaders_depth_leaves_0_to_1_only_if_the_range_is_unrestricted))

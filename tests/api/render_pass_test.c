@@ -243,6 +243,59 @@ static void subpass_reads_the_clear_of_its_own_attachment(void **state)
     assert_picture(pixels_read(gpu, target->colors[0]), "BB");
 }
 
+/* The fragment writes a depth of 0 and adds 1 to the stencil, but only after its shader has run. */
+static void check_own_aspect(struct gpu *gpu, VkImageAspectFlagBits aspect, const char *fragment)
+{
+    const struct target *target =
+        white_target(gpu, (struct target_info){.depth_stencil = DEPTH_STENCIL_FORMAT});
+    VkAttachmentDescription attachments[] = {cleared_color(STORE), cleared_color(STORE)};
+    attachments[1].format = DEPTH_STENCIL_FORMAT;
+    attachments[1].stencilLoadOp = LOAD_CLEAR;
+    const VkAttachmentReference uses[] = {{0, GENERAL}, {1, GENERAL}};
+    const VkSubpassDescription subpass = {.inputAttachmentCount = 1,
+                                          .pInputAttachments = &uses[1],
+                                          .colorAttachmentCount = 1,
+                                          .pColorAttachments = &uses[0],
+                                          .pDepthStencilAttachment = &uses[1]};
+    VkRenderPass pass = pass_create(gpu, (VkRenderPassCreateInfo){.attachmentCount = 2,
+                                                                  .pAttachments = attachments,
+                                                                  .subpassCount = 1,
+                                                                  .pSubpasses = &subpass});
+    VkImageView own = image_view_create(gpu, target->depth_stencil, VK_IMAGE_VIEW_TYPE_2D,
+                                        (VkImageSubresourceRange){aspect, 0, 1, 0, 1});
+    struct graphics_info info = {
+        .target = target,
+        .bindings = {{VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT, .image = {NULL, own, GENERAL}}},
+        .fragment = fragment,
+        .depth_stencil = DEPTH_TEST(VK_COMPARE_OP_ALWAYS),
+        .adjust = use_subpass,
+        .user = &(struct subpass_of){pass, 0},
+    };
+    info.depth_stencil.stencilTestEnable = aspect == VK_IMAGE_ASPECT_STENCIL_BIT;
+    info.depth_stencil.front = info.depth_stencil.back =
+        (VkStencilOpState){.passOp = VK_STENCIL_OP_INCREMENT_AND_WRAP,
+                           .compareOp = VK_COMPARE_OP_ALWAYS,
+                           .writeMask = 0xff};
+    pass_begin(gpu, pass, 2, (VkImageView[]){target->colors[0]->view, target->depth_stencil->view},
+               (VkClearValue[]){red, {.depthStencil = {0.5f, 7}}});
+    vkCmdDraw(pipeline_bind(gpu, graphics_pipeline_create(gpu, &info)), 3, 1, 0, 0);
+    pass_end(gpu);
+    assert_picture(pixels_read(gpu, target->colors[0]), "WW");
+}
+
+static void subpass_reads_depth_and_stencil_before_it_writes_them(void **state)
+{
+    struct gpu *gpu = test_gpu(state, "");
+    check_own_aspect(gpu, VK_IMAGE_ASPECT_DEPTH_BIT, R"(
+        layout(binding = 0, input_attachment_index = 0) uniform subpassInput own;
+        layout(location = 0) out vec4 color;
+        void main() { color = vec4(subpassLoad(own).r == 0.5); })");
+    check_own_aspect(gpu, VK_IMAGE_ASPECT_STENCIL_BIT, R"(
+        layout(binding = 0, input_attachment_index = 0) uniform usubpassInput own;
+        layout(location = 0) out vec4 color;
+        void main() { color = vec4(subpassLoad(own).r == 7); })");
+}
+
 static void each_view_is_loaded_at_its_own_first_use(void **state)
 {
     struct gpu *gpu = test_gpu(state, "multiview");
@@ -465,6 +518,7 @@ static void operations_named_none_touch_nothing(void **state)
 
 API_TEST_MAIN(API_TEST(later_subpass_reads_earlier_ones), API_TEST(input_attachments_form_an_array),
               API_TEST(subpass_reads_the_clear_of_its_own_attachment),
+              API_TEST(subpass_reads_depth_and_stencil_before_it_writes_them),
               API_TEST(each_view_is_loaded_at_its_own_first_use),
               API_TEST(imageless_framebuffer_takes_its_views_at_the_beginning),
               API_TEST(depth_and_stencil_resolve_independently),

@@ -1,5 +1,6 @@
 /* Graphics pipelines and libraries: gathers their state and stages, and compiles what it can. */
 #include "api/pipeline/pipeline.h"
+#include "api/pipeline/render_pass.h"
 #include "api/pipeline/shader_stage.h"
 #include "api/pipeline/static_state.h"
 #include "api/resource/descriptor_layout.h"
@@ -20,6 +21,7 @@ static void link_library(struct graphics_pipeline *pipeline, struct spirv_source
     state_merge(&pipeline->state, &library->state, &library->static_mask);
     pipeline->subsets |= library->subsets;
     pipeline->static_fields |= library->static_fields;
+    pipeline->depth_stencil_feedback |= library->depth_stencil_feedback;
     for (uint32_t stage = 0; library->library_stages && stage < GRAPHICS_STAGE_COUNT; stage++) {
         if (library->library_stages[stage].entry_point)
             stages[stage] = library->library_stages[stage];
@@ -52,6 +54,19 @@ static void add_stages(struct graphics_pipeline *pipeline, struct spirv_source *
     }
 }
 
+static bool subpass_reads_its_depth_stencil(const VkGraphicsPipelineCreateInfo *info)
+{
+    if (!info->renderPass)
+        return false;
+    const struct subpass *subpass =
+        &render_pass_from_handle(info->renderPass)->subpasses[info->subpass];
+    for (uint32_t i = 0; i < subpass->input_count; i++) {
+        if (subpass->inputs[i] == subpass->depth_stencil.attachment)
+            return true;
+    }
+    return false;
+}
+
 static void add_subsets(struct graphics_pipeline *pipeline, struct spirv_source *stages,
                         const VkGraphicsPipelineCreateInfo *info,
                         VkGraphicsPipelineLibraryFlagsEXT subsets)
@@ -63,6 +78,8 @@ static void add_subsets(struct graphics_pipeline *pipeline, struct spirv_source 
         add_stages(pipeline, stages, &request);
     request.tessellates = stages[STAGE_TESS_EVALUATION].entry_point;
     static_state_parse(&pipeline->state, &request);
+    if (subsets & SUBSET_FRAGMENT)
+        pipeline->depth_stencil_feedback |= subpass_reads_its_depth_stencil(info);
     pipeline->subsets |= subsets;
     pipeline->static_fields |= fields_of_subsets(subsets) & ~request.dynamic_fields;
 }
@@ -71,6 +88,8 @@ static void gather(struct graphics_pipeline *pipeline, struct spirv_source *stag
                    const VkGraphicsPipelineCreateInfo *info)
 {
     state_set_defaults(&pipeline->state);
+    pipeline->depth_stencil_feedback =
+        info->flags & VK_PIPELINE_CREATE_DEPTH_STENCIL_ATTACHMENT_FEEDBACK_LOOP_BIT_EXT;
     const VkPipelineLibraryCreateInfoKHR *libraries =
         FIND_IN_CHAIN(info->pNext, VkPipelineLibraryCreateInfoKHR);
     uint32_t library_count = libraries ? libraries->libraryCount : 0;
@@ -144,9 +163,13 @@ static VkResult create_program(struct graphics_pipeline *pipeline,
     }
 
     pipeline->pipeline.push_constant_bytes = push_constant_bytes_read(shaders);
-    bool robust_fetch = device->features.robustBufferAccess || device->features.nullDescriptor;
+    const struct program_options options = {
+        .robust_vertex_fetch =
+            device->features.robustBufferAccess || device->features.nullDescriptor,
+        .depth_stencil_feedback = pipeline->depth_stencil_feedback,
+    };
     struct failure failure;
-    pipeline->program = graphics_program_create(device->jit, shaders, robust_fetch, &failure);
+    pipeline->program = graphics_program_create(device->jit, shaders, options, &failure);
     return pipeline->program ? VK_SUCCESS : pipeline_report_failure(&pipeline->pipeline, &failure);
 }
 

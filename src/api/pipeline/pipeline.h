@@ -26,6 +26,7 @@ struct graphics_pipeline {
     VkGraphicsPipelineLibraryFlagsEXT subsets;
     field_set static_fields;
     struct graphics_state state, static_mask;
+    bool depth_stencil_feedback;
 
     /* NULL in a library. */
     struct graphics_program *program;

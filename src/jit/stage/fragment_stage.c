@@ -8,7 +8,7 @@
 
 enum test_order {
     TESTS_EARLY,
-    TESTS_EARLY_WRITE_LATE, /* the shader may still uncover samples */
+    TESTS_EARLY_WRITE_LATE, /* the shader may still uncover samples, or read the old depth */
     TESTS_LATE,
 };
 
@@ -60,7 +60,7 @@ static enum test_order choose_order(const struct ir_shader *shader, const struct
         return TESTS_EARLY;
     if (shader->usage.writes_memory || feeds_tests(shader, key))
         return TESTS_LATE;
-    if (!may_uncover(shader, key))
+    if (!may_uncover(shader, key) && !key->depth_stencil_feedback)
         return TESTS_EARLY;
     return fragment_key_writes_stencil(key) ? TESTS_LATE : TESTS_EARLY_WRITE_LATE;
 }

@@ -49,7 +49,7 @@ static void emit_vertex(struct builder *b, void *context)
     struct geometry_variant *geometry = context;
     const struct graphics_program *program = geometry->program;
     geometry->code.vertex.frame_bytes =
-        emit_vertex_stage(b, &program->link, &geometry->key, program->robust_vertex_fetch);
+        emit_vertex_stage(b, &program->link, &geometry->key, program->options.robust_vertex_fetch);
 }
 
 static void destroy(struct variant *variant)

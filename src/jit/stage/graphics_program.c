@@ -27,7 +27,8 @@ static bool try_to_link(struct linked_shaders *link, struct failure *failure)
 
 struct graphics_program *graphics_program_create(struct jit *jit,
                                                  struct ir_shader *shaders[GRAPHICS_STAGE_COUNT],
-                                                 bool robust_vertex_fetch, struct failure *failure)
+                                                 struct program_options options,
+                                                 struct failure *failure)
 {
     struct graphics_program *program = calloc(1, sizeof(*program));
     if (!program) {
@@ -36,7 +37,7 @@ struct graphics_program *graphics_program_create(struct jit *jit,
         return NULL;
     }
     program->jit = jit;
-    program->robust_vertex_fetch = robust_vertex_fetch;
+    program->options = options;
     memcpy(program->link.shaders, shaders, sizeof(program->link.shaders));
     variant_cache_init(&program->geometry_variants, &geometry_variant_kind, program);
     variant_cache_init(&program->fragment_variants, &fragment_variant_kind, program);

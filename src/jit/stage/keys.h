@@ -55,6 +55,7 @@ struct fragment_key {
     bool depth_write, depth_bounds;
     bool stencil_test;
     struct stencil_key stencil[2]; /* front, back */
+    bool depth_stencil_feedback;
     uint8_t samples;
     bool per_sample;
     bool alpha_to_coverage, alpha_to_one;

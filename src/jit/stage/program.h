@@ -8,7 +8,7 @@
 
 struct graphics_program {
     struct jit *jit;
-    bool robust_vertex_fetch;
+    struct program_options options;
     struct linked_shaders link;
     struct variant_cache geometry_variants, fragment_variants;
     /* The tessellation and geometry stages depend on no state: all geometry variants share them. */

@@ -88,7 +88,7 @@ struct graphics_program *try_program(struct jit *jit, bool robust, struct failur
         ir_optimize(shaders[i]);
         stages[shaders[i]->stage] = shaders[i];
     }
-    return graphics_program_create(jit, stages, robust, failure);
+    return graphics_program_create(jit, stages, (struct program_options){robust}, failure);
 }
 
 static void *checked(const void *result, const struct failure *failure)
