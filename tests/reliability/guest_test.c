@@ -174,10 +174,17 @@ static void the_hosts_rounding_mode_changes_no_bit(void **state)
     gpu_destroy(reference);
 }
 
+static void linger(void)
+{
+    usleep(300000);
+}
+
 /* The queue is still at work, and has sampling code to compile, when exit handlers run. */
 static int leave_everything(void)
 {
     static struct gpu *gpu;
+    /* This runs after the exit handlers of the driver and of LLVM. */
+    atexit(linger);
     gpu = workload_gpu_create();
     workload_record(gpu, WORKLOAD_MIXED, 0);
     target_end(gpu);
@@ -186,7 +193,6 @@ static int leave_everything(void)
                                .commandBufferCount = 1,
                                .pCommandBuffers = &gpu->commands};
     CHECK_VK(vkQueueSubmit(gpu->queue, 1, &info, VK_NULL_HANDLE));
-    usleep(2000);
     return EXIT_SUCCESS;
 }
 

@@ -41,7 +41,7 @@ foreach name, changes : reliability_tests
       link_with: name == 'exhaustion' ? faulty_driver : [],
       dependencies: workload_dep,
     ),
-    env: driver_environment + {'SCORIA_THREADS': '3', 'SCORIA_CACHE': 'off'} + changes,
+    env: driver_environment + {'SCORIA_THREADS': '3'} + changes,
     depends: driver,
     suite: 'reliability',
     timeout: 600,

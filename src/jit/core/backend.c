@@ -43,10 +43,26 @@ static const struct target targets[CPU_ISA_COUNT] = {
 #endif
 };
 
+/*
+ * LLVM makes its timers' lock on first use, ordered by atomics that an application's
+ * ThreadSanitizer cannot see. Made here, it is ordered by pthread_once, which that does see.
+ */
+static void run_first_pass(void)
+{
+    LLVMContextRef context = LLVMContextCreate();
+    LLVMModuleRef module = LLVMModuleCreateWithNameInContext("", context);
+    LLVMPassBuilderOptionsRef options = LLVMCreatePassBuilderOptions();
+    LLVMConsumeError(LLVMRunPasses(module, "no-op-module", NULL, options));
+    LLVMDisposePassBuilderOptions(options);
+    LLVMDisposeModule(module);
+    LLVMContextDispose(context);
+}
+
 static void register_target(void)
 {
     LLVMInitializeNativeTarget();
     LLVMInitializeNativeAsmPrinter();
+    run_first_pass();
 }
 
 static uint64_t identity_of(const struct target *target, const struct recipe *recipe)

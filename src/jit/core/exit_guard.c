@@ -12,11 +12,22 @@ static atomic_uint active_uses, finished_uses;
 static _Thread_local unsigned own_uses; /* exit() may be called from a signal handler */
 static _Atomic pid_t first_process;
 
-static void end_all_uses(void)
+static void end_all_uses(void *unused)
 {
+    (void)unused;
     is_exiting = true;
     while (active_uses > own_uses && getpid() == first_process)
         usleep(POLL_MICROSECONDS);
+}
+
+/* Not atexit: ThreadSanitizer's version of it would call the handler after we are unloaded. */
+static void register_handler(void)
+{
+    /* NOLINTBEGIN(bugprone-reserved-identifier): these belong to the C++ ABI. */
+    extern void *__dso_handle __attribute__((visibility("hidden")));
+    extern int __cxa_atexit(void (*handler)(void *), void *argument, void *library);
+    /* NOLINTEND(bugprone-reserved-identifier) */
+    __cxa_atexit(end_all_uses, NULL, &__dso_handle);
 }
 
 bool exit_guard_enter(void)
@@ -29,7 +40,7 @@ bool exit_guard_enter(void)
     own_uses++;
     pid_t none = 0;
     if (!first_process && atomic_compare_exchange_strong(&first_process, &none, getpid()))
-        atexit(end_all_uses);
+        register_handler();
     return true;
 }
 
@@ -41,7 +52,7 @@ void exit_guard_leave(void)
      */
     unsigned count = ++finished_uses;
     if ((count & (count - 1)) == 0)
-        atexit(end_all_uses);
+        register_handler();
     own_uses--;
     active_uses--;
 }
