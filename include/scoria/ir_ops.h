@@ -167,7 +167,7 @@ enum ir_op_flags {
     X(PIXEL_COORD, I32, true)                                                              \
     X(POINT_COORD, F32, true)                                                              \
     X(FRONT_FACING, BOOL, true)                                                            \
-    X(LAYER, I32, false)                                                                   \
+    X(LAYER, I32, true)                                                                    \
     X(ATTACHMENT_LAYER, I32, false) /* the layer being drawn: the view, under multiview */ \
     X(VIEWPORT_INDEX, I32, true)                                                           \
     X(SAMPLE_ID, I32, false)                                                               \

@@ -6,8 +6,8 @@
 #include "scoria/base.h"
 
 /*
- * Optimal-tiling images are stored in blocks of 4x4 texels, so that one shader call touches one run
- * of memory. A block is four 2x2 quads, and both are in reading order:
+ * Optimal-tiling attachments are stored in blocks of 4x4 texels, so that one shader call touches
+ * one run of memory. A block is four 2x2 quads, and both are in reading order:
  *
  *      0  1  4  5
  *      2  3  6  7

@@ -11,7 +11,7 @@
 #include "stage/stages.h"
 
 /* In a longer shader the savings of a second copy are lost among its own work. */
-#define MAX_COPIED_INSTRUCTIONS 1000
+#define MAX_COPIED_INSTRUCTIONS 400
 
 typedef void fragment_function(struct fragment_args *args, uint32_t group_count);
 
