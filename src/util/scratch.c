@@ -18,15 +18,30 @@ void scratch_finish(struct scratch *scratch)
     *scratch = (struct scratch){0};
 }
 
+/* Null, unless the application runs under LeakSanitizer, which must be told of pointers in pages.
+ */
+/* NOLINTBEGIN(bugprone-reserved-identifier) */
+__attribute__((weak, visibility("default"))) void __lsan_register_root_region(const void *start,
+                                                                              size_t bytes);
+__attribute__((weak, visibility("default"))) void __lsan_unregister_root_region(const void *start,
+                                                                                size_t bytes);
+/* NOLINTEND(bugprone-reserved-identifier) */
+
 void *pages_map(size_t bytes)
 {
     int flags = MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE;
     void *pages = mmap(NULL, bytes, PROT_READ | PROT_WRITE, flags, -1, 0);
-    return pages == MAP_FAILED ? NULL : pages;
+    if (pages == MAP_FAILED)
+        return NULL;
+    if (__lsan_register_root_region)
+        __lsan_register_root_region(pages, bytes);
+    return pages;
 }
 
 void pages_unmap(void *pages, size_t bytes)
 {
+    if (pages && __lsan_unregister_root_region)
+        __lsan_unregister_root_region(pages, bytes);
     if (pages)
         munmap(pages, bytes);
 }
