@@ -300,8 +300,7 @@ void format_unpack_row(const struct format_info *format, const void *texels,
 {
     size_t done = 0;
     if (suits_vectors(values, count)) {
-        enum cpu_isa isa = settings_get()->isa;
-        done = FOR_ISA(isa, unpack_vectors)(format, texels, values, count);
+        done = FOR_ISA(settings_get()->isa, unpack_vectors)(format, texels, values, count);
     }
     if (done < count) {
         unpack_texels(format, (const uint8_t *)texels + done * format->texel_bytes, values + done,
@@ -314,8 +313,7 @@ void format_pack_row(const struct format_info *format, const VkClearColorValue *
 {
     size_t done = 0;
     if (suits_vectors(values, count)) {
-        enum cpu_isa isa = settings_get()->isa;
-        done = FOR_ISA(isa, pack_vectors)(format, values, texels, count);
+        done = FOR_ISA(settings_get()->isa, pack_vectors)(format, values, texels, count);
     }
     if (done < count) {
         pack_texels(format, values + done, (uint8_t *)texels + done * format->texel_bytes,

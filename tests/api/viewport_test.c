@@ -133,8 +133,8 @@ static void a_layer_or_viewport_that_does_not_exist_damages_nothing(void **state
 static void a_pass_of_one_layer_draws_every_layer_there(void **state)
 {
     struct gpu *gpu = test_gpu(state, NEEDS);
-    const float routes[][2] = {{200}, {200}};
-    const uint32_t expected[] = {RGBA(1, 200, 0, 0), RGBA(1, 200, 0, 0)};
+    const float routes[][2] = {{0}, {1}, {200}};
+    const uint32_t expected[] = {RGBA(1, 0, 0, 0), RGBA(1, 1, 0, 0), RGBA(1, 200, 0, 0)};
     for (uint32_t i = 0; i < 6; i++) {
         struct graphics_info info = rows_info(gpu, ARRAY_LENGTH(routes), 1, 1);
         const struct stages stages = {1 + i % 3, i / 3 * WITH_GEOMETRY,
