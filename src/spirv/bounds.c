@@ -119,7 +119,7 @@ void spv_report_array_index(struct translator *t, struct ir_instr *index, uint32
 void spv_report_descriptor_index(struct translator *t, const struct variable *variable,
                                  struct ir_instr *index)
 {
-    if (t->source->reports_bounds)
+    if (t->source->reports_bounds && variable)
         add_check(t, (struct check){variable, NULL, "descriptor index", "descriptors", index,
                                     int32(t, variable->binding->count)});
 }

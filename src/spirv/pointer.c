@@ -25,6 +25,13 @@ static const struct pointer *describe_by_type(struct translator *t, const struct
     case SpvStorageClassStorageBuffer:
     case SpvStorageClassUniform:
         pointer->bounds = t->source->robust_buffers ? BOUNDS_CHECKED : BOUNDS_TRUSTED;
+        if (type->element->kind == TYPE_ARRAY &&
+            is_decorated(innermost_type(type->element)->decorations, DECOR_BLOCK)) {
+            REQUIRE(
+                t, type->storage == SpvStorageClassStorageBuffer,
+                "a pointer to an array of uniform buffers must come straight from its variable");
+            pointer->place = PLACE_DESCRIPTORS;
+        }
         break;
     case SpvStorageClassWorkgroup:
         pointer->bounds = BOUNDS_CHECKED;

@@ -27,7 +27,7 @@ enum type_kind {
 enum pointer_cell {
     POINTER_BASE,
     POINTER_OFFSET, /* in bytes, cells or descriptors, as enum place says */
-    POINTER_LIMIT,  /* bytes from the base to the end of the buffer */
+    POINTER_LIMIT,  /* bytes from the base to the end of the buffer, or the last descriptor */
     POINTER_VERTEX = POINTER_LIMIT,
     POINTER_CELLS,
 };

@@ -222,27 +222,32 @@ static struct ir_instr *descriptor_table(struct translator *t, const struct vari
     return spv_base_address(t, kind, variable->decorations->literals[DECOR_SET]);
 }
 
-/* Loads the field at `field_offset` of one element of the variable's binding. */
-static struct ir_instr *load_descriptor_field(struct translator *t, const struct variable *variable,
+/* Loads the field at `field_offset` of one element of the binding that `pointer` is in. */
+static struct ir_instr *load_descriptor_field(struct translator *t, const struct value *pointer,
                                               struct ir_instr *index, enum ir_type type,
                                               uint32_t field_offset)
 {
-    const struct binding_layout *binding = variable->binding;
-    index = with_int(t, IR_UMIN, index, binding->count - 1);
-    struct ir_instr *offset = add_offset(t, with_int(t, IR_IMUL, index, sizeof(union descriptor)),
-                                         binding->first * sizeof(union descriptor) + field_offset);
-    return spv_load_constant(t, type, descriptor_table(t, variable), offset);
+    const struct variable *variable = pointer->pointer->variable;
+    struct ir_instr *base = pointer->cells[POINTER_BASE], *last = pointer->cells[POINTER_LIMIT];
+    if (variable) {
+        base = descriptor_table(t, variable);
+        last = int32(t, variable->binding->count - 1);
+        field_offset += variable->binding->first * sizeof(union descriptor);
+    }
+    struct ir_instr *offset =
+        with_int(t, IR_IMUL, binary(t, IR_UMIN, index, last), sizeof(union descriptor));
+    return spv_load_constant(t, type, base, add_offset(t, offset, field_offset));
 }
 
 struct value spv_open_buffer(struct translator *t, const struct value *element)
 {
     struct pointer pointer = *element->pointer;
     const struct variable *variable = pointer.variable;
-    const struct binding_layout *binding = variable->binding;
-    bool is_inline = binding->type == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK;
+    const struct binding_layout *binding = variable ? variable->binding : NULL;
+    bool is_inline = binding && binding->type == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK;
     pointer.place = PLACE_MEMORY;
     pointer.bounds = t->source->robust_buffers ? BOUNDS_CHECKED : BOUNDS_TRUSTED;
-    if (is_uniform_block(binding->type))
+    if (binding && is_uniform_block(binding->type))
         pointer.memory_flags = IR_MEMORY_CONSTANT;
 
     struct value buffer = spv_new_pointer(t, element->type, pointer);
@@ -254,9 +259,9 @@ struct value spv_open_buffer(struct translator *t, const struct value *element)
     } else {
         struct ir_instr *index = element->cells[POINTER_OFFSET];
         buffer.cells[POINTER_BASE] = load_descriptor_field(
-            t, variable, index, IR_I64, offsetof(struct buffer_descriptor, address));
+            t, element, index, IR_I64, offsetof(struct buffer_descriptor, address));
         buffer.cells[POINTER_LIMIT] = load_descriptor_field(
-            t, variable, index, IR_I32, offsetof(struct buffer_descriptor, size_bytes));
+            t, element, index, IR_I32, offsetof(struct buffer_descriptor, size_bytes));
     }
     return buffer;
 }
@@ -271,8 +276,7 @@ void spv_load_descriptors(struct translator *t, const struct value *pointer, str
                                     : offsetof(struct image_descriptor, texture);
         struct ir_instr *index =
             add_offset(t, pointer->cells[POINTER_OFFSET], i / opaque->cell_count);
-        result->cells[i] =
-            load_descriptor_field(t, pointer->pointer->variable, index, IR_I64, field);
+        result->cells[i] = load_descriptor_field(t, pointer, index, IR_I64, field);
         if (t->source->reports_bounds)
             spv_note(t, result->cells[i])->resource = pointer->pointer->variable;
     }
@@ -282,7 +286,15 @@ static struct value resource_address(struct translator *t, struct variable *vari
 {
     variable->binding = find_binding(t, variable);
     struct value pointer = point_to(t, variable, PLACE_DESCRIPTORS);
-    return pointer.pointer->pointee->kind == TYPE_STRUCT ? spv_open_buffer(t, &pointer) : pointer;
+    if (pointer.pointer->pointee->kind == TYPE_STRUCT)
+        return spv_open_buffer(t, &pointer);
+    /* A variable pointer to an array of buffers finds the binding by these cells alone. */
+    if (variable->pointer_type->storage == SpvStorageClassStorageBuffer) {
+        uint32_t start = variable->binding->first * sizeof(union descriptor);
+        pointer.cells[POINTER_BASE] = with_int(t, IR_IADD, descriptor_table(t, variable), start);
+        pointer.cells[POINTER_LIMIT] = int32(t, variable->binding->count - 1);
+    }
+    return pointer;
 }
 
 static struct value build_address(struct translator *t, struct variable *variable)

@@ -1,4 +1,4 @@
-/* The optional widths and layouts of blocks, and pointers into shared memory. */
+/* The optional widths and layouts of blocks, and variable pointers. */
 #include "shader_check.h"
 
 /* Byte i is i + 1, so that a value tells its offset. */
@@ -162,7 +162,68 @@ static void variable_pointers_choose_a_shared_variable(void **state)
     assert_words(results->words, ((uint32_t[]){2, 1}), 2);
 }
 
+/* Invocation i writes i + 1 to buffer i % 2 of array i / 2. */
+static const char choose_buffer_array[] = R"(
+    OpCapability Shader
+    OpCapability VariablePointers
+    OpCapability ShaderNonUniform
+    OpCapability StorageBufferArrayNonUniformIndexing
+    OpMemoryModel Logical GLSL450
+    OpEntryPoint GLCompute %main "main" %index %first %second
+    OpExecutionMode %main LocalSize 4 1 1
+    OpDecorate %index BuiltIn LocalInvocationIndex
+    OpDecorate %block Block
+    OpMemberDecorate %block 0 Offset 0
+    OpDecorate %first DescriptorSet 0
+    OpDecorate %first Binding 0
+    OpDecorate %second DescriptorSet 0
+    OpDecorate %second Binding 1
+    OpDecorate %word NonUniform
+    %void = OpTypeVoid
+    %function = OpTypeFunction %void
+    %bool = OpTypeBool
+    %uint = OpTypeInt 32 0
+    %zero = OpConstant %uint 0
+    %one = OpConstant %uint 1
+    %two = OpConstant %uint 2
+    %block = OpTypeStruct %uint
+    %blocks = OpTypeArray %block %two
+    %blocks_pointer = OpTypePointer StorageBuffer %blocks
+    %word_pointer = OpTypePointer StorageBuffer %uint
+    %input_pointer = OpTypePointer Input %uint
+    %index = OpVariable %input_pointer Input
+    %first = OpVariable %blocks_pointer StorageBuffer
+    %second = OpVariable %blocks_pointer StorageBuffer
+    %main = OpFunction %void None %function
+    %entry = OpLabel
+    %i = OpLoad %uint %index
+    %is_first = OpULessThan %bool %i %two
+    %chosen = OpSelect %blocks_pointer %is_first %first %second
+    %element = OpBitwiseAnd %uint %i %one
+    %word = OpAccessChain %word_pointer %chosen %element %zero
+    %value = OpIAdd %uint %i %one
+    OpStore %word %value
+    OpReturn
+    OpFunctionEnd)";
+
+static void variable_pointers_choose_an_array_of_buffers(void **state)
+{
+    struct gpu *gpu = test_gpu(state, "variablePointers variablePointersStorageBuffer "
+                                      "shaderStorageBufferArrayNonUniformIndexing");
+    struct compute_info info = {.shader = choose_buffer_array};
+    const struct buffer *buffers[4];
+    for (size_t i = 0; i < ARRAY_LENGTH(buffers); i++) {
+        buffers[i] = buffer_create(gpu, sizeof(uint32_t), NULL);
+        info.bindings[i] = storage_buffer(buffers[i]);
+        info.bindings[i].is_next_element = i % 2;
+    }
+    dispatch(gpu, &info, 1);
+    for (size_t i = 0; i < ARRAY_LENGTH(buffers); i++)
+        assert_int_equal(buffers[i]->words[0], i + 1);
+}
+
 API_TEST_MAIN(API_TEST(constants_have_8_bit_members), API_TEST(constants_have_16_bit_members),
               API_TEST(uniform_blocks_may_be_laid_out_like_storage_blocks),
               API_TEST(workgroup_blocks_take_scalar_layout_and_16_bit_members),
-              API_TEST(variable_pointers_choose_a_shared_variable))
+              API_TEST(variable_pointers_choose_a_shared_variable),
+              API_TEST(variable_pointers_choose_an_array_of_buffers))
