@@ -22,9 +22,10 @@ static struct band rectangular_band(const struct screen_point ends[2], float wid
     vfloat dx = simd_to_float(ends[1].x - ends[0].x), dy = simd_to_float(ends[1].y - ends[0].y);
     vfloat length = simd_sqrt(dx * dx + dy * dy);
     vfloat along_x = dx / length, along_y = dy / length;
+    float half_width = width * SUBPIXELS / 2;
     return (struct band){
-        .side_x = simd_round(along_y * (width * HALF_PIXEL)),
-        .side_y = simd_round(-along_x * (width * HALF_PIXEL)),
+        .side_x = simd_round(along_y * half_width),
+        .side_y = simd_round(-along_x * half_width),
         .cap_x = {ends[0].x, ends[1].x},
         .cap_y = {ends[0].y, ends[1].y},
         .along_x = along_x,

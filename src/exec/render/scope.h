@@ -21,10 +21,9 @@ struct scope {
     uint32_t transient_targets;   /* whose new contents are not stored either */
     size_t transient_bytes;
     bool outgrows_cache;
-    size_t tile_bytes; /* of all targets */
-    /* A tile is cleared on its first visit. Until all have had one: a flag for each bin. */
-    bool clears_pending;
-    struct scratch visited;
+    size_t tile_bytes;      /* of all targets */
+    bool clears_pending;    /* a tile is cleared on its first visit, and some may have had none */
+    struct scratch visited; /* a flag for each bin */
 };
 
 /* False if memory runs out. */
