@@ -16,7 +16,7 @@ def serial_share(timeline: Path, frames: int) -> float:
     starts = sorted(span["ts"] for span in spans if span["name"] == "submission")[-frames:-1]
     # A job that runs out of segments draws tiles meanwhile, so spans nest.
     parallel, covered_until = 0.0, starts[0]
-    for span in sorted(spans, key=lambda span: span["ts"]):
+    for span in sorted(spans, key=lambda span: float(span["ts"])):
         if span["name"] in PARALLEL_SPANS and starts[0] <= span["ts"] < starts[-1]:
             end = max(span["ts"] + span["dur"], covered_until)
             parallel += end - max(span["ts"], covered_until)
