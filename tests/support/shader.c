@@ -40,6 +40,16 @@ static void start_glslang(void)
     glslang_initialize_process();
 }
 
+/* glslang's preprocessor has static data, whose set-up ThreadSanitizer sees as a race. */
+static bool preprocess(glslang_shader_t *shader, const glslang_input_t *input)
+{
+    static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+    pthread_mutex_lock(&lock);
+    bool succeeded = glslang_shader_preprocess(shader, input);
+    pthread_mutex_unlock(&lock);
+    return succeeded;
+}
+
 static struct spirv compile_glsl(struct gpu *gpu, VkShaderStageFlagBits stage, const char *text)
 {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
@@ -60,7 +70,7 @@ static struct spirv compile_glsl(struct gpu *gpu, VkShaderStageFlagBits stage, c
         .resource = &limits,
     };
     glslang_shader_t *shader = glslang_shader_create(&input);
-    if (!glslang_shader_preprocess(shader, &input) || !glslang_shader_parse(shader, &input))
+    if (!preprocess(shader, &input) || !glslang_shader_parse(shader, &input))
         gpu_fail("%s\n%s", text, glslang_shader_get_info_log(shader));
     glslang_program_t *program = glslang_program_create();
     glslang_program_add_shader(program, shader);
