@@ -27,8 +27,25 @@ static void record_input(struct translator *t, enum io_slot slot, const struct i
     };
 }
 
-static void record_feedback(struct walk *walk, struct ir_output *output,
-                            const struct decorations *decorations)
+static uint32_t slots_per_scalar(enum ir_type type)
+{
+    return ir_type_bits(type) == 64 ? 2 : 1;
+}
+
+static void add_cell(struct io_set *set, const struct io_cell *cell)
+{
+    for (uint32_t i = 0; i < slots_per_scalar(cell->type); i++)
+        io_set_add(set, cell->slot + i);
+}
+
+static bool overlaps(const struct io_set *set, const struct io_cell *cell)
+{
+    return io_set_has(set, cell->slot) ||
+           io_set_has(set, cell->slot + slots_per_scalar(cell->type) - 1);
+}
+
+static void declare_feedback(struct walk *walk, struct io_cell *cell,
+                             const struct decorations *decorations)
 {
     struct translator *t = walk->t;
     uint64_t buffer = (uint64_t)decorations->literals[DECOR_XFB_BUFFER] + walk->earlier_blocks;
@@ -40,36 +57,29 @@ static void record_feedback(struct walk *walk, struct ir_output *output,
         t->shader->modes.feedback_stride_bytes[buffer] = stride;
     if (!is_decorated(decorations, DECOR_OFFSET))
         return;
-    REQUIRE(t, walk->feedback_offset_bytes <= MAX_FEEDBACK_STRIDE_BYTES - WORD_BYTES,
+    uint32_t bytes = slots_per_scalar(cell->type) * WORD_BYTES;
+    REQUIRE(t, walk->feedback_offset_bytes <= MAX_FEEDBACK_STRIDE_BYTES - bytes,
             "a captured output ends past %u bytes", MAX_FEEDBACK_STRIDE_BYTES);
-    output->captured = true;
-    output->feedback_buffer = buffer;
-    output->feedback_offset_bytes = walk->feedback_offset_bytes;
+    cell->output.captured = true;
+    cell->output.feedback_buffer = buffer;
+    cell->output.feedback_offset_bytes = walk->feedback_offset_bytes;
 }
 
-static void record_output(struct walk *walk, enum io_slot slot,
-                          const struct decorations *decorations)
+static void declare_output(struct walk *walk, struct io_cell *cell,
+                           const struct decorations *decorations)
 {
     struct translator *t = walk->t;
-    struct ir_output *output = &t->shader->outputs[slot];
     REQUIRE(t, decorations->literals[DECOR_STREAM] < MAX_STREAMS, "Stream must be below %u",
             MAX_STREAMS);
-    output->stream = decorations->literals[DECOR_STREAM];
+    cell->output.stream = decorations->literals[DECOR_STREAM];
     if (t->entry.captures_feedback && is_decorated(decorations, DECOR_XFB_BUFFER))
-        record_feedback(walk, output, decorations);
-    walk->feedback_offset_bytes += WORD_BYTES;
+        declare_feedback(walk, cell, decorations);
+    walk->feedback_offset_bytes += slots_per_scalar(cell->type) * WORD_BYTES;
 
-    io_set_add(&t->outputs_declared, slot);
-    if (output->captured)
-        io_set_add(&t->outputs_used, slot);
+    add_cell(&t->outputs_declared, cell);
     t->has_invariant_output |= is_decorated(decorations, DECOR_INVARIANT);
     t->shader->modes.layer_is_viewport_relative |=
-        slot == IO_LAYER && is_decorated(decorations, DECOR_VIEWPORT_RELATIVE);
-}
-
-static uint32_t slots_per_scalar(enum ir_type type)
-{
-    return ir_type_bits(type) == 64 ? 2 : 1;
+        cell->slot == IO_LAYER && is_decorated(decorations, DECOR_VIEWPORT_RELATIVE);
 }
 
 /* `word` counts from the start of the walk's location. */
@@ -129,12 +139,12 @@ static void place_scalar(struct walk *walk, const struct type *type, uint32_t co
                                        cell->builtin == SpvBuiltInSampleId ||
                                        cell->builtin == SpvBuiltInSamplePosition;
     }
-    for (uint32_t i = 0; cell->slot != NO_SLOT && i < slot_count; i++) {
-        if (walk->is_output)
-            record_output(walk, cell->slot + i, decorations);
-        else
-            record_input(t, cell->slot + i, cell, decorations);
-    }
+    if (cell->slot == NO_SLOT)
+        return;
+    if (walk->is_output)
+        declare_output(walk, cell, decorations);
+    for (uint32_t i = 0; !walk->is_output && i < slot_count; i++)
+        record_input(t, cell->slot + i, cell, decorations);
 }
 
 /* Moves the walk to where a variable or a block's member says that it is. */
@@ -224,4 +234,51 @@ void spv_lay_out_interface(struct translator *t, struct variable *variable)
     variable->io = SPV_ARRAY(t, struct io_cell, type->cell_count + 1);
     follow_decorations(&walk, variable->decorations);
     place(&walk, type, variable->decorations);
+}
+
+static void move_to_free_slot(struct translator *t, const struct variable *variable,
+                              struct io_cell *cell)
+{
+    uint32_t last = IO_GENERIC + MAX_VARYING_WORDS - slots_per_scalar(cell->type);
+    for (cell->slot = IO_GENERIC; overlaps(&t->outputs_declared, cell); cell->slot++) {
+        REQUIRE(t, cell->slot < last, "%%%u overlaps another output, and no location is free",
+                variable->id);
+    }
+    add_cell(&t->outputs_declared, cell);
+}
+
+static void record_output(struct translator *t, const struct io_cell *cell)
+{
+    for (uint32_t i = 0; i < slots_per_scalar(cell->type); i++) {
+        t->shader->outputs[cell->slot + i] = cell->output;
+        t->shader->outputs[cell->slot + i].feedback_offset_bytes += i * WORD_BYTES;
+    }
+    if (cell->output.captured)
+        add_cell(&t->outputs_used, cell);
+}
+
+static void record_outputs(struct translator *t, bool captured, struct io_set *taken)
+{
+    for (struct variable *variable = t->outputs; variable; variable = variable->next_output) {
+        for (uint32_t i = 0; i < variable->io_count; i++) {
+            struct io_cell *cell = &variable->io[i];
+            if (cell->slot == NO_SLOT || cell->output.captured != captured)
+                continue;
+            if (captured && overlaps(taken, cell))
+                move_to_free_slot(t, variable, cell);
+            add_cell(taken, cell);
+            record_output(t, cell);
+        }
+    }
+}
+
+/*
+ * Outputs must not overlap, but Zink passes on those that do in an OpenGL program. Feedback is
+ * defined by variable and not by location, so a captured one gives way and keeps its own value.
+ */
+void spv_record_outputs(struct translator *t)
+{
+    struct io_set taken = {0};
+    record_outputs(t, false, &taken);
+    record_outputs(t, true, &taken);
 }

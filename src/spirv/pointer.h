@@ -50,6 +50,7 @@ struct io_cell {
     SpvBuiltIn builtin;
     uint32_t component; /* of the built-in */
     enum ir_sample_point at;
+    struct ir_output output; /* of the cell's first word */
 };
 
 struct variable {
@@ -132,6 +133,8 @@ void spv_finish_constant_data(struct translator *t);
 
 /* interface.c */
 void spv_lay_out_interface(struct translator *t, struct variable *variable);
+/* Once all are laid out, settles the outputs' slots and gives the shader their decorations. */
+void spv_record_outputs(struct translator *t);
 
 /* passthrough.c */
 void spv_check_passthrough_storage(struct translator *t, const struct variable *variable);

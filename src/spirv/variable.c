@@ -397,6 +397,7 @@ void spv_start_globals(struct translator *t)
         if (!variable->io && (storage == SpvStorageClassInput || storage == SpvStorageClassOutput))
             start_interface_variable(t, variable);
     }
+    spv_record_outputs(t);
     for (struct variable *variable = t->globals; variable; variable = variable->next_global) {
         if (variable->initializer_id && variable->pointer_type->storage == SpvStorageClassPrivate)
             spv_global_address(t, variable);

@@ -206,7 +206,94 @@ static void only_the_chosen_stream_is_rasterized(void **state)
     }
 }
 
+/* Four outputs at location 0, of which %color is not captured. glslang would refuse them. */
+static const char overlapping_vertex[] = R"(
+    OpCapability Shader
+    OpCapability Float64
+    OpCapability TransformFeedback
+    OpMemoryModel Logical GLSL450
+    OpEntryPoint Vertex %main "main" %first %color %wide %last %position %size
+    OpExecutionMode %main Xfb
+    OpDecorate %position BuiltIn Position
+    OpDecorate %size BuiltIn PointSize
+    OpDecorate %color Location 0
+    OpDecorate %first Location 0
+    OpDecorate %first XfbBuffer 0
+    OpDecorate %first XfbStride 32
+    OpDecorate %first Offset 0
+    OpDecorate %wide Location 0
+    OpDecorate %wide XfbBuffer 0
+    OpDecorate %wide XfbStride 32
+    OpDecorate %wide Offset 8
+    OpDecorate %last Location 0
+    OpDecorate %last XfbBuffer 0
+    OpDecorate %last XfbStride 32
+    OpDecorate %last Offset 16
+    %void = OpTypeVoid
+    %function = OpTypeFunction %void
+    %uint = OpTypeInt 32 0
+    %float = OpTypeFloat 32
+    %double = OpTypeFloat 64
+    %uvec2 = OpTypeVector %uint 2
+    %uvec4 = OpTypeVector %uint 4
+    %vec4 = OpTypeVector %float 4
+    %out_float = OpTypePointer Output %float
+    %out_double = OpTypePointer Output %double
+    %out_uvec2 = OpTypePointer Output %uvec2
+    %out_uvec4 = OpTypePointer Output %uvec4
+    %out_vec4 = OpTypePointer Output %vec4
+    %position = OpVariable %out_vec4 Output
+    %size = OpVariable %out_float Output
+    %color = OpVariable %out_vec4 Output
+    %first = OpVariable %out_uvec2 Output
+    %wide = OpVariable %out_double Output
+    %last = OpVariable %out_uvec4 Output
+    %zero = OpConstant %float 0
+    %one = OpConstant %float 1
+    %u3 = OpConstant %uint 3
+    %u4 = OpConstant %uint 4
+    %u5 = OpConstant %uint 5
+    %u6 = OpConstant %uint 6
+    %centre = OpConstantComposite %vec4 %zero %zero %zero %one
+    %green = OpConstantComposite %vec4 %zero %one %zero %one
+    %first_value = OpConstantComposite %uvec2 %u3 %u4
+    %wide_value = OpConstant %double 0x1.0000000000007p+0
+    %last_value = OpConstantComposite %uvec4 %u5 %u6 %u6 %u5
+    %main = OpFunction %void None %function
+    %start = OpLabel
+    OpStore %position %centre
+    OpStore %size %one
+    OpStore %first %first_value
+    OpStore %color %green
+    OpStore %wide %wide_value
+    OpStore %last %last_value
+    OpReturn
+    OpFunctionEnd)";
+
+static void outputs_that_share_a_location_are_each_captured(void **state)
+{
+    struct gpu *gpu = test_gpu(state, NEEDS "shaderFloat64");
+    instance_log.tolerated = "Type mismatch on location 0.0";
+    const struct graphics_info info = {
+        .target = target_create(gpu, (struct target_info){1, 1}),
+        .vertex = overlapping_vertex,
+        .fragment = R"(
+            layout(location = 0) in vec4 given;
+            layout(location = 0) out vec4 color;
+            void main() { color = given; })",
+    };
+    const struct feedback feedback = feedback_create(gpu, 1, 9);
+    pipeline_bind(gpu, graphics_pipeline_create(gpu, &info));
+    feedback_bind(gpu, &feedback, 0, 0, VK_WHOLE_SIZE);
+    target_begin(gpu, info.target);
+    feedback_draw(gpu, &feedback, 0, 1);
+    assert_picture(target_finish(gpu, info.target), "G");
+    const uint32_t expected[] = {3, 4, 7, 0x3ff00000, 5, 6, 6, 5, UNTOUCHED};
+    assert_words(feedback.buffers[0]->words, expected, ARRAY_LENGTH(expected));
+}
+
 API_TEST_MAIN(API_TEST(four_streams_keep_separate_data_and_counters),
               API_TEST(a_full_buffer_takes_no_part_of_a_primitive_and_gaps_stay),
               API_TEST(what_any_stage_captures_can_be_drawn_by_its_byte_count),
-              API_TEST(only_the_chosen_stream_is_rasterized))
+              API_TEST(only_the_chosen_stream_is_rasterized),
+              API_TEST(outputs_that_share_a_location_are_each_captured))
