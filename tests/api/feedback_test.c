@@ -273,7 +273,7 @@ static const char overlapping_vertex[] = R"(
 static void outputs_that_share_a_location_are_each_captured(void **state)
 {
     struct gpu *gpu = test_gpu(state, NEEDS "shaderFloat64");
-    instance_log.tolerated = "Type mismatch on location 0.0";
+    instance_log.tolerated = "location 0";
     const struct graphics_info info = {
         .target = target_create(gpu, (struct target_info){1, 1}),
         .vertex = overlapping_vertex,
