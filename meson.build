@@ -5,6 +5,9 @@ project(
   default_options: ['c_std=gnu11', 'buildtype=debugoptimized', 'warning_level=2', 'b_ndebug=true'],
 )
 
+# For the few small files that face C++ libraries.
+add_languages('cpp', native: false)
+
 cc = meson.get_compiler('c')
 python = find_program('python3')
 

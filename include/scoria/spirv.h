@@ -33,3 +33,12 @@ struct spirv_source {
  * A module that is malformed or unsupported exits through `shader->arena.on_failure`.
  */
 void spirv_translate(struct ir_shader *shader, const struct spirv_source *source);
+
+/*
+ * SPIRV-Tools' verdict on a whole module, which depends on its words alone. False if it is
+ * malformed or has a fault that can do harm; `failure` then says why, and is not jumped to.
+ *
+ * Call it between translating and compiling: the translator's messages are the plainer ones, and
+ * what it refuses never reaches SPIRV-Tools.
+ */
+bool spirv_validate(const uint32_t *words, size_t word_count, struct failure *failure);

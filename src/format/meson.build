@@ -5,7 +5,6 @@ format_table = custom_target(
   command: [python, '@INPUT@', '@OUTPUT@'],
 )
 # libastcenc's header is C++, so one small file is too.
-add_languages('cpp', native: false)
 astcenc = meson.get_compiler('cpp').find_library('astcenc', has_headers: 'astcenc.h')
 
 format_vector_libs = []

@@ -37,6 +37,7 @@ spirv_lib = static_library(
     'passthrough.c',
     'pointer.c',
     'reader.c',
+    'reduce.c',
     'subgroup.c',
     'translate.c',
     'type.c',

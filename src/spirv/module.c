@@ -111,6 +111,15 @@ static const SpvCapability supported_capabilities[] = {
     SpvCapabilitySubgroupVoteKHR,
 };
 
+bool spv_supports_capability(uint32_t capability)
+{
+    for (size_t i = 0; i < ARRAY_LENGTH(supported_capabilities); i++) {
+        if (supported_capabilities[i] == capability)
+            return true;
+    }
+    return false;
+}
+
 static void check_capability(struct translator *t)
 {
     uint32_t capability = spv_word(t, 0);
@@ -118,11 +127,8 @@ static void check_capability(struct translator *t)
     t->allows_workgroup_blocks |=
         capability >= SpvCapabilityWorkgroupMemoryExplicitLayoutKHR &&
         capability <= SpvCapabilityWorkgroupMemoryExplicitLayout16BitAccessKHR;
-    for (size_t i = 0; i < ARRAY_LENGTH(supported_capabilities); i++) {
-        if (supported_capabilities[i] == capability)
-            return;
-    }
-    spv_fail(t, "capability %s (%u) is not supported", spv_capability_name(capability), capability);
+    REQUIRE(t, spv_supports_capability(capability), "capability %s (%u) is not supported",
+            spv_capability_name(capability), capability);
 }
 
 static void import_instruction_set(struct translator *t)
@@ -141,9 +147,8 @@ static void import_instruction_set(struct translator *t)
 }
 
 /* Each id is given out once, so that nothing can change its kind later. */
-static uint32_t read_and_declare(struct translator *t, uint32_t position)
+static void declare_result(struct translator *t)
 {
-    position = spv_read(t, position);
     if (spv_opcode_info(t->now.opcode).has_result) {
         struct definition *definition = spv_id(t, t->now.result_id);
         REQUIRE(t, !definition->is_declared, "the id is defined twice");
@@ -151,6 +156,21 @@ static uint32_t read_and_declare(struct translator *t, uint32_t position)
         definition->position = t->now.position;
         definition->type_id = t->now.type_id;
     }
+}
+
+void spv_declare_ids(struct translator *t)
+{
+    for (uint32_t position = spv_read_header(t); position < t->source->word_count;) {
+        position = spv_read(t, position);
+        declare_result(t);
+    }
+    t->now = (struct instruction){0};
+}
+
+static uint32_t read_and_declare(struct translator *t, uint32_t position)
+{
+    position = spv_read(t, position);
+    declare_result(t);
     spv_track_writes(t);
     return position;
 }

@@ -26,7 +26,8 @@ void spv_translate_operation(struct translator *t)
 static void translate_module(struct translator *t)
 {
     spv_read_module(t);
-    spv_validate(t);
+    if (t->source->is_strict)
+        spv_apply_all_rules(t);
     spv_start_reports(t);
     spv_start_globals(t);
     spv_finish_modes(t);
@@ -35,28 +36,40 @@ static void translate_module(struct translator *t)
     spv_finish_constant_data(t);
 }
 
-static bool try_to_translate(struct translator *t)
+static bool succeeds(struct translator *t, void (*work)(struct translator *t))
 {
     if (setjmp(t->failure.exit))
         return false;
-    translate_module(t);
+    work(t);
     return true;
 }
 
 /* Every failure comes through here, the IR builder's too, so each names its instruction. */
-static _Noreturn void pass_failure_on(const struct translator *t, struct failure *caller)
+static void describe_failure(const struct translator *t, struct failure *failure)
 {
     const struct instruction *now = &t->now;
     const char *name = spv_opcode_info(now->opcode).name;
-    if (!now->position || !name)
-        fail_with(caller, t->failure.result, "SPIR-V: %s", t->failure.message);
-
-    char result[16] = "";
+    char place[128] = "", result[16] = "";
     if (now->result_id)
         snprintf(result, sizeof(result), "%%%u = ", now->result_id);
-    fail_with(caller, t->failure.result, "SPIR-V word %u, %s%s%s%s: %s", now->position, result,
-              name, now->extended_opcode ? " " : "",
-              now->extended_opcode ? spv_glsl_name(now->extended_opcode) : "", t->failure.message);
+    if (now->position && name)
+        snprintf(place, sizeof(place), " word %u, %s%s%s%s", now->position, result, name,
+                 now->extended_opcode ? " " : "",
+                 now->extended_opcode ? spv_glsl_name(now->extended_opcode) : "");
+    int room = (int)(sizeof(failure->message) - sizeof(place) - sizeof("SPIR-V: "));
+    snprintf(failure->message, sizeof(failure->message), "SPIR-V%s: %.*s", place, room,
+             t->failure.message);
+    failure->result = t->failure.result;
+}
+
+bool spv_try(struct translator *t, void (*work)(struct translator *t), struct failure *failure)
+{
+    t->arena.on_failure = &t->failure;
+    bool has_succeeded = succeeds(t, work);
+    arena_finish(&t->arena);
+    if (!has_succeeded)
+        describe_failure(t, failure);
+    return has_succeeded;
 }
 
 void spirv_translate(struct ir_shader *shader, const struct spirv_source *source)
@@ -64,12 +77,11 @@ void spirv_translate(struct ir_shader *shader, const struct spirv_source *source
     struct failure *caller = shader->arena.on_failure;
     struct translator t = {
         .b.shader = shader, .shader = shader, .source = source, .workgroup_packing = PACKED};
-    t.arena.on_failure = shader->arena.on_failure = &t.failure;
-    bool translated = try_to_translate(&t);
+    shader->arena.on_failure = &t.failure;
+    bool is_translated = spv_try(&t, translate_module, caller);
     shader->arena.on_failure = caller;
-    arena_finish(&t.arena);
-    if (!translated)
-        pass_failure_on(&t, caller);
+    if (!is_translated)
+        longjmp(caller->exit, 1);
 
     ir_optimize(shader);
     /* Compilers declare all of gl_PerVertex, but a point size or a clip distance has a cost. */

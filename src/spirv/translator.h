@@ -177,11 +177,17 @@ const struct decorations *spv_decorations(struct translator *t, uint32_t id);
 
 /* module.c, entry_point.c */
 void spv_read_module(struct translator *t);
+/* Reads only as much of the module as spv_is_declared needs. */
+void spv_declare_ids(struct translator *t);
+bool spv_supports_capability(uint32_t capability);
 /* Settles and checks the execution modes, once the constants and the interface are known. */
 void spv_finish_modes(struct translator *t);
 
-/* validate.c: for a module that has been read. */
-void spv_validate(struct translator *t);
+/* validate.c */
+/* For a module that has been read. */
+void spv_apply_all_rules(struct translator *t);
+/* Optimisers leave these instructions behind when they remove what they were about. */
+bool spv_may_dangle(SpvOp opcode);
 
 /* passthrough.c: that part of spv_finish_modes. */
 void spv_finish_passthrough(struct translator *t);
@@ -192,7 +198,11 @@ void spv_translate_entry_point(struct translator *t);
 void spv_begin_if(struct translator *t, struct ir_instr *condition);
 void spv_end_if(struct translator *t);
 
-/* translate.c: any instruction that can stand inside a block, control flow aside. */
+/* translate.c */
+/* Runs `work` and frees the arena. If it fails, `failure` says where and why, and is not jumped to.
+ */
+bool spv_try(struct translator *t, void (*work)(struct translator *t), struct failure *failure);
+/* Any instruction that can stand inside a block, control flow aside. */
 void spv_translate_operation(struct translator *t);
 
 /* Each family handles the current instruction, or returns false if it belongs to another. */

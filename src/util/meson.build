@@ -7,11 +7,12 @@ util_needs = [
 util_lib = static_library(
   'util',
   files(
-    'arena.c', 'bounds_report.c', 'cgroup.c', 'cpu.c', 'failure.c', 'hash_map.c', 'log.c',
-    'pool.c', 'scratch.c', 'settings.c', 'simd.c', 'trace.c',
+    'arena.c', 'bad_alloc.cpp', 'bounds_report.c', 'cgroup.c', 'cpu.c', 'failure.c', 'hash_map.c',
+    'log.c', 'pool.c', 'scratch.c', 'settings.c', 'simd.c', 'trace.c',
   ),
   include_directories: public_headers,
   dependencies: util_needs,
+  gnu_symbol_visibility: 'hidden',
 )
 util_dep = declare_dependency(
   link_with: util_lib,

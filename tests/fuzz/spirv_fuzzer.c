@@ -34,7 +34,7 @@ static bool translates(struct ir_shader *shader, const struct spirv_source *sour
     if (setjmp(shader->arena.on_failure->exit))
         return false;
     spirv_translate(shader, source);
-    return true;
+    return spirv_validate(source->words, source->word_count, shader->arena.on_failure);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

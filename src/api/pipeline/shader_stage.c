@@ -104,7 +104,7 @@ static bool try_translate(struct ir_shader *shader, const struct spirv_source *s
     if (setjmp(failure->exit))
         return false;
     spirv_translate(shader, source);
-    return true;
+    return spirv_validate(source->words, source->word_count, failure);
 }
 
 VkResult shader_translate(const struct device *device, const struct spirv_source *source,

@@ -88,7 +88,7 @@ static bool translates(struct ir_shader *shader, const struct module *module)
     if (setjmp(shader->arena.on_failure->exit))
         return false;
     spirv_translate(shader, &source);
-    return true;
+    return spirv_validate(source.words, source.word_count, shader->arena.on_failure);
 }
 
 struct ir_shader *try_translate(const struct module *module, struct failure *failure)
@@ -156,5 +156,5 @@ uint32_t folded_output(struct module module)
 int main(void)
 {
     return run_flow_tests() + run_code_tests() + run_interface_tests() + run_refusal_tests() +
-           run_mutation_tests();
+           run_validation_tests() + run_mutation_tests();
 }

@@ -9,6 +9,7 @@ int run_flow_tests(void);
 int run_interface_tests(void);
 int run_mutation_tests(void);
 int run_refusal_tests(void);
+int run_validation_tests(void);
 
 /*
  * The parts of a module in SPIR-V assembly, any of which may be NULL. A `|` also ends a line.

@@ -14,7 +14,7 @@ test(
     'spirv_test',
     files(
       'code_test.c', 'flow_test.c', 'harness.c', 'interface_test.c', 'layout.c', 'mutation_test.c',
-      'refusal_test.c',
+      'refusal_test.c', 'validation_test.c',
     ),
     dependencies: [unit_dep, spirv_dep, spirv_tools],
   ),

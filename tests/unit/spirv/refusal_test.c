@@ -136,29 +136,6 @@ static void test_missing_entry_point(void **state)
     assert_refused(module, "the module has no entry point \"main\" for this stage");
 }
 
-/* What real compilers emit, and what the validator says of it. */
-static void test_harmless_faults_are_refused_only_if_strict(void **state)
-{
-    (void)state;
-    static const struct refusal faults[] = {
-        {"have not been defined", {.annotations = "OpName %removed \"x\""}},
-        {"requires the Int64 capability", {.declarations = "%long = OpTypeInt 64 1"}},
-        {"Duplicate non-aggregate type", {.declarations = "%again = OpTypeInt 32 1"}},
-        {"type does not match",
-         {.declarations = "%uint = OpTypeInt 32 0 | %u = OpConstant %uint 1",
-          .main = "OpStore %out %u"}},
-    };
-    for (size_t i = 0; i < ARRAY_LENGTH(faults); i++) {
-        ir_shader_destroy(translate(assemble(&faults[i].assembly)));
-        struct module module = assemble(&faults[i].assembly);
-        module.is_strict = true;
-        assert_refused(module, faults[i].message);
-    }
-    struct module of_a_new_language = assemble(&(struct assembly){.annotations = "OpSource !99 1"});
-    of_a_new_language.is_strict = true;
-    ir_shader_destroy(translate(of_a_new_language));
-}
-
 /* Function k calls function k + 1, `calls` times over. */
 static struct module call_chain(uint32_t depth, uint32_t calls)
 {
@@ -189,14 +166,13 @@ static void test_limits(void **state)
 
 int run_refusal_tests(void)
 {
-    struct CMUnitTest tests[4 + ARRAY_LENGTH(refusals)] = {
+    struct CMUnitTest tests[3 + ARRAY_LENGTH(refusals)] = {
         cmocka_unit_test(test_bad_headers),
         cmocka_unit_test(test_missing_entry_point),
         cmocka_unit_test(test_limits),
-        cmocka_unit_test(test_harmless_faults_are_refused_only_if_strict),
     };
     for (size_t i = 0; i < ARRAY_LENGTH(refusals); i++) {
-        tests[4 + i] = (struct CMUnitTest){refusals[i].message, test_refusal,
+        tests[3 + i] = (struct CMUnitTest){refusals[i].message, test_refusal,
                                            .initial_state = (void *)&refusals[i]};
     }
     return cmocka_run_group_tests_name("refusals", tests, NULL, NULL);
