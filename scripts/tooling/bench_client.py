@@ -23,6 +23,7 @@ class Scene:
 @dataclass
 class Measurement:
     device: str
+    compile_ms: float
     median_ms: float
     fastest_ms: float
     cpu_ms: float

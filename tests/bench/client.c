@@ -4,7 +4,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/resource.h>
-#include <time.h>
 
 #include "compare.h"
 #include "frame.h"
@@ -115,13 +114,6 @@ static struct options parse_options(int argc, char **argv)
     return options;
 }
 
-static double clock_ms(clockid_t clock)
-{
-    struct timespec now;
-    clock_gettime(clock, &now);
-    return now.tv_sec * 1e3 + now.tv_nsec * 1e-6;
-}
-
 static int compare_doubles(const void *a, const void *b)
 {
     return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
@@ -188,7 +180,8 @@ int main(int argc, char **argv)
     options.scene->create(&frame);
     gpu_run(frame.gpu);
 
-    printf("{\"device\": \"%s\"", frame.gpu->properties.deviceName);
+    printf("{\"device\": \"%s\", \"compile_ms\": %.3f", frame.gpu->properties.deviceName,
+           frame.gpu->compile_ms);
     report_times(&frame, &options);
     report_memory(frame.gpu);
     report_picture(&frame, &options);

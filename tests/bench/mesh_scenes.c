@@ -201,17 +201,31 @@ static struct binding lights_binding(struct gpu *gpu, uint32_t count)
     return uniform_buffer(buffer_create(gpu, sizeof(block), &block));
 }
 
-static void create_pbr(struct frame *frame)
+static void draw_pbr_yard(struct frame *frame, struct target_info screen)
 {
     struct gpu *gpu = frame->gpu;
     const struct yard yard = yard_create(gpu);
-    struct graphics_info info = lit_info(target_create(gpu, screen_info()), yard.camera);
+    struct graphics_info info = lit_info(target_create(gpu, screen), yard.camera);
     info.bindings[1] = lights_binding(gpu, LIGHT_COUNT);
     info.bindings[2] = texture_binding(gpu, 1024, tile_color_pattern);
     info.bindings[3] = texture_binding(gpu, 1024, tile_normal_pattern);
     info.bindings[4] = texture_binding(gpu, 1024, tile_material_pattern);
     info.fragment = pbr_fragment;
     add_yard_pass(frame, yard, &info);
+}
+
+static void create_pbr(struct frame *frame)
+{
+    draw_pbr_yard(frame, screen_info());
+}
+
+/* So little is drawn that the first frame is all compiling. */
+static void create_startup(struct frame *frame)
+{
+    struct target_info screen = screen_info();
+    screen.width = screen.height = 64;
+    draw_pbr_yard(frame, screen);
+    frame->passes[0].draw_count = 2;
 }
 
 static void create_multisample(struct frame *frame)
@@ -309,5 +323,6 @@ const struct scene mesh_scenes[] = {
      create_draws},
     {"deferred", SCENE_GRAPHICS, "a 2048x2048 shadow map, three float16 targets, then lighting",
      create_deferred},
+    {"startup", SCENE_EXTRA, "the ground and one torus of pbr, at 64x64", create_startup},
     {0},
 };

@@ -38,6 +38,13 @@ void gpu_check(VkResult result, const char *call, const char *file, int line)
     gpu_fail("%s:%d: VkResult %d from %s", file, line, result, call);
 }
 
+double clock_ms(clockid_t clock)
+{
+    struct timespec now;
+    clock_gettime(clock, &now);
+    return (double)now.tv_sec * 1e3 + (double)now.tv_nsec * 1e-6;
+}
+
 void *gpu_alloc(struct gpu *gpu, size_t bytes)
 {
     struct possession *possession = calloc(1, sizeof(*possession) + bytes);

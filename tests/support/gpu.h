@@ -4,6 +4,7 @@
  * error unless it says so: a failure goes to gpu_fail. Images stay in the general layout. */
 #pragma once
 
+#include <time.h>
 #include <vulkan/vulkan.h>
 
 #include "scoria/base.h"
@@ -16,6 +17,7 @@ struct gpu {
     VkQueue queue; /* of family 0 */
     VkCommandPool command_pool;
     VkDeviceSize allocated_bytes; /* device memory of the buffers and images */
+    double compile_ms;            /* spent creating shader modules and pipelines */
     bool has_addresses, has_feedback, has_conditions;
     bool is_shared; /* the device is another gpu's */
 
@@ -51,6 +53,8 @@ void gpu_own(struct gpu *gpu, gpu_destroyer destroy, void *handle);
 /* Zeroed memory and formatted text that last as long as the gpu. */
 void *gpu_alloc(struct gpu *gpu, size_t bytes);
 PRINTF_LIKE(2) char *gpu_format(struct gpu *gpu, const char *format, ...);
+
+double clock_ms(clockid_t clock);
 
 /* Already reset. */
 VkQueryPool query_pool_create(struct gpu *gpu, VkQueryType type, uint32_t count,

@@ -28,8 +28,10 @@ static struct pipeline *create_with_layout(struct gpu *gpu, VkPipelineBindPoint 
     return pipeline;
 }
 
-static struct pipeline *conclude(struct gpu *gpu, struct pipeline *pipeline, bool may_fail)
+static struct pipeline *conclude(struct gpu *gpu, struct pipeline *pipeline, double start_ms,
+                                 bool may_fail)
 {
+    gpu->compile_ms += clock_ms(CLOCK_MONOTONIC) - start_ms;
     GPU_OWN(gpu, vkDestroyPipeline, pipeline->handle);
     if (!may_fail)
         gpu_check(pipeline->result, "creating a pipeline", __FILE__, __LINE__);
@@ -154,9 +156,10 @@ struct pipeline *graphics_pipeline_create(struct gpu *gpu, const struct graphics
     };
     if (full.adjust)
         full.adjust(&create, full.user);
+    double start_ms = clock_ms(CLOCK_MONOTONIC);
     pipeline->result =
         vkCreateGraphicsPipelines(gpu->device, VK_NULL_HANDLE, 1, &create, NULL, &pipeline->handle);
-    return conclude(gpu, pipeline, full.may_fail);
+    return conclude(gpu, pipeline, start_ms, full.may_fail);
 }
 
 struct pipeline *compute_pipeline_create(struct gpu *gpu, const struct compute_info *info)
@@ -169,9 +172,10 @@ struct pipeline *compute_pipeline_create(struct gpu *gpu, const struct compute_i
         .layout = pipeline->layout,
     };
     create.stage.pSpecializationInfo = info->specialization;
+    double start_ms = clock_ms(CLOCK_MONOTONIC);
     pipeline->result =
         vkCreateComputePipelines(gpu->device, VK_NULL_HANDLE, 1, &create, NULL, &pipeline->handle);
-    return conclude(gpu, pipeline, info->may_fail);
+    return conclude(gpu, pipeline, start_ms, info->may_fail);
 }
 
 VkCommandBuffer pipeline_bind(struct gpu *gpu, const struct pipeline *pipeline)

@@ -103,7 +103,9 @@ VkPipelineShaderStageCreateInfo shader_stage_create(struct gpu *gpu, VkShaderSta
         .pCode = spirv.words,
     };
     VkShaderModule module;
+    double start_ms = clock_ms(CLOCK_MONOTONIC);
     CHECK_VK(vkCreateShaderModule(gpu->device, &info, NULL, &module));
+    gpu->compile_ms += clock_ms(CLOCK_MONOTONIC) - start_ms;
     GPU_OWN(gpu, vkDestroyShaderModule, module);
     return (VkPipelineShaderStageCreateInfo){
         .sType = VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_CREATE_INFO,
