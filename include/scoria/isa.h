@@ -26,5 +26,5 @@
      : (isa) == CPU_ISA_AVX2 ? name##_avx2   \
                              : name##_baseline)
 #else
-#define FOR_ISA(isa, name) name##_baseline
+#define FOR_ISA(isa, name) ((void)(isa), name##_baseline)
 #endif
