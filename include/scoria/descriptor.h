@@ -25,6 +25,7 @@ struct image_descriptor {
 union descriptor {
     struct buffer_descriptor buffer;
     struct image_descriptor image;
+    uint32_t variable_count; /* in the entry before the first, for SCORIA_DEBUG=bounds */
 };
 
 struct descriptor_tables {
@@ -44,6 +45,7 @@ struct binding_layout {
 struct set_layout {
     uint32_t binding_count;
     const struct binding_layout *bindings; /* sorted by binding number */
+    bool last_count_is_variable;
 };
 
 /* What a draw or dispatch has bound. */

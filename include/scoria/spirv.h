@@ -24,8 +24,9 @@ struct spirv_source {
     struct set_layout sets[MAX_DESCRIPTOR_SETS];
     /* Out-of-range buffer loads give zero, and such stores and atomics do nothing. */
     bool robust_buffers;
-    bool reports_bounds; /* see bounds_report.h; it covers buffers if they are robust */
-    bool is_strict;      /* every rule of SPIRV-Tools' validator applies */
+    bool reports_bounds;          /* see bounds_report.h; it covers buffers if they are robust */
+    bool allows_null_descriptors; /* if not, one is reported as never written */
+    bool is_strict;               /* every rule of SPIRV-Tools' validator applies */
 };
 
 /*

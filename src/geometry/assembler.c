@@ -1,6 +1,8 @@
 #include "scoria/assembler.h"
 
+#include "scoria/bounds_report.h"
 #include "scoria/scratch.h"
+#include "scoria/settings.h"
 
 /* Indices that the restart scan looks at in one go: a loop of fixed length vectorises. */
 #define SCAN_CHUNK 32
@@ -103,6 +105,9 @@ static void bind_indices(struct assembler *assembler, const struct draw_state *s
         assembler->indices = buffer->address + (size_t)range->first * assembler->index_bytes;
         assembler->stored_indices = (uint32_t)MIN(buffer_indices - range->first, range->count);
     }
+    if (assembler->stored_indices < range->count && range->instance_count &&
+        debug_is_on(DEBUG_BOUNDS))
+        bounds_report_indices(range->first, range->count, buffer_indices);
     assembler->index_base = (uint32_t)range->vertex_offset;
     assembler->restarts = state->assembly->primitive_restart;
 }

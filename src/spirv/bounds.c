@@ -15,6 +15,7 @@ struct check {
     const char *access, *quantity, *unit;
     struct ir_instr *value, *limit;
     struct ir_instr *is_fault; /* if NULL, the value must be below the limit */
+    bool may_be_null;          /* the limit is a descriptor's size, and 0 for a null one */
 };
 
 void spv_track_line(struct translator *t)
@@ -92,21 +93,34 @@ static void add_check(struct translator *t, struct check check)
         check.is_fault ? check.is_fault : binary(t, IR_ULE, check.limit, check.value);
     if (is_constant(is_fault) && !is_fault->imm.bits)
         return;
-    /* Only a null descriptor has no size, and to use that is no fault. */
-    is_fault = binary(t, IR_AND, is_fault, with_int(t, IR_INE, check.limit, 0));
+    if (check.may_be_null)
+        is_fault = binary(t, IR_AND, is_fault, with_int(t, IR_INE, check.limit, 0));
     uint32_t offset = spv_add_constant_bytes(t, describe(t, &check), sizeof(struct bounds_site));
     struct ir_instr *site = add_offset(t, spv_base_address(t, IR_BASE_CONSTANT_DATA, 0), offset);
     struct ir_instr *operands[] = {is_fault, site, check.value, check.limit};
     ir_add(&t->b, IR_REPORT, IR_VOID, (union ir_immediate){0}, ARRAY_LENGTH(operands), operands);
 }
 
+/* A descriptor starts out as a null one, which alone has no size. */
+static void check_written(struct translator *t, const struct variable *variable,
+                          struct ir_instr *size)
+{
+    if (!t->source->allows_null_descriptors)
+        add_check(t, (struct check){variable, NULL, "the descriptor was never written", "",
+                                    int32(t, 0), size, with_int(t, IR_IEQ, size, 0)});
+}
+
 void spv_report_memory(struct translator *t, const struct value *pointer, const char *access,
                        struct ir_instr *offset, struct ir_instr *in_bounds)
 {
-    if (t->source->reports_bounds && in_bounds)
-        add_check(t,
-                  (struct check){pointer->pointer->variable, access, "byte offset", "bytes", offset,
-                                 pointer->cells[POINTER_LIMIT], unary(t, IR_NOT, in_bounds)});
+    if (!t->source->reports_bounds || !in_bounds)
+        return;
+    const struct variable *variable = pointer->pointer->variable;
+    struct ir_instr *size = pointer->cells[POINTER_LIMIT];
+    if (variable && variable->binding)
+        check_written(t, variable, size);
+    add_check(t, (struct check){variable, access, "byte offset", "bytes", offset, size,
+                                unary(t, IR_NOT, in_bounds), .may_be_null = true});
 }
 
 void spv_report_array_index(struct translator *t, struct ir_instr *index, uint32_t length)
@@ -121,7 +135,7 @@ void spv_report_descriptor_index(struct translator *t, const struct variable *va
 {
     if (t->source->reports_bounds && variable)
         add_check(t, (struct check){variable, NULL, "descriptor index", "descriptors", index,
-                                    int32(t, variable->binding->count)});
+                                    spv_descriptor_count(t, variable)});
 }
 
 static struct ir_instr *query_image(struct translator *t, struct image_op op,
@@ -137,12 +151,9 @@ static struct ir_instr *query_image(struct translator *t, struct image_op op,
     return ir_extract(&t->b, IR_I32, results, component);
 }
 
-void spv_report_texel(struct translator *t, struct image_op op, struct ir_instr *const *operands,
-                      uint32_t coordinate_count)
+static void check_texel(struct translator *t, const struct variable *variable, struct image_op op,
+                        struct ir_instr *const *operands, uint32_t coordinate_count)
 {
-    if (!t->source->reports_bounds)
-        return;
-    const struct variable *variable = spv_note(t, operands[IMAGE_TEXTURE])->resource;
     const char *access = op.action == IMAGE_FETCH   ? "read"
                          : op.action == IMAGE_WRITE ? "write"
                                                     : "atomic";
@@ -154,15 +165,30 @@ void spv_report_texel(struct translator *t, struct image_op op, struct ir_instr 
         const char *axis = i == 0 ? "x" : i == 1 ? "y" : "z";
         add_check(t, (struct check){variable, access, is_layer ? "layer" : axis,
                                     is_layer ? "layers" : "texels", operands[IMAGE_COORD + i],
-                                    query_image(t, op, IMAGE_QUERY_SIZE, operands, i)});
+                                    query_image(t, op, IMAGE_QUERY_SIZE, operands, i),
+                                    .may_be_null = true});
     }
     if (operands[IMAGE_LOD])
         add_check(t, (struct check){variable, access, "level", "levels", operands[IMAGE_LOD],
-                                    query_image(t, op, IMAGE_QUERY_LEVELS, operands, 0)});
+                                    query_image(t, op, IMAGE_QUERY_LEVELS, operands, 0),
+                                    .may_be_null = true});
     if (operands[IMAGE_SAMPLE_INDEX])
         add_check(t, (struct check){variable, access, "sample", "samples",
                                     operands[IMAGE_SAMPLE_INDEX],
-                                    query_image(t, op, IMAGE_QUERY_SAMPLES, operands, 0)});
+                                    query_image(t, op, IMAGE_QUERY_SAMPLES, operands, 0),
+                                    .may_be_null = true});
+}
+
+void spv_report_image(struct translator *t, struct image_op op, struct ir_instr *const *operands,
+                      uint32_t coordinate_count)
+{
+    if (!t->source->reports_bounds)
+        return;
+    const struct variable *variable = spv_note(t, operands[IMAGE_TEXTURE])->resource;
+    struct ir_instr *first_level[IMAGE_OPERAND_COUNT] = {[IMAGE_TEXTURE] = operands[IMAGE_TEXTURE]};
+    check_written(t, variable, query_image(t, op, IMAGE_QUERY_SIZE, first_level, 0));
+    if (op.action == IMAGE_FETCH || op.action == IMAGE_WRITE || op.action == IMAGE_ATOMIC)
+        check_texel(t, variable, op, operands, coordinate_count);
 }
 
 void spv_report_emit(struct translator *t)

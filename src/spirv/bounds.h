@@ -13,7 +13,7 @@ void spv_report_memory(struct translator *t, const struct value *pointer, const 
 void spv_report_array_index(struct translator *t, struct ir_instr *index, uint32_t length);
 void spv_report_descriptor_index(struct translator *t, const struct variable *variable,
                                  struct ir_instr *index);
-/* A fetch, a write or an atomic, whose coordinate has `coordinate_count` components. */
-void spv_report_texel(struct translator *t, struct image_op op, struct ir_instr *const *operands,
+/* `coordinate_count` matters for a fetch, a write or an atomic. */
+void spv_report_image(struct translator *t, struct image_op op, struct ir_instr *const *operands,
                       uint32_t coordinate_count);
 void spv_report_emit(struct translator *t);

@@ -160,9 +160,7 @@ static void read_image_operands(struct translator *t, struct image_call *call, u
 static struct ir_instr *add_call(struct translator *t, const struct image_call *call,
                                  enum ir_type type)
 {
-    enum image_action action = call->op.action;
-    if (action == IMAGE_FETCH || action == IMAGE_WRITE || action == IMAGE_ATOMIC)
-        spv_report_texel(t, call->op, call->operands, coordinate_count(&call->op));
+    spv_report_image(t, call->op, call->operands, coordinate_count(&call->op));
     return ir_add(&t->b, IR_IMAGE, type, (union ir_immediate){.image = call->op},
                   IMAGE_OPERAND_COUNT, call->operands);
 }

@@ -93,6 +93,8 @@ void spv_track_writes(struct translator *t);
 void spv_start_globals(struct translator *t);
 struct value spv_global_address(struct translator *t, struct variable *variable);
 struct ir_variable *spv_create_cells(struct translator *t, struct type *type);
+/* The layout's count, or the set's variable count if bounds are reported. */
+struct ir_instr *spv_descriptor_count(struct translator *t, const struct variable *variable);
 /* A pointer to the buffer whose descriptor `element` points to. */
 struct value spv_open_buffer(struct translator *t, const struct value *element);
 void spv_load_descriptors(struct translator *t, const struct value *pointer, struct value *result);

@@ -222,6 +222,22 @@ static struct ir_instr *descriptor_table(struct translator *t, const struct vari
     return spv_base_address(t, kind, variable->decorations->literals[DECOR_SET]);
 }
 
+struct ir_instr *spv_descriptor_count(struct translator *t, const struct variable *variable)
+{
+    const struct set_layout *layout = &t->source->sets[variable->decorations->literals[DECOR_SET]];
+    if (!t->source->reports_bounds || !layout->last_count_is_variable ||
+        variable->binding != &layout->bindings[layout->binding_count - 1])
+        return int32(t, variable->binding->count);
+    struct ir_instr *before =
+        with_int(t, IR_ISUB, descriptor_table(t, variable), sizeof(union descriptor));
+    return spv_load_constant(t, IR_I32, before, int32(t, 0));
+}
+
+static struct ir_instr *last_descriptor(struct translator *t, const struct variable *variable)
+{
+    return with_int(t, IR_ISUB, with_int(t, IR_UMAX, spv_descriptor_count(t, variable), 1), 1);
+}
+
 /* Loads the field at `field_offset` of one element of the binding that `pointer` is in. */
 static struct ir_instr *load_descriptor_field(struct translator *t, const struct value *pointer,
                                               struct ir_instr *index, enum ir_type type,
@@ -231,7 +247,7 @@ static struct ir_instr *load_descriptor_field(struct translator *t, const struct
     struct ir_instr *base = pointer->cells[POINTER_BASE], *last = pointer->cells[POINTER_LIMIT];
     if (variable) {
         base = descriptor_table(t, variable);
-        last = int32(t, variable->binding->count - 1);
+        last = last_descriptor(t, variable);
         field_offset += variable->binding->first * sizeof(union descriptor);
     }
     struct ir_instr *offset =
@@ -255,7 +271,7 @@ struct value spv_open_buffer(struct translator *t, const struct value *element)
         uint32_t start = binding->first * sizeof(union descriptor);
         buffer.cells[POINTER_BASE] = descriptor_table(t, variable);
         buffer.cells[POINTER_OFFSET] = int32(t, start);
-        buffer.cells[POINTER_LIMIT] = int32(t, start + binding->count);
+        buffer.cells[POINTER_LIMIT] = add_offset(t, spv_descriptor_count(t, variable), start);
     } else {
         struct ir_instr *index = element->cells[POINTER_OFFSET];
         buffer.cells[POINTER_BASE] = load_descriptor_field(
@@ -292,7 +308,7 @@ static struct value resource_address(struct translator *t, struct variable *vari
     if (variable->pointer_type->storage == SpvStorageClassStorageBuffer) {
         uint32_t start = variable->binding->first * sizeof(union descriptor);
         pointer.cells[POINTER_BASE] = with_int(t, IR_IADD, descriptor_table(t, variable), start);
-        pointer.cells[POINTER_LIMIT] = int32(t, variable->binding->count - 1);
+        pointer.cells[POINTER_LIMIT] = last_descriptor(t, variable);
     }
     return pointer;
 }

@@ -99,6 +99,98 @@ static void descriptors_arrays_and_texels_are_checked(void **state)
     assert_int_equal(buffer->words[1], 0);
 }
 
+/* Binding 0 has two images, and binding 1 up to 1,000 buffers, of which this set has `count`. */
+static struct descriptor_set create_sparse_set(struct gpu *gpu, uint32_t count)
+{
+    const VkDescriptorSetLayoutBinding bindings[] = {
+        {0, VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER, 2, VK_SHADER_STAGE_ALL},
+        {1, VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, 1000, VK_SHADER_STAGE_ALL},
+    };
+    const VkDescriptorBindingFlags partial = VK_DESCRIPTOR_BINDING_PARTIALLY_BOUND_BIT;
+    const VkDescriptorSetLayoutBindingFlagsCreateInfo flags = {
+        VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_BINDING_FLAGS_CREATE_INFO, NULL, 2,
+        (VkDescriptorBindingFlags[]){
+            partial, partial | VK_DESCRIPTOR_BINDING_VARIABLE_DESCRIPTOR_COUNT_BIT}};
+    const VkDescriptorSetLayoutCreateInfo layout = {
+        VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO, &flags, 0, 2, bindings};
+    struct descriptor_set set;
+    CHECK_VK(vkCreateDescriptorSetLayout(gpu->device, &layout, NULL, &set.layout));
+    GPU_OWN(gpu, vkDestroyDescriptorSetLayout, set.layout);
+
+    const VkDescriptorPoolSize sizes[] = {{bindings[0].descriptorType, 2},
+                                          {bindings[1].descriptorType, 1000}};
+    const VkDescriptorPoolCreateInfo pool = {
+        VK_STRUCTURE_TYPE_DESCRIPTOR_POOL_CREATE_INFO, NULL, 0, 1, 2, sizes};
+    const VkDescriptorSetVariableDescriptorCountAllocateInfo counts = {
+        VK_STRUCTURE_TYPE_DESCRIPTOR_SET_VARIABLE_DESCRIPTOR_COUNT_ALLOCATE_INFO, NULL, 1, &count};
+    VkDescriptorSetAllocateInfo info = {VK_STRUCTURE_TYPE_DESCRIPTOR_SET_ALLOCATE_INFO, &counts,
+                                        VK_NULL_HANDLE, 1, &set.layout};
+    CHECK_VK(vkCreateDescriptorPool(gpu->device, &pool, NULL, &info.descriptorPool));
+    GPU_OWN(gpu, vkDestroyDescriptorPool, info.descriptorPool);
+    CHECK_VK(vkAllocateDescriptorSets(gpu->device, &info, &set.handle));
+    return set;
+}
+
+static void dispatch_with_set(struct gpu *gpu, struct descriptor_set set, const char *body)
+{
+    const char *prelude = R"(
+        layout(binding = 0) uniform sampler2D images[2];
+        layout(binding = 1) buffer Word { float word; } buffers[1000];)";
+    struct pipeline pipeline = {.bind_point = VK_PIPELINE_BIND_POINT_COMPUTE, .set = set};
+    const VkPipelineLayoutCreateInfo layout = {VK_STRUCTURE_TYPE_PIPELINE_LAYOUT_CREATE_INFO, NULL,
+                                               0, 1, &set.layout};
+    CHECK_VK(vkCreatePipelineLayout(gpu->device, &layout, NULL, &pipeline.layout));
+    GPU_OWN(gpu, vkDestroyPipelineLayout, pipeline.layout);
+    const VkComputePipelineCreateInfo info = {
+        .sType = VK_STRUCTURE_TYPE_COMPUTE_PIPELINE_CREATE_INFO,
+        .stage = shader_stage_create(gpu, VK_SHADER_STAGE_COMPUTE_BIT, prelude, body),
+        .layout = pipeline.layout,
+    };
+    CHECK_VK(
+        vkCreateComputePipelines(gpu->device, VK_NULL_HANDLE, 1, &info, NULL, &pipeline.handle));
+    GPU_OWN(gpu, vkDestroyPipeline, pipeline.handle);
+    vkCmdDispatch(pipeline_bind(gpu, &pipeline), 2, 1, 1);
+    run_and_listen(gpu);
+}
+
+#define SPARSE_SETS "descriptorBindingPartiallyBound descriptorBindingVariableDescriptorCount"
+
+static void a_variable_count_is_the_limit(void **state)
+{
+    struct gpu *gpu = test_gpu(state, SPARSE_SETS);
+    struct buffer *buffer = BUFFER_OF(gpu, ((float[]){1}));
+    struct descriptor_set set = create_sparse_set(gpu, 3);
+    const VkWriteDescriptorSet write = {
+        VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET,
+        NULL,
+        set.handle,
+        .dstBinding = 1,
+        .dstArrayElement = 2,
+        .descriptorCount = 1,
+        .descriptorType = VK_DESCRIPTOR_TYPE_STORAGE_BUFFER,
+        .pBufferInfo = &(VkDescriptorBufferInfo){buffer->handle, 0, VK_WHOLE_SIZE}};
+    vkUpdateDescriptorSets(gpu->device, 1, &write, 0, NULL);
+    dispatch_with_set(gpu, set, "void main() { buffers[2].word = buffers[999].word * 0 + 5; }");
+    ASSERT_REPORTS("set 0, binding 1: descriptor index 999, with 3 descriptors");
+    assert_floats((const float *)buffer->words, (float[]){5}, 1, 0);
+
+    dispatch_with_set(gpu, create_sparse_set(gpu, 0), "void main() { buffers[0].word = 1; }");
+    ASSERT_REPORTS("binding 1: descriptor index 0, with 0 descriptors", "never written");
+}
+
+static void unwritten_descriptors_are_reported_unless_null_is_allowed(void **state)
+{
+    const char *body = "void main() { buffers[1].word = textureLod(images[1], vec2(0), 0).x; }";
+    struct gpu *gpu = test_gpu(state, SPARSE_SETS " nullDescriptor");
+    dispatch_with_set(gpu, create_sparse_set(gpu, 3), body);
+    assert_string_equal(printed, "");
+
+    gpu = test_gpu(state, SPARSE_SETS);
+    dispatch_with_set(gpu, create_sparse_set(gpu, 3), body);
+    ASSERT_REPORTS("set 0, binding 0: the descriptor was never written",
+                   "set 0, binding 1: the descriptor was never written");
+}
+
 static void the_source_line_is_named(void **state)
 {
     struct gpu *gpu = test_gpu(state, "");
@@ -180,5 +272,7 @@ static void an_extra_vertex_is_reported_and_sound_accesses_are_not(void **state)
 
 API_TEST_MAIN(API_TEST(buffer_accesses_stop_at_the_range),
               API_TEST(descriptors_arrays_and_texels_are_checked),
+              API_TEST(a_variable_count_is_the_limit),
+              API_TEST(unwritten_descriptors_are_reported_unless_null_is_allowed),
               API_TEST(the_source_line_is_named),
               API_TEST(an_extra_vertex_is_reported_and_sound_accesses_are_not))

@@ -50,6 +50,7 @@ struct spirv_source shader_source_of(const struct device *device,
         .robust_buffers = device->features.robustBufferAccess || device->features.nullDescriptor ||
                           debug_is_on(DEBUG_BOUNDS),
         .reports_bounds = debug_is_on(DEBUG_BOUNDS),
+        .allows_null_descriptors = device->features.nullDescriptor,
         .is_strict = debug_is_on(DEBUG_STRICT),
     };
     const struct shader_module *module = shader_module_from_handle(info->module);

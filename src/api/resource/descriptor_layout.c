@@ -29,10 +29,11 @@ static uint32_t table_entries(VkDescriptorType type, uint32_t count)
 
 uint32_t set_schema_descriptor_count(const struct set_schema *schema, uint32_t variable_count)
 {
-    if (!schema->last_count_is_variable)
+    if (!schema->layout.last_count_is_variable)
         return schema->descriptor_count;
     const struct binding_layout *last = &schema->layout.bindings[schema->layout.binding_count - 1];
-    return last->first + table_entries(last->type, variable_count);
+    /* A stray index is clamped, so there must be something to clamp it to. */
+    return last->first + table_entries(last->type, MAX(variable_count, 1));
 }
 
 /* The binding that has a variable count, or NULL. */
@@ -93,7 +94,8 @@ static void place_bindings(struct set_schema *schema, struct binding_layout *bin
         bindings[i].first = *length;
         *length += table_entries(bindings[i].type, bindings[i].count);
     }
-    schema->layout = (struct set_layout){info->bindingCount, bindings};
+    schema->layout =
+        (struct set_layout){info->bindingCount, bindings, variable_binding(info) != NULL};
 }
 
 uint32_t set_schema_find_binding(const struct set_schema *schema, uint32_t number)
@@ -141,7 +143,6 @@ static struct set_schema *set_schema_create(struct device *device,
 
     schema->references = 1;
     schema->device = device;
-    schema->last_count_is_variable = variable_binding(info) != NULL;
     schema->immutable_samplers = (void *)(schema + 1);
     const struct sampler **samplers = (void *)(schema->immutable_samplers + info->bindingCount);
     place_bindings(schema, (void *)(samplers + sampler_count), info);

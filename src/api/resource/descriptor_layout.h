@@ -22,7 +22,6 @@ struct set_schema {
     const struct sampler ***immutable_samplers;
     /* The lengths of a set's two tables, a variable-count binding taken at its largest. */
     uint32_t descriptor_count, dynamic_buffer_count;
-    bool last_count_is_variable;
 };
 
 /* Both accept NULL. */

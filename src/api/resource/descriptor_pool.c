@@ -65,7 +65,8 @@ static VkResult allocate_set(struct descriptor_pool *pool, struct set_schema *sc
         return VK_ERROR_OUT_OF_POOL_MEMORY;
 
     uint32_t count = set_schema_descriptor_count(schema, variable_count);
-    size_t header_bytes = align_up(sizeof(struct descriptor_set), sizeof(union descriptor));
+    size_t header_bytes = align_up(sizeof(struct descriptor_set), sizeof(union descriptor)) +
+                          sizeof(union descriptor);
     size_t table_bytes = ((size_t)count + schema->dynamic_buffer_count) * sizeof(union descriptor);
     struct descriptor_set *set = object_create(&pool->object, NULL, VK_OBJECT_TYPE_DESCRIPTOR_SET,
                                                header_bytes + table_bytes);
@@ -73,6 +74,7 @@ static VkResult allocate_set(struct descriptor_pool *pool, struct set_schema *sc
         return VK_ERROR_OUT_OF_HOST_MEMORY;
 
     union descriptor *tables = (void *)((char *)set + header_bytes);
+    tables[-1].variable_count = variable_count;
     set->contents = (struct set_contents){
         .schema = set_schema_retain(schema),
         .descriptors = tables,
