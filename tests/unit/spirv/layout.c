@@ -11,4 +11,4 @@ static const struct binding_layout bindings[] = {
     {6, VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK, 32, 11},
 };
 
-const struct set_layout test_set_layout = {ARRAY_LENGTH(bindings), bindings};
+const struct set_layout test_set_layout = {ARRAY_LENGTH(bindings), bindings, true};
