@@ -27,6 +27,9 @@ add_project_arguments(
   language: 'c',
 )
 
+# The caches of compiled code tell builds apart by this.
+add_project_link_arguments('-Wl,--build-id', language: 'c')
+
 public_headers = include_directories('include')
 vulkan = dependency('vulkan', version: '>=1.3.239')
 vulkan_headers = vulkan.partial_dependency(compile_args: true, includes: true)

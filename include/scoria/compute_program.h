@@ -12,9 +12,7 @@ struct compute_args {
 };
 
 struct compute_code {
-    /* Runs whole workgroups, from `workgroup_id` on along x. */
-    void (*run)(const struct compute_code *code, const struct compute_args *args,
-                uint32_t group_count);
+    struct stage_function *function; /* runs so many workgroups, from `workgroup_id` on along x */
     uint32_t invocations, subgroups;
     uint32_t frame_bytes, shared_bytes; /* for a whole workgroup */
 };

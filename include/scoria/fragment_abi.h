@@ -107,7 +107,7 @@ struct fragment_args {
 };
 
 struct fragment_code {
-    void (*run)(const struct fragment_code *code, struct fragment_args *args, uint32_t group_count);
+    struct stage_function *function; /* its count is of the list's groups */
     uint32_t frame_bytes;
     bool reads_inputs; /* needs more of a primitive than its depth and placement */
 };

@@ -3,6 +3,7 @@
 
 #include <stdio.h>
 
+#include "scoria/digest.h"
 #include "scoria/ir.h"
 
 /*
@@ -22,5 +23,8 @@ void ir_keep_outputs(struct ir_shader *shader, const struct io_set *wanted);
 
 /* NULL if the shader follows every rule of ir.h, else the first rule broken. */
 const char *ir_check(const struct ir_shader *shader);
+
+/* Adds all that the shader's code depends on. */
+void ir_hash(const struct ir_shader *shader, struct hasher *hasher);
 
 void ir_print(const struct ir_shader *shader, FILE *stream);

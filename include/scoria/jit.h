@@ -1,6 +1,7 @@
 /* The compiler that a device owns. Everything here and in the programs is thread-safe. */
 #pragma once
 
+#include "scoria/digest.h"
 #include "scoria/failure.h"
 
 struct jit;
@@ -11,6 +12,10 @@ struct shader_thread;
 struct jit *jit_create(void);
 /* All programs and shader threads are gone by now. */
 void jit_destroy(struct jit *jit);
+
+/* The caches also keep facts that are slow to establish. They may forget one at any time. */
+void jit_remember(struct jit *jit, struct digest fact);
+bool jit_remembers(struct jit *jit, struct digest fact);
 
 /* NULL if memory runs out. */
 struct shader_thread *shader_thread_create(struct jit *jit);

@@ -8,6 +8,8 @@
 #define DEBUG_SWITCHES(X)                                                                       \
     X(BOUNDS, "bounds", "make shaders' out-of-range accesses harmless, and report each once")   \
     X(STRICT, "strict", "refuse SPIR-V that breaks any rule of spirv-val, even a harmless one") \
+    X(QUICK, "quick", "never tune code, however hot")                                           \
+    X(TUNE, "tune", "tune all code as soon as it runs, and wait for that")                      \
     X(IR, "ir", "print each shader's IR, LLVM IR and assembly")                                 \
     X(PERF, "perf", "name compiled code for perf, in /tmp/perf-<pid>.map")                      \
     X(TRACE, "trace", "write a Perfetto timeline of the workers to scoria-<pid>.json")

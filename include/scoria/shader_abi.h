@@ -20,6 +20,18 @@ struct shader_context {
     uint32_t view_index;
 };
 
+/* A stage's machine code. Any number of workers may run it at once. */
+struct stage_function {
+    void (*run)(struct stage_function *function, struct shader_context *args, uint32_t count);
+};
+
+/* `args` is the start of the stage's arguments. Only fragment and compute code takes a count. */
+static inline void stage_run(struct stage_function *function, struct shader_context *args,
+                             uint32_t count)
+{
+    function->run(function, args, count);
+}
+
 /*
  * A stage with barriers returns at each one. Call it with resume point 0 and then, once the rest of
  * its group has caught up, with the point it returned and the same frame, until it returns 0.
@@ -113,14 +125,13 @@ struct geometry_args {
 };
 
 struct vertex_code {
-    void (*run)(const struct vertex_args *args);
+    struct stage_function *function;
     uint32_t frame_bytes;
     const struct vertex_layout *output;
 };
 
 struct tessellation_code {
-    void (*run_control)(const struct tess_control_args *args);
-    void (*run_evaluation)(const struct tess_evaluation_args *args);
+    struct stage_function *control, *evaluation;
     uint32_t control_frame_bytes, evaluation_frame_bytes;
     struct tessellation_modes modes; /* of both stages together */
     uint32_t patch_group_bytes;
@@ -128,7 +139,7 @@ struct tessellation_code {
 };
 
 struct geometry_shader_code {
-    void (*run)(struct geometry_args *args);
+    struct stage_function *function;
     uint32_t frame_bytes;
     uint32_t input_vertices, invocations, max_vertices;
     uint32_t output_primitive_vertices; /* above 1, the output has IO_STRIP_POSITION */

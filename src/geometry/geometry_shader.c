@@ -185,7 +185,7 @@ static void run_emitting(struct geometry_worker *worker, const struct primitive_
              first += LANES, round.call_count++) {
             assign_lanes(&args, input, code->invocations, first);
             args.output = worker->emitted_records.data + (size_t)round.call_count * bytes;
-            code->run(&args);
+            stage_run(code->function, &args.context, 0);
             for (uint32_t stream = 0; stream < code->stream_count; stream++)
                 memcpy(round.emitted[round.call_count][stream], args.emitted[stream],
                        sizeof(args.emitted[stream]));
@@ -212,7 +212,7 @@ static void run_passthrough(struct geometry_worker *worker, const struct primiti
         for (uint32_t lane = 0; lane < list.count; lane += LANES) {
             assign_lanes(&args, input, 1, first + lane);
             args.output = worker->emitted_records.data + (size_t)lane * stride_bytes;
-            code->run(&args);
+            stage_run(code->function, &args.context, 0);
         }
         for (uint32_t c = 0; c < list.corner_count; c++)
             list.corners[c] = input->corners[c] + first;
@@ -241,7 +241,7 @@ void THIS_ISA(run_geometry_shader)(struct geometry_worker *worker,
                                    const struct primitive_list *input)
 {
     const struct geometry_shader_code *code = &worker->code->geometry;
-    if (!code->run) {
+    if (!code->function) {
         run_absent(worker, input);
         return;
     }

@@ -28,7 +28,7 @@ static void run_control(struct geometry_worker *worker, const struct primitive_l
     args.patch_vertices = patches->corner_count;
     args.patches = (struct patch_group *)worker->tessellation.patches.data;
     memcpy(args.patches->primitive_ids, &patches->ids[first], sizeof(args.patches->primitive_ids));
-    worker->code->tessellation.run_control(&args);
+    stage_run(worker->code->tessellation.control, &args.context, 0);
     worker->counts[COUNTER_CONTROL_PATCHES] += count;
 }
 
@@ -78,7 +78,7 @@ static void run_evaluation(struct geometry_worker *worker, const struct patch_gr
         batch->v[i] = batch->v[count - 1];
         batch->patch_lanes[i] = batch->patch_lanes[count - 1];
     }
-    worker->code->tessellation.run_evaluation(&(struct tess_evaluation_args){
+    struct tess_evaluation_args arguments = {
         .context = worker->context,
         .patches = group,
         .patch_lanes = batch->patch_lanes,
@@ -86,7 +86,8 @@ static void run_evaluation(struct geometry_worker *worker, const struct patch_gr
         .v = batch->v,
         .count = count,
         .output = batch->records.data,
-    });
+    };
+    stage_run(worker->code->tessellation.evaluation, &arguments.context, 0);
     worker->counts[COUNTER_EVALUATION_INVOCATIONS] += count;
 
     list_pad(&batch->list);

@@ -160,7 +160,7 @@ void shade_vertex_batch(struct geometry_worker *worker, struct assembler *assemb
     fill_words(&batch->vertex_indices[count], LANES, batch->vertex_indices[count - 1], 0);
     fill_words(&batch->instance_indices[count], LANES, batch->instance_indices[count - 1], 0);
     const struct draw_range *range = &worker->draw->range;
-    worker->code->vertex.run(&(struct vertex_args){
+    struct vertex_args arguments = {
         .context = worker->context,
         .buffers = worker->draw->state->vertex_buffers,
         .vertex_indices = batch->vertex_indices,
@@ -170,7 +170,8 @@ void shade_vertex_batch(struct geometry_worker *worker, struct assembler *assemb
         .base_instance = range->first_instance,
         .draw_index = range->draw_index,
         .output = batch->records.data,
-    });
+    };
+    stage_run(worker->code->vertex.function, &arguments.context, 0);
     worker->counts[COUNTER_INPUT_PRIMITIVES] += batch->list.count;
     worker->counts[COUNTER_VERTEX_INVOCATIONS] += count;
 }

@@ -88,10 +88,10 @@ void geometry_worker_destroy(struct geometry_worker *worker)
 uint32_t geometry_output_corners(const struct draw_state *state)
 {
     const struct geometry_code *code = state->geometry;
-    if (code->geometry.run)
+    if (code->geometry.function)
         return code->geometry.passthrough ? code->geometry.input_vertices
                                           : code->geometry.output_primitive_vertices;
-    if (code->tessellation.run_evaluation)
+    if (code->tessellation.evaluation)
         return tess_primitive_vertices(code->tessellation.modes);
     switch (state->assembly->topology) {
     case VK_PRIMITIVE_TOPOLOGY_POINT_LIST:
@@ -133,8 +133,8 @@ static bool enter_draw(struct geometry_worker *worker, const struct draw *draw)
         return false;
     worker->context.frame = worker->frame.data;
     return reserve_vertex_batch(worker) &&
-           (!code->tessellation.run_evaluation || reserve_tessellation(worker)) &&
-           (!code->geometry.run || FOR_ISA(worker->isa, reserve_geometry_shader)(worker));
+           (!code->tessellation.evaluation || reserve_tessellation(worker)) &&
+           (!code->geometry.function || FOR_ISA(worker->isa, reserve_geometry_shader)(worker));
 }
 
 static void add_to_counters(const struct geometry_worker *worker)
@@ -154,7 +154,7 @@ bool geometry_run(struct geometry_worker *worker, const struct draw *draw,
     const struct primitive_list *batch = &worker->vertices.list;
     for (; max_count && !assembler_is_done(assembler); max_count -= batch->count) {
         shade_vertex_batch(worker, assembler, (uint32_t)MIN(max_count, BATCH_PRIMITIVES));
-        if (worker->code->tessellation.run_evaluation)
+        if (worker->code->tessellation.evaluation)
             run_tessellation(worker, batch);
         else
             FOR_ISA(worker->isa, run_geometry_shader)(worker, batch);

@@ -11,7 +11,7 @@ llvm = declare_dependency(
   link_args: run_command(llvm_config, '--ldflags', '--libs', check: true).stdout().split(),
 )
 
-jit_sources = []
+jit_sources = files('imports.c')
 subdir('core')
 subdir('texture')
 subdir('shader')

@@ -51,7 +51,7 @@ static void shade_list(struct tile_rasterizer *rasterizer, const struct quad_lis
 {
     rasterizer->args.quads = list;
     const struct fragment_code *code = rasterizer->draw->state->fragment;
-    code->run(code, &rasterizer->args, quad_count / QUADS_PER_GROUP);
+    stage_run(code->function, &rasterizer->args.context, quad_count / QUADS_PER_GROUP);
 }
 
 static ALWAYS_INLINE void copy_group(struct quad_list *to, uint32_t to_first,

@@ -1,4 +1,5 @@
-# Each name is a program, <name>_test.c, and the worker counts that it runs with.
+# Each name is a program, <name>_test.c, and the worker counts that it runs with. A test is over
+# before its code gets hot, so the runs with one worker have all code tuned at once.
 api_tests = {
   'allocation': [2],
   'basics': [3],
@@ -6,7 +7,7 @@ api_tests = {
   'draw': [1, 4],
   'tessellation': [1, 4],
   'geometry_shader': [1, 4],
-  'passthrough': [3],
+  'passthrough': [1, 3],
   'feedback': [1, 4],
   'viewport': [1, 4],
   'clipping': [1, 4],
@@ -19,30 +20,31 @@ api_tests = {
   'dynamic_state': [3],
   'pipeline': [3],
   'render_pass': [3],
-  'attachment': [2],
-  'image_feature': [2],
+  'attachment': [1, 2],
+  'image_feature': [1, 2],
   'shader_layout': [2],
   'queries': [3],
   'synchronization': [3],
   'transfers': [3],
-  'shader_flow': [3],
-  'shader_interface': [3],
-  'shader_math': [3],
-  'shader_memory': [3],
+  'shader_flow': [1, 3],
+  'shader_interface': [1, 3],
+  'shader_math': [1, 3],
+  'shader_memory': [1, 3],
   'cache': [2],
-  'compute': [3],
-  'subgroup': [1],
-  'fragment': [2],
-  'texture': [2],
+  'compute': [1, 3],
+  'subgroup': [1, 2],
+  'fragment': [1, 2],
+  'texture': [1, 2],
 }
 
 foreach name, worker_counts : api_tests
   program = executable(name + '_test', name + '_test.c', dependencies: api_test_dep)
   foreach workers : worker_counts
+    tuning = workers == 1 ? {'SCORIA_DEBUG': 'tune'} : {}
     test(
       '@0@, SCORIA_THREADS=@1@'.format(name, workers),
       program,
-      env: driver_environment + {'SCORIA_THREADS': workers.to_string()},
+      env: driver_environment + {'SCORIA_THREADS': workers.to_string()} + tuning,
       depends: driver,
       suite: 'api',
       timeout: 300,

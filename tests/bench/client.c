@@ -4,17 +4,20 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/resource.h>
+#include <unistd.h>
 
 #include "compare.h"
 #include "frame.h"
 #include "support/instance.h"
 
 #define EXIT_UNSUPPORTED 77
+#define LEAST_WARM_UP_MS 400
+#define IDLE_CHECK_MS 5
 
 static const char usage[] = R"(usage: bench_client SCENE [OPTION]...
        bench_client --list
   --frames N     frames to time (default 15)
-  --warm-up N    frames before those (default 3)
+  --warm-up N    frames before those (default 3); unless N is 0, they last at least 0.4 s
   --scale X      X times the primitives, in the scenes of one mesh or one set of points
   --save PNG     write the last frame
   --compare PNG  measure the last frame against a picture
@@ -119,10 +122,33 @@ static int compare_doubles(const void *a, const void *b)
     return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
 }
 
+/* A driver may go on compiling after a frame is done. */
+static void wait_until_idle(void)
+{
+    for (double busy_ms = IDLE_CHECK_MS; busy_ms > IDLE_CHECK_MS / 10.0;) {
+        double start_ms = clock_ms(CLOCK_PROCESS_CPUTIME_ID);
+        usleep(IDLE_CHECK_MS * 1000);
+        busy_ms = clock_ms(CLOCK_PROCESS_CPUTIME_ID) - start_ms;
+    }
+}
+
+static void warm_up(const struct frame *frame, uint32_t least_frames)
+{
+    double drawing_ms = 0;
+    for (uint32_t i = 0; i < least_frames || drawing_ms < LEAST_WARM_UP_MS; i++) {
+        double start_ms = clock_ms(CLOCK_MONOTONIC);
+        frame_run(frame);
+        drawing_ms += clock_ms(CLOCK_MONOTONIC) - start_ms;
+    }
+    wait_until_idle();
+    frame_run(frame);
+    wait_until_idle();
+}
+
 static void report_times(const struct frame *frame, const struct options *options)
 {
-    for (uint32_t i = 0; i < options->warm_up; i++)
-        frame_run(frame);
+    if (options->warm_up)
+        warm_up(frame, options->warm_up - 1);
     uint32_t count = options->frames;
     double *times_ms = gpu_alloc(frame->gpu, count * sizeof(*times_ms));
     double cpu_start_ms = clock_ms(CLOCK_PROCESS_CPUTIME_ID);

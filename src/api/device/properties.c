@@ -4,6 +4,7 @@
 #include "api/resource/buffer.h"
 #include "api/resource/descriptor_layout.h"
 #include "api/resource/memory.h"
+#include "scoria/digest.h"
 #include "scoria/hash_map.h"
 
 /* Descriptors are plain memory, so their limits are only as low as it takes to keep sums small. */
@@ -250,5 +251,6 @@ void device_properties_init(struct device_properties *properties, VkDeviceSize h
     properties->maxMemoryAllocationSize = MAX(heap_bytes, MAX_PLANE_BYTES);
     make_uuid(properties->deviceUUID, "Scoria device");
     make_uuid(properties->driverUUID, "Scoria driver " SCORIA_VERSION);
-    make_uuid(properties->properties.pipelineCacheUUID, "Scoria pipelines " SCORIA_VERSION);
+    struct digest build = build_digest();
+    memcpy(properties->properties.pipelineCacheUUID, &build, VK_UUID_SIZE);
 }

@@ -2,7 +2,9 @@
 #include "api/pipeline/shader_stage.h"
 
 #include "api/resource/descriptor_layout.h"
+#include "scoria/jit.h"
 #include "scoria/settings.h"
+#include "scoria/trace.h"
 
 struct shader_module {
     struct object object;
@@ -98,6 +100,21 @@ bool shader_source_keep(struct spirv_source *source, struct arena *arena)
     return source->words && source->entry_point;
 }
 
+/* Validating takes longer than all else that a cached pipeline needs. */
+static bool validate_once(struct jit *jit, const struct spirv_source *source,
+                          struct failure *failure)
+{
+    struct hasher hasher = {0};
+    hasher_add(&hasher, source->words, source->word_count * sizeof(uint32_t));
+    struct digest is_valid = hasher_digest(&hasher);
+    if (jit_remembers(jit, is_valid))
+        return true;
+    if (!spirv_validate(source->words, source->word_count, failure))
+        return false;
+    jit_remember(jit, is_valid);
+    return true;
+}
+
 static bool try_translate(struct ir_shader *shader, const struct spirv_source *source,
                           struct failure *failure)
 {
@@ -105,7 +122,7 @@ static bool try_translate(struct ir_shader *shader, const struct spirv_source *s
     if (setjmp(failure->exit))
         return false;
     spirv_translate(shader, source);
-    return spirv_validate(source->words, source->word_count, failure);
+    return true;
 }
 
 VkResult shader_translate(const struct device *device, const struct spirv_source *source,
@@ -115,7 +132,11 @@ VkResult shader_translate(const struct device *device, const struct spirv_source
     if (!shader)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     struct failure failure;
-    if (!try_translate(shader, source, &failure)) {
+    uint64_t start = trace_begin();
+    bool is_fine =
+        try_translate(shader, source, &failure) && validate_once(device->jit, source, &failure);
+    trace_end(start, "translate");
+    if (!is_fine) {
         ir_shader_destroy(shader);
         return report_error(&device->object, failure.result, "%s shader \"%s\": %s",
                             shader_stage_name(stage), source->entry_point, failure.message);

@@ -41,7 +41,7 @@ static void run_groups(const struct dispatch *dispatch, struct compute_args *arg
         args->workgroup_id[0] = dispatch->first_group[0] + x;
         args->workgroup_id[1] = dispatch->first_group[1] + (uint32_t)(row % count[1]);
         args->workgroup_id[2] = dispatch->first_group[2] + (uint32_t)(row / count[1]);
-        dispatch->state.code->run(dispatch->state.code, args, length);
+        stage_run(dispatch->state.code->function, &args->context, length);
         group += length;
     }
 }

@@ -16,8 +16,8 @@
 /* How many primitives one input primitive may become. */
 static uint32_t amplification(const struct geometry_code *code)
 {
-    uint32_t factor = code->tessellation.run_evaluation ? PRIMITIVES_PER_PATCH : 1;
-    if (code->geometry.run && !code->geometry.passthrough)
+    uint32_t factor = code->tessellation.evaluation ? PRIMITIVES_PER_PATCH : 1;
+    if (code->geometry.function && !code->geometry.passthrough)
         factor *= code->geometry.invocations * MAX(code->geometry.max_vertices / 2, 1);
     return factor;
 }

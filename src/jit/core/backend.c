@@ -1,13 +1,11 @@
 #include "core/backend.h"
 
 #include <llvm-c/Analysis.h>
-#include <llvm-c/BitWriter.h>
 #include <llvm-c/Core.h>
 #include <llvm-c/Transforms/PassBuilder.h>
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <xxhash.h>
 
 #include "core/error.h"
 #include "scoria/settings.h"
@@ -65,17 +63,6 @@ static void register_target(void)
     run_first_pass();
 }
 
-static uint64_t identity_of(const struct target *target, const struct recipe *recipe)
-{
-    unsigned version[3];
-    LLVMGetVersion(&version[0], &version[1], &version[2]);
-    char text[512];
-    int length = snprintf(text, sizeof(text), "Scoria %s LLVM %u.%u.%u %s %s %d %s", SCORIA_VERSION,
-                          version[0], version[1], version[2], target->cpu, target->features,
-                          recipe->level, recipe->passes);
-    return XXH3_64bits(text, MIN((size_t)length, sizeof(text)));
-}
-
 struct backend *backend_create(enum cpu_isa isa, enum effort effort, struct failure *failure)
 {
     static pthread_once_t registered = PTHREAD_ONCE_INIT;
@@ -99,7 +86,6 @@ struct backend *backend_create(enum cpu_isa isa, enum effort effort, struct fail
     backend->machine =
         LLVMCreateTargetMachine(target, backend->triple, targets[isa].cpu, targets[isa].features,
                                 recipes[effort].level, LLVMRelocPIC, LLVMCodeModelSmall);
-    backend->identity = identity_of(&targets[isa], &recipes[effort]);
     backend->layout = LLVMCreateTargetDataLayout(backend->machine);
     return backend;
 }
@@ -125,15 +111,6 @@ LLVMModuleRef backend_new_module(const struct backend *backend, LLVMContextRef c
     return module;
 }
 
-struct code_key backend_key(const struct backend *backend, LLVMModuleRef module)
-{
-    LLVMMemoryBufferRef bitcode = LLVMWriteBitcodeToMemoryBuffer(module);
-    XXH128_hash_t hash = XXH3_128bits_withSeed(LLVMGetBufferStart(bitcode),
-                                               LLVMGetBufferSize(bitcode), backend->identity);
-    LLVMDisposeMemoryBuffer(bitcode);
-    return (struct code_key){{hash.low64, hash.high64}};
-}
-
 static void print_module(LLVMModuleRef module)
 {
     char *text = LLVMPrintModuleToString(module);
@@ -141,7 +118,8 @@ static void print_module(LLVMModuleRef module)
     LLVMDisposeMessage(text);
 }
 
-bool module_verify(LLVMModuleRef module, struct failure *failure)
+/* LLVM crashes on a malformed module, so each is checked before anything else reads it. */
+static bool module_verify(LLVMModuleRef module, struct failure *failure)
 {
     char *message = NULL;
     bool is_broken = LLVMVerifyModule(module, LLVMReturnStatusAction, &message);
@@ -152,17 +130,6 @@ bool module_verify(LLVMModuleRef module, struct failure *failure)
     }
     LLVMDisposeMessage(message);
     return !is_broken;
-}
-
-/* All functions are looked up after linking, for profiles, so those left need global symbols. */
-static void expose_functions(LLVMModuleRef module)
-{
-    for (LLVMValueRef f = LLVMGetFirstFunction(module); f; f = LLVMGetNextFunction(f)) {
-        if (!LLVMIsDeclaration(f)) {
-            LLVMSetLinkage(f, LLVMExternalLinkage);
-            LLVMSetVisibility(f, LLVMHiddenVisibility);
-        }
-    }
 }
 
 static void fence_block(LLVMBuilderRef builder, LLVMBasicBlockRef block)
@@ -194,7 +161,6 @@ static bool optimize(struct backend *backend, LLVMModuleRef module, struct failu
     LLVMErrorRef error =
         LLVMRunPasses(module, recipes[backend->effort].passes, backend->machine, options);
     LLVMDisposePassBuilderOptions(options);
-    expose_functions(module);
     fence_long_runs_of_stores(module);
     return llvm_succeeded(error, "optimise", failure);
 }
@@ -230,10 +196,11 @@ static void print_module_and_assembly(struct backend *backend, LLVMModuleRef mod
 /* Without a handler, LLVM prints an error and ends the process. */
 static void keep_diagnostic(LLVMDiagnosticInfoRef diagnostic, void *context)
 {
-    if (LLVMGetDiagInfoSeverity(diagnostic) != LLVMDSError)
-        return;
     char *message = LLVMGetDiagInfoDescription(diagnostic);
-    note_failure(context, VK_ERROR_UNKNOWN, "LLVM reports: %s", message);
+    if (LLVMGetDiagInfoSeverity(diagnostic) == LLVMDSError)
+        note_failure(context, VK_ERROR_UNKNOWN, "LLVM reports: %s", message);
+    else if (strstr(message, "stack frame size")) /* see jit_begin_function */
+        note_failure(context, VK_ERROR_OUT_OF_DEVICE_MEMORY, "LLVM reports: %s", message);
     LLVMDisposeMessage(message);
 }
 
@@ -242,7 +209,7 @@ LLVMMemoryBufferRef backend_compile(struct backend *backend, LLVMModuleRef modul
 {
     failure->result = VK_SUCCESS;
     LLVMContextSetDiagnosticHandler(LLVMGetModuleContext(module), keep_diagnostic, failure);
-    if (!optimize(backend, module, failure))
+    if (!module_verify(module, failure) || !optimize(backend, module, failure))
         return NULL;
     if (debug_is_on(DEBUG_IR))
         print_module_and_assembly(backend, module);

@@ -3,15 +3,9 @@
 
 #include <llvm-c/TargetMachine.h>
 
-#include "core/code_record.h"
+#include "core/module.h"
 #include "scoria/cpu.h"
 #include "scoria/failure.h"
-
-enum effort {
-    EFFORT_QUICK,
-    EFFORT_FULL,
-    EFFORT_COUNT,
-};
 
 struct backend {
     struct backend *next; /* for whoever keeps idle ones */
@@ -19,7 +13,6 @@ struct backend {
     LLVMTargetMachineRef machine;
     LLVMTargetDataRef layout;
     char *triple;
-    uint64_t identity; /* a hash of all but the module that decides what code comes out */
 };
 
 /* Functions that return NULL leave the cause in `failure`; they do not jump. */
@@ -29,9 +22,6 @@ void backend_destroy(struct backend *backend);
 /* An empty module for this target. */
 LLVMModuleRef backend_new_module(const struct backend *backend, LLVMContextRef context,
                                  const char *name);
-/* LLVM crashes on a malformed module, so each is checked before anything else reads it. */
-bool module_verify(LLVMModuleRef module, struct failure *failure);
-struct code_key backend_key(const struct backend *backend, LLVMModuleRef module);
 /* Optimises the module, and returns its object file. */
 LLVMMemoryBufferRef backend_compile(struct backend *backend, LLVMModuleRef module,
                                     struct failure *failure);

@@ -10,6 +10,7 @@
 
 #include <llvm-c/Core.h>
 
+#include "core/module.h"
 #include "scoria/arena.h"
 #include "scoria/cpu.h"
 
@@ -30,8 +31,8 @@ typedef LLVMTypeRef jit_type;
 /* Of a vector constant or a shuffle. */
 #define JIT_MAX_ELEMENTS 256
 
+struct image_profile;
 struct jit_function;
-struct jit_import;
 
 /* One module under construction; see jit_compile. */
 struct builder {
@@ -39,11 +40,13 @@ struct builder {
     LLVMModuleRef module;
     LLVMBuilderRef llvm;
     enum cpu_isa isa;
+    enum effort effort;
     /* Freed when the compile ends. To give up, call fail_with(b->arena.on_failure, ...). */
     struct arena arena;
     jit_type none, i1, i8, i16, i32, i64, f16, f32, f64, pointer;
-    struct jit_function *function; /* the one being built */
-    struct jit_import *imports;
+    struct jit_function *function;             /* the one being built */
+    const struct image_profile *image_profile; /* of the shader, if the module has one */
+    struct code_needs needs;                   /* left by the emitter */
 };
 
 /* Types */

@@ -61,7 +61,7 @@ static void drop_oldest(struct code_cache *cache)
     struct entry *entry = cache->oldest;
     cache->oldest = entry->newer;
     *(entry->newer ? &entry->newer->older : &cache->newest) = NULL;
-    hash_map_remove(&cache->entries, &entry->record->key, sizeof(struct code_key));
+    hash_map_remove(&cache->entries, &entry->record->key, sizeof(struct digest));
     cache->bytes -= code_record_bytes(entry->record);
     entry_destroy(entry);
 }
@@ -72,7 +72,7 @@ static struct code_record *copy_record(const struct code_record *record)
     return copy ? memcpy(copy, record, code_record_bytes(record)) : NULL;
 }
 
-struct code_record *code_cache_find(struct code_cache *cache, struct code_key key)
+struct code_record *code_cache_find(struct code_cache *cache, struct digest key)
 {
     struct code_record *copy = NULL;
     pthread_mutex_lock(&cache->lock);

@@ -10,12 +10,13 @@ static uint64_t checksum_of(const void *record, size_t bytes)
     return hash_bytes((const uint8_t *)record + skipped, bytes - skipped);
 }
 
-struct code_record *code_record_create(struct code_key key, const void *object, size_t bytes)
+struct code_record *code_record_create(struct digest key, struct code_needs needs,
+                                       const void *object, size_t bytes)
 {
     struct code_record *record = malloc(sizeof(*record) + bytes);
     if (!record)
         return NULL;
-    *record = (struct code_record){.key = key, .object_bytes = bytes};
+    *record = (struct code_record){.key = key, .needs = needs, .object_bytes = bytes};
     memcpy(record->object, object, bytes);
     record->checksum = checksum_of(record, code_record_bytes(record));
     return record;

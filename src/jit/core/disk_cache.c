@@ -63,7 +63,7 @@ static void make_folders(char *path)
 }
 
 /* Returns a descriptor, or -1. */
-static int open_shard(const struct disk_cache *cache, struct code_key key, bool creates)
+static int open_shard(const struct disk_cache *cache, struct digest key, bool creates)
 {
     char path[PATH_MAX];
     if (!cache->folder || snprintf(path, sizeof(path), "%s/%02x", cache->folder,
@@ -82,7 +82,7 @@ static int open_shard(const struct disk_cache *cache, struct code_key key, bool 
     return -1;
 }
 
-static void name_entry(char name[NAME_BYTES], struct code_key key)
+static void name_entry(char name[NAME_BYTES], struct digest key)
 {
     snprintf(name, NAME_BYTES, "%016" PRIx64 "%016" PRIx64, key.words[0], key.words[1]);
 }
@@ -105,7 +105,7 @@ static struct code_record *read_record(int file, size_t limit_bytes)
     return record;
 }
 
-struct code_record *disk_cache_find(const struct disk_cache *cache, struct code_key key)
+struct code_record *disk_cache_find(const struct disk_cache *cache, struct digest key)
 {
     int shard = open_shard(cache, key, false);
     if (shard < 0)

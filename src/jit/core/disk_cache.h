@@ -19,5 +19,5 @@ struct disk_cache {
 struct disk_cache disk_cache_from_environment(void);
 void disk_cache_finish(struct disk_cache *cache);
 
-struct code_record *disk_cache_find(const struct disk_cache *cache, struct code_key key);
+struct code_record *disk_cache_find(const struct disk_cache *cache, struct digest key);
 void disk_cache_add(const struct disk_cache *cache, const struct code_record *record);

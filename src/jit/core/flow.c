@@ -1,8 +1,8 @@
 #include "core/flow.h"
 
-#include "core/loader.h"
-
 #define UNLIKELY_ODDS 1000
+/* A worker's stack has room for two such functions, one calling the other, and for LLVM. */
+#define MAX_STACK_BYTES "6291456"
 
 struct jit_function {
     jit_value value;
@@ -54,6 +54,7 @@ jit_value jit_begin_function(struct builder *b, const char *name, jit_type type,
     add_setting(b, function->value, "prefer-vector-width", "512");
     /* Without it LLVM cannot align the stack for spills, which then straddle cache lines. */
     add_setting(b, function->value, "frame-pointer", "all");
+    add_setting(b, function->value, "warn-stack-size", MAX_STACK_BYTES);
 
     function->variables = jit_new_block(b);
     LLVMBasicBlockRef body = jit_new_block(b);
@@ -109,16 +110,11 @@ jit_value jit_call_pointer(struct builder *b, jit_type result, jit_value pointer
                           (jit_value *)arguments, count, "");
 }
 
-jit_value jit_import(struct builder *b, const char *name, const void *address)
+jit_value jit_import(struct builder *b, const char *name)
 {
     jit_value global = LLVMGetNamedGlobal(b->module, name);
     if (global)
         return global;
-    struct jit_import *import = ARENA_NEW(&b->arena, struct jit_import);
-    import->name = arena_copy(&b->arena, name, strlen(name) + 1);
-    import->address = address;
-    import->next = b->imports;
-    b->imports = import;
     /* An array of unknown size, so that LLVM assumes nothing about what lies there. */
     return LLVMAddGlobal(b->module, LLVMArrayType2(b->i8, 0), name);
 }
@@ -267,7 +263,7 @@ void jit_end_loop(struct builder *b, const struct jit_loop *loop)
 /* An empty assembly statement that reads each register. */
 void jit_pin(struct builder *b, jit_value vector)
 {
-    if (b->isa == CPU_ISA_BASELINE)
+    if (b->isa == CPU_ISA_BASELINE || b->effort == EFFORT_QUICK)
         return;
     uint32_t register_lanes = b->isa == CPU_ISA_AVX512 ? LANES : LANES / 2;
     for (uint32_t first = 0; first < LANES; first += register_lanes) {

@@ -4,7 +4,7 @@
 #include "core/builder.h"
 
 enum jit_linkage {
-    JIT_EXPORTED, /* found by jit_code_function */
+    JIT_EXPORTED, /* the module's entry point */
     JIT_PRIVATE,  /* called from this module only */
     JIT_INLINED,  /* private, and inlined into every caller */
 };
@@ -28,11 +28,10 @@ jit_value jit_call(struct builder *b, jit_value function, uint32_t count,
 jit_value jit_call_pointer(struct builder *b, jit_type result, jit_value pointer, uint32_t count,
                            const jit_value *arguments);
 /*
- * The address of one of the driver's own functions or tables. It is bound by name when the code is
- * loaded, so that object code holds no address of this process.
+ * The address of one of the module's imports. It is bound by name when the code is loaded, so that
+ * object code holds no address of this process.
  */
-jit_value jit_import(struct builder *b, const char *name, const void *address);
-#define JIT_IMPORT(b, symbol) jit_import(b, #symbol, (const void *)(symbol))
+jit_value jit_import(struct builder *b, const char *name);
 
 /* A variable ends up in registers. A scalar that is written to a vector variable is broadcast. */
 jit_value jit_variable(struct builder *b, jit_type type);

@@ -1,323 +1,190 @@
+/* An object's pages hold a stub for each of its global symbols, and then its sections. */
 #include "core/loader.h"
 
 #include <dlfcn.h>
-#include <llvm-c/Core.h>
-#include <llvm-c/LLJIT.h>
-#include <llvm-c/Object.h>
-#include <llvm-c/OrcEE.h>
-#include <pthread.h>
+#include <elf.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <unistd.h>
 
-#include "core/code_pages.h"
 #include "core/error.h"
+#include "core/relocate.h"
 #include "scoria/settings.h"
 
-/* LLVM ends the process if a section finds no memory, so more than any object needs is reserved. */
-#define RESERVED_BYTES_PER_FILE_BYTE 2
-#define RESERVED_SPARE_BYTES 65536
+/* LLVM makes one for code, one for each size of constant, and a few tables. */
+#define MAX_SECTIONS 64
 
-struct function {
-    struct function *next;
-    void *address;
-    char name[];
-};
-
-struct loaded_object {
-    struct code_pages pages;
-    struct function *functions;
-};
-
-/* ORC links one object at a time into memory of ours, and then forgets it. So names never clash. */
-struct loader {
-    pthread_mutex_t lock;
-    LLVMOrcLLJITRef orc;
-    LLVMOrcExecutionSessionRef session;
-    LLVMOrcJITDylibRef library;
-    struct code_pages *pages;    /* of the object being linked */
-    struct failure link_failure; /* the detail behind a failed lookup */
-};
-
-/* One call of loader_load. */
 struct load {
-    struct loader *loader;
     const struct object_code *code;
-    struct loaded_object *object;
+    const uint8_t *file;
+    const Elf64_Shdr *sections;
+    uint32_t section_count;
+    const Elf64_Sym *symbols;
+    uint32_t symbol_count, first_global;
+    const char *names;
+    uint8_t *pages;
+    size_t section_offsets[MAX_SECTIONS];
     struct failure *failure;
-    void *found_address;
 };
 
-static void keep_link_error(void *context, LLVMErrorRef error)
+static bool open_file(struct load *load)
 {
-    struct loader *loader = context;
-    llvm_succeeded(error, "link", &loader->link_failure);
-}
-
-static void *current_pages(void *context)
-{
-    const struct loader *loader = context;
-    return loader->pages;
-}
-
-static uint8_t *take_code(void *pages, uintptr_t bytes, unsigned alignment, unsigned section,
-                          const char *name)
-{
-    (void)section;
-    (void)name;
-    return code_pages_take(pages, bytes, alignment);
-}
-
-/* No module has a variable: all that is written is the table of imports, while linking. */
-static uint8_t *take_data(void *pages, uintptr_t bytes, unsigned alignment, unsigned section,
-                          const char *name, LLVMBool is_read_only)
-{
-    (void)is_read_only;
-    return take_code(pages, bytes, alignment, section, name);
-}
-
-static LLVMBool leave_unsealed(void *pages, char **error)
-{
-    (void)pages;
-    (void)error;
-    return false;
-}
-
-static void do_nothing(void *context)
-{
-    (void)context;
-}
-
-static LLVMOrcObjectLayerRef create_linker(void *loader, LLVMOrcExecutionSessionRef session,
-                                           const char *triple)
-{
-    (void)triple;
-    return LLVMOrcCreateRTDyldObjectLinkingLayerWithMCJITMemoryManagerLikeCallbacks(
-        session, loader, current_pages, do_nothing, take_code, take_data, leave_unsealed,
-        do_nothing);
-}
-
-struct loader *loader_create(struct failure *failure)
-{
-    struct loader *loader = calloc(1, sizeof(*loader));
-    if (!loader) {
-        note_out_of_memory(failure);
-        return NULL;
+    const Elf64_Ehdr *header = load->code->file;
+    if (memcmp(header->e_ident, ELFMAG, SELFMAG) != 0 || header->e_shnum > MAX_SECTIONS) {
+        note_failure(load->failure, VK_ERROR_UNKNOWN, "the object code is not of a known kind");
+        return false;
     }
-    pthread_mutex_init(&loader->lock, NULL);
-    LLVMOrcLLJITBuilderRef options = LLVMOrcCreateLLJITBuilder();
-    LLVMOrcLLJITBuilderSetObjectLinkingLayerCreator(options, create_linker, loader);
-    if (!llvm_succeeded(LLVMOrcCreateLLJIT(&loader->orc, options), "start", failure)) {
-        loader_destroy(loader);
-        return NULL;
+    load->file = load->code->file;
+    load->sections = (const Elf64_Shdr *)(load->file + header->e_shoff);
+    load->section_count = header->e_shnum;
+    for (uint32_t i = 0; i < load->section_count; i++) {
+        const Elf64_Shdr *section = &load->sections[i];
+        if (section->sh_type != SHT_SYMTAB)
+            continue;
+        load->symbols = (const Elf64_Sym *)(load->file + section->sh_offset);
+        load->symbol_count = section->sh_size / sizeof(Elf64_Sym);
+        load->first_global = section->sh_info;
+        load->names = (const char *)load->file + load->sections[section->sh_link].sh_offset;
     }
-    loader->session = LLVMOrcLLJITGetExecutionSession(loader->orc);
-    loader->library = LLVMOrcExecutionSessionCreateBareJITDylib(loader->session, "scoria");
-    LLVMOrcExecutionSessionSetErrorReporter(loader->session, keep_link_error, loader);
-    return loader;
+    return true;
 }
 
-void loader_destroy(struct loader *loader)
+static bool is_loaded(const struct load *load, uint32_t section)
 {
-    if (!loader)
-        return;
-    if (loader->orc)
-        LLVMConsumeError(LLVMOrcDisposeLLJIT(loader->orc));
-    pthread_mutex_destroy(&loader->lock);
-    free(loader);
+    return section < load->section_count && load->sections[section].sh_flags & SHF_ALLOC;
+}
+
+/* Returns the bytes of all. */
+static size_t place_sections(struct load *load)
+{
+    size_t bytes = (load->symbol_count - load->first_global + 1) * sizeof(struct stub);
+    for (uint32_t i = 0; i < load->section_count; i++) {
+        if (!is_loaded(load, i))
+            continue;
+        const Elf64_Shdr *section = &load->sections[i];
+        load->section_offsets[i] = align_up(bytes, MAX(section->sh_addralign, CACHE_LINE_BYTES));
+        bytes = load->section_offsets[i] + section->sh_size;
+    }
+    return bytes;
+}
+
+static void copy_sections(const struct load *load)
+{
+    for (uint32_t i = 0; i < load->section_count; i++) {
+        const Elf64_Shdr *section = &load->sections[i];
+        if (is_loaded(load, i) && section->sh_type != SHT_NOBITS)
+            memcpy(load->pages + load->section_offsets[i], load->file + section->sh_offset,
+                   section->sh_size);
+    }
+}
+
+static struct stub *stub_of(const struct load *load, uint32_t symbol)
+{
+    return symbol < load->first_global ? NULL
+                                       : (struct stub *)load->pages + (symbol - load->first_global);
 }
 
 /* What is not imported by name is a helper that LLVM calls by itself, such as memset. */
 static const void *import_address(const struct object_code *code, const char *name)
 {
-    for (const struct jit_import *import = code->imports; import; import = import->next) {
+    for (const struct jit_import *import = code->imports; import && import->name; import++) {
         if (strcmp(import->name, name) == 0)
             return import->address;
     }
     return dlsym(RTLD_DEFAULT, name);
 }
 
-/* A symbol that is not found is left to the linker, which defines some and reports the rest. */
-static bool bind_import(struct load *load, const char *name)
+static uint8_t *own_address(const struct load *load, const Elf64_Sym *symbol)
 {
-    const void *address = import_address(load->code, name);
-    if (!address)
-        return true;
-    LLVMOrcCSymbolMapPair symbol = {
-        LLVMOrcExecutionSessionIntern(load->loader->session, name),
-        {(uintptr_t)address, {LLVMJITSymbolGenericFlagsExported, 0}},
+    if (!is_loaded(load, symbol->st_shndx))
+        return NULL;
+    return load->pages + load->section_offsets[symbol->st_shndx] + symbol->st_value;
+}
+
+static void fill_stubs(const struct load *load)
+{
+    for (uint32_t i = load->first_global; i < load->symbol_count; i++) {
+        const Elf64_Sym *symbol = &load->symbols[i];
+        const void *own = own_address(load, symbol);
+        *stub_of(load, i) =
+            stub_for(own ? own : import_address(load->code, load->names + symbol->st_name));
+    }
+}
+
+static bool apply_relocation(const struct load *load, uint32_t section, const Elf64_Rela *entry)
+{
+    uint32_t index = ELF64_R_SYM(entry->r_info);
+    const struct stub *stub = stub_of(load, index);
+    struct relocation relocation = {
+        .type = ELF64_R_TYPE(entry->r_info),
+        .place = load->pages + load->section_offsets[section] + entry->r_offset,
+        .symbol = stub ? stub->target : (uintptr_t)own_address(load, &load->symbols[index]),
+        .stub = stub,
+        .addend = entry->r_addend,
     };
-    LLVMOrcMaterializationUnitRef unit = LLVMOrcAbsoluteSymbols(&symbol, 1);
-    if (llvm_succeeded(LLVMOrcJITDylibDefine(load->loader->library, unit), "bind", load->failure))
+    if (relocation.symbol && relocate(&relocation))
         return true;
-    LLVMOrcDisposeMaterializationUnit(unit);
+    note_failure(load->failure, VK_ERROR_UNKNOWN, "cannot link %s, in a relocation of type %u",
+                 load->names + load->symbols[index].st_name, relocation.type);
     return false;
 }
 
-static void take_lookup_result(LLVMErrorRef error, LLVMOrcCSymbolMapPairs symbols, size_t count,
-                               void *context)
+static bool apply_relocations(const struct load *load)
 {
-    struct load *load = context;
-    if (llvm_succeeded(error, "link", load->failure) && count)
-        load->found_address = (void *)(uintptr_t)symbols[0].Sym.Address;
+    for (uint32_t i = 0; i < load->section_count; i++) {
+        const Elf64_Shdr *table = &load->sections[i];
+        if (table->sh_type != SHT_RELA || !is_loaded(load, table->sh_info))
+            continue;
+        const Elf64_Rela *entries = (const Elf64_Rela *)(load->file + table->sh_offset);
+        for (size_t k = 0; k < table->sh_size / sizeof(*entries); k++) {
+            if (!apply_relocation(load, table->sh_info, &entries[k]))
+                return false;
+        }
+    }
+    return true;
 }
 
-/* The first lookup links the object. */
-static void *look_up(struct load *load, const char *name)
-{
-    struct loader *loader = load->loader;
-    LLVMOrcCJITDylibSearchOrderElement where = {load->loader->library,
-                                                LLVMOrcJITDylibLookupFlagsMatchAllSymbols};
-    LLVMOrcCLookupSetElement what = {LLVMOrcExecutionSessionIntern(loader->session, name),
-                                     LLVMOrcSymbolLookupFlagsRequiredSymbol};
-    load->found_address = NULL;
-    loader->link_failure.result = VK_SUCCESS;
-    LLVMOrcExecutionSessionLookup(loader->session, LLVMOrcLookupKindStatic, &where, 1, &what, 1,
-                                  take_lookup_result, load);
-    if (loader->link_failure.result != VK_SUCCESS)
-        note_failure(load->failure, loader->link_failure.result, "%s",
-                     loader->link_failure.message);
-    return load->found_address;
-}
-
-static void tell_perf(const void *address, uint64_t bytes, const char *module, const char *name)
+static void tell_perf(const struct load *load, const Elf64_Sym *function)
 {
     char path[64];
     snprintf(path, sizeof(path), "/tmp/perf-%d.map", (int)getpid());
     FILE *map = fopen(path, "ae");
     if (!map)
         return;
-    fprintf(map, "%llx %llx scoria:%s:%s\n", (unsigned long long)(uintptr_t)address,
-            (unsigned long long)bytes, module, name);
+    fprintf(
+        map, "%llx %llx scoria:%s:%s\n", (unsigned long long)(uintptr_t)own_address(load, function),
+        (unsigned long long)function->st_size, load->code->name, load->names + function->st_name);
     fclose(map);
 }
 
-static bool add_function(struct load *load, const char *name, uint64_t bytes)
+/* Returns the exported one. */
+static void *announce_functions(const struct load *load)
 {
-    void *address = look_up(load, name);
-    if (!address)
-        return false;
-    size_t name_bytes = strlen(name) + 1;
-    struct function *function = malloc(sizeof(*function) + name_bytes);
-    if (!function) {
-        note_out_of_memory(load->failure);
-        return false;
-    }
-    *function = (struct function){load->object->functions, address};
-    memcpy(function->name, name, name_bytes);
-    load->object->functions = function;
-    if (debug_is_on(DEBUG_PERF))
-        tell_perf(address, bytes, load->code->name, name);
-    return true;
-}
-
-enum symbol_kind {
-    SYMBOL_IMPORT,
-    SYMBOL_FUNCTION,
-    SYMBOL_OTHER,
-};
-
-/* Constants and labels have names that start with a dot or a dollar sign, or no size. */
-static enum symbol_kind symbol_kind(LLVMBinaryRef file, LLVMSymbolIteratorRef symbol)
-{
-    const char *name = LLVMGetSymbolName(symbol);
-    if (!name || strchr(".$", name[0]))
-        return SYMBOL_OTHER;
-    LLVMSectionIteratorRef section = LLVMObjectFileCopySectionIterator(file);
-    LLVMMoveToContainingSection(section, symbol);
-    bool is_defined = !LLVMObjectFileIsSectionIteratorAtEnd(file, section);
-    LLVMDisposeSectionIterator(section);
-    if (!is_defined)
-        return SYMBOL_IMPORT;
-    return LLVMGetSymbolSize(symbol) ? SYMBOL_FUNCTION : SYMBOL_OTHER;
-}
-
-static bool resolve_symbols(struct load *load, LLVMBinaryRef file, enum symbol_kind kind)
-{
-    bool ok = true;
-    LLVMSymbolIteratorRef symbol = LLVMObjectFileCopySymbolIterator(file);
-    for (; ok && !LLVMObjectFileIsSymbolIteratorAtEnd(file, symbol); LLVMMoveToNextSymbol(symbol)) {
-        if (symbol_kind(file, symbol) != kind)
+    void *entry = NULL;
+    for (uint32_t i = 0; i < load->symbol_count; i++) {
+        const Elf64_Sym *symbol = &load->symbols[i];
+        if (ELF64_ST_TYPE(symbol->st_info) != STT_FUNC || !own_address(load, symbol))
             continue;
-        const char *name = LLVMGetSymbolName(symbol);
-        ok = kind == SYMBOL_IMPORT ? bind_import(load, name)
-                                   : add_function(load, name, LLVMGetSymbolSize(symbol));
+        if (i >= load->first_global)
+            entry = own_address(load, symbol);
+        if (debug_is_on(DEBUG_PERF))
+            tell_perf(load, symbol);
     }
-    LLVMDisposeSymbolIterator(symbol);
-    return ok;
+    return entry;
 }
 
-static bool add_to_library(struct load *load)
+bool object_load(struct loaded_object *object, const struct object_code *code,
+                 struct failure *failure)
 {
-    const struct object_code *code = load->code;
-    LLVMMemoryBufferRef copy =
-        LLVMCreateMemoryBufferWithMemoryRangeCopy(code->bytes, code->size_bytes, code->name);
-    return llvm_succeeded(LLVMOrcLLJITAddObjectFile(load->loader->orc, load->loader->library, copy),
-                          "load", load->failure);
-}
-
-static bool link_object(struct load *load)
-{
-    const struct object_code *code = load->code;
-    LLVMMemoryBufferRef view =
-        LLVMCreateMemoryBufferWithMemoryRange(code->bytes, code->size_bytes, code->name, false);
-    char *message = NULL;
-    LLVMBinaryRef file = LLVMCreateBinary(view, NULL, &message);
-    bool ok = file && resolve_symbols(load, file, SYMBOL_IMPORT) && add_to_library(load) &&
-              resolve_symbols(load, file, SYMBOL_FUNCTION);
-    if (file)
-        LLVMDisposeBinary(file);
-    else
-        note_failure(load->failure, VK_ERROR_UNKNOWN, "bad object code: %s", message);
-    LLVMDisposeMessage(message);
-    LLVMDisposeMemoryBuffer(view);
-    return ok;
-}
-
-static bool link_alone(struct load *load)
-{
-    struct loader *loader = load->loader;
-    pthread_mutex_lock(&loader->lock);
-    loader->pages = &load->object->pages;
-    bool ok = link_object(load);
-    LLVMConsumeError(LLVMOrcJITDylibClear(loader->library));
-    pthread_mutex_unlock(&loader->lock);
-    return ok;
-}
-
-struct loaded_object *loader_load(struct loader *loader, const struct object_code *code,
-                                  struct failure *failure)
-{
-    struct loaded_object *object = calloc(1, sizeof(*object));
-    if (!object) {
-        note_out_of_memory(failure);
-        return NULL;
+    struct load load = {.code = code, .failure = failure};
+    if (!open_file(&load) || !code_pages_map(&object->pages, place_sections(&load), failure))
+        return false;
+    load.pages = object->pages.start;
+    copy_sections(&load);
+    fill_stubs(&load);
+    if (!apply_relocations(&load) || !code_pages_seal(&object->pages, failure)) {
+        code_pages_release(&object->pages);
+        return false;
     }
-    size_t bytes = RESERVED_BYTES_PER_FILE_BYTE * code->size_bytes + RESERVED_SPARE_BYTES;
-    struct load load = {loader, code, object, failure};
-    if (code_pages_reserve(&object->pages, bytes, failure) && link_alone(&load) &&
-        code_pages_seal(&object->pages, failure))
-        return object;
-    loaded_object_destroy(object);
-    return NULL;
-}
-
-void *loaded_object_function(const struct loaded_object *object, const char *name)
-{
-    for (const struct function *function = object->functions; function; function = function->next) {
-        if (strcmp(function->name, name) == 0)
-            return function->address;
-    }
-    return NULL;
-}
-
-void loaded_object_destroy(struct loaded_object *object)
-{
-    while (object->functions) {
-        struct function *function = object->functions;
-        object->functions = function->next;
-        free(function);
-    }
-    code_pages_release(&object->pages);
-    free(object);
+    object->entry = announce_functions(&load);
+    return true;
 }

@@ -1,32 +1,30 @@
-/* Links object code into the process through LLVM's ORC. Thread-safe. */
+/*
+ * Links an ELF object file into the process. It needs nothing of LLVM, whose own linker takes
+ * longer to start than a cached pipeline takes to create. Thread-safe.
+ */
 #pragma once
 
-#include "scoria/failure.h"
+#include "core/code_pages.h"
 
-/* A symbol that object code refers to, and where it is in this process. */
+/* A symbol that object code may refer to, and where it is in this process. */
 struct jit_import {
-    struct jit_import *next;
     const char *name;
     const void *address;
 };
 
-/* A relocatable object file. It holds no address of this process. */
+/* A relocatable object file, as the backend makes it. It holds no address of this process. */
 struct object_code {
-    const char *name; /* for profiles */
-    const void *bytes;
-    size_t size_bytes;
-    const struct jit_import *imports;
+    const char *name;                 /* for profiles */
+    const void *file;                 /* 8-byte aligned */
+    const struct jit_import *imports; /* NULL, or up to one without a name */
 };
 
-struct loader;
-struct loaded_object;
+/* A zeroed one is none. */
+struct loaded_object {
+    struct code_pages pages;
+    void *entry; /* its one exported function */
+};
 
-/* These return NULL on failure, with the cause in `failure`; they do not jump. */
-struct loader *loader_create(struct failure *failure);
-struct loaded_object *loader_load(struct loader *loader, const struct object_code *code,
-                                  struct failure *failure);
-
-/* NULL if the object defines no such function. */
-void *loaded_object_function(const struct loaded_object *object, const char *name);
-void loaded_object_destroy(struct loaded_object *object);
-void loader_destroy(struct loader *loader);
+/* False on failure, with the cause in `failure`; it does not jump. */
+bool object_load(struct loaded_object *object, const struct object_code *code,
+                 struct failure *failure);

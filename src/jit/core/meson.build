@@ -3,6 +3,7 @@ jit_sources += files(
   'arithmetic.c',
   'atomic.c',
   'backend.c',
+  'build.c',
   'code_cache.c',
   'code_pages.c',
   'code_record.c',
@@ -12,7 +13,9 @@ jit_sources += files(
   'exit_guard.c',
   'flow.c',
   'loader.c',
+  'relocate.c',
   'shuffle.c',
   'transcendental.c',
+  'tuner.c',
   'value.c',
 )

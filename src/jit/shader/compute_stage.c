@@ -7,9 +7,8 @@
 
 struct compute_stage {
     struct builder *b;
-    const struct compute_request *request;
     const struct ir_shader *shader;
-    struct compute_code *code;
+    const struct compute_code *code;
     bool resumes; /* subgroups must wait for each other at barriers */
     uint32_t subgroup_frame_bytes;
     /* The parameters of the function that runs one subgroup. */
@@ -98,8 +97,6 @@ static jit_value emit_subgroup_function(struct compute_stage *stage)
         .shader = stage->shader,
         .hooks = &compute_hooks,
         .stage = stage,
-        .profile = stage->request->profile,
-        .uses_profile = stage->request->uses_profile,
         .context = stage->args,
         .frame = jit_parameter(b, 3),
         .resume_point = stage->resumes ? jit_parameter(b, 4) : NULL,
@@ -189,15 +186,14 @@ static void emit_workgroup(const struct compute_stage *stage, const struct workg
     }
 }
 
-void emit_compute_stage(struct builder *b, void *request)
+uint32_t emit_compute_stage(struct builder *b, const struct ir_shader *shader,
+                            const struct compute_code *code)
 {
-    struct compute_request *asked = request;
     struct compute_stage *stage = &(struct compute_stage){
         .b = b,
-        .request = asked,
-        .shader = asked->shader,
-        .code = &asked->code,
-        .resumes = asked->shader->usage.has_barrier && asked->code.subgroups > 1,
+        .shader = shader,
+        .code = code,
+        .resumes = shader->usage.has_barrier && code->subgroups > 1,
     };
     struct workgroup_call call = {.function = emit_subgroup_function(stage)};
     uint64_t frame_bytes =
@@ -205,11 +201,8 @@ void emit_compute_stage(struct builder *b, void *request)
     if (frame_bytes > MAX_FRAME_BYTES)
         fail_with(b->arena.on_failure, VK_ERROR_OUT_OF_HOST_MEMORY,
                   "a workgroup needs %llu bytes of variables", (unsigned long long)frame_bytes);
-    stage->code->frame_bytes = (uint32_t)frame_bytes;
 
-    jit_begin_function(b, COMPUTE_FUNCTION,
-                       jit_function_type(b->none, JIT_TYPES(b->pointer, b->i32)), JIT_EXPORTED);
-    call.args = jit_parameter(b, 0);
+    call.args = begin_stage_function(b, "compute");
     call.frames =
         jit_load_constant(b, b->pointer, call.args, offsetof(struct compute_args, context.frame));
     jit_value first_x = load_argument(b, call.args, offsetof(struct compute_args, workgroup_id), 0);
@@ -218,4 +211,5 @@ void emit_compute_stage(struct builder *b, void *request)
     emit_workgroup(stage, &call);
     jit_end_loop(b, &groups);
     jit_end_function(b, NULL);
+    return (uint32_t)frame_bytes;
 }

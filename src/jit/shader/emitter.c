@@ -16,6 +16,7 @@ jit_type scalar_type(const struct emitter *e, enum ir_type type)
 }
 
 #define MAX_REMAKE_COST 6
+#define MAX_QUICK_BLOCK_INSTRUCTIONS 256
 
 static jit_value emit_instruction(struct emitter *e, const struct ir_instr *instr);
 
@@ -148,10 +149,21 @@ static void pin_unused_floats(struct emitter *e, const struct ir_instr *first,
     }
 }
 
+/* Selecting instructions takes more than linear time in the length of a basic block. */
+static void limit_block_length(struct emitter *e)
+{
+    if (e->b->effort != EFFORT_QUICK || ++e->emitted_count % MAX_QUICK_BLOCK_INSTRUCTIONS)
+        return;
+    LLVMBasicBlockRef next = jit_new_block(e->b);
+    LLVMBuildBr(e->b->llvm, next);
+    jit_enter_block(e->b, next);
+}
+
 void emit_list(struct emitter *e, const struct ir_list *list)
 {
     const struct ir_instr *unbranched = list->first; /* the first since the last branch */
     ir_for_each(instr, list) {
+        limit_block_length(e);
         LLVMBasicBlockRef block = LLVMGetInsertBlock(e->b->llvm);
         jit_value value = emit_instruction(e, instr);
         if (LLVMGetInsertBlock(e->b->llvm) != block) {
@@ -165,6 +177,13 @@ void emit_list(struct emitter *e, const struct ir_list *list)
         e->nodes[instr->id].shape = find_shape(e, instr);
         e->nodes[instr->id].remake_cost = remake_cost(e, instr);
     }
+}
+
+jit_value begin_stage_function(struct builder *b, const char *name)
+{
+    jit_type type = jit_function_type(b->none, JIT_TYPES(b->pointer, b->i32));
+    jit_begin_function(b, name, type, JIT_EXPORTED);
+    return jit_parameter(b, 0);
 }
 
 uint32_t emit_shader(struct builder *b, const struct shader_call *call)

@@ -80,6 +80,7 @@ struct emitter {
     uint32_t resume_point_count;
 
     jit_value constant_data, zeros;
+    uint32_t emitted_count; /* of instructions */
     uint32_t image_site_count, inlined_image_cost;
 };
 

@@ -9,6 +9,7 @@ jit_sources += files(
   'lane_shape.c',
   'mask.c',
   'memory.c',
+  'shader_code.c',
   'stage_op.c',
   'subgroup.c',
 )

@@ -3,7 +3,6 @@
 
 #include "core/builder.h"
 #include "scoria/ir.h"
-#include "texture/image_profile.h"
 
 /*
  * What differs between stages. Hooks for instructions that a stage cannot hold may be NULL.
@@ -46,10 +45,10 @@ struct shader_call {
     jit_value resume_point;
     jit_value frame;         /* NULL for the context's */
     jit_value shared_memory; /* compute only */
-    /* NULL, or what the code fills in as it runs; with `uses_profile`, what it is built for. */
-    struct image_profile *profile;
-    bool uses_profile;
 };
+
+/* Starts a stage's function, and returns the address of its arguments. See stage_run. */
+jit_value begin_stage_function(struct builder *b, const char *name);
 
 /*
  * Returns the bytes of frame that the code needs, a multiple of a cache line. The outermost list is

@@ -1,7 +1,6 @@
 /* Instructions that others build: the stage through its hooks, and the sampling code. */
 #include "shader/emitter.h"
 
-#include "scoria/bounds_report.h"
 #include "scoria/shader_abi.h"
 #include "texture/image_call.h"
 
@@ -69,7 +68,7 @@ void emit_report(struct emitter *e, const struct ir_instr *instr)
     jit_value site = operand(e, instr, 1), value = operand(e, instr, 2),
               limit = operand(e, instr, 3);
     struct jit_if branch = jit_if_unlikely(b, jit_any(b, faulty));
-    jit_call_pointer(b, b->none, JIT_IMPORT(b, bounds_report),
+    jit_call_pointer(b, b->none, jit_import(b, "bounds_report"),
                      JIT_VALUES(jit_bitcast(b, site, b->pointer),
                                 first_lane_value(e, value, faulty),
                                 first_lane_value(e, limit, faulty)));
@@ -129,17 +128,13 @@ static void call_for_each_descriptor(struct emitter *e, struct image_call call,
 
 static void attach_profile(struct emitter *e, struct image_call *call)
 {
-    struct image_profile *profile = e->call->profile;
-    if (!profile || call->op.action >= IMAGE_QUERY_SIZE ||
-        e->image_site_count == PROFILED_IMAGE_SITES)
+    call->site = PROFILED_IMAGE_SITES;
+    if (call->op.action >= IMAGE_QUERY_SIZE || e->image_site_count == PROFILED_IMAGE_SITES)
         return;
-    uint32_t site = e->image_site_count++;
-    if (!e->call->uses_profile) {
-        call->profile_entry = jit_offset_by(e->b, jit_import(e->b, "image_profile", profile),
-                                            site * sizeof(profile->descriptors[0]));
+    call->site = e->image_site_count++;
+    if (e->b->effort == EFFORT_QUICK)
         return;
-    }
-    uint64_t seen = atomic_load_explicit(&profile->descriptors[site], memory_order_relaxed);
+    uint64_t seen = e->b->image_profile->descriptors[call->site];
     uint32_t cost = call->op.action <= IMAGE_GATHER ? SAMPLE_COST : 1;
     if (seen != DESCRIPTORS_UNSEEN && seen != DESCRIPTORS_VARY &&
         e->inlined_image_cost + cost <= MAX_INLINED_IMAGE_COST) {

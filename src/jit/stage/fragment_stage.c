@@ -5,6 +5,8 @@
 #include "stage/interpolate.h"
 
 #define MAX_UNROLLED_SAMPLES 4
+/* In a longer shader the savings of a second copy are lost among its own work. */
+#define MAX_COPIED_INSTRUCTIONS 400
 
 enum test_order {
     TESTS_EARLY,
@@ -22,8 +24,6 @@ struct fragment_stage {
     jit_value live;                        /* a variable: the lanes that are not helpers */
     jit_value samples_passed, invocations; /* variables; the second is NULL without a shader */
     uint32_t frame_bytes;
-    struct image_profile *profile;
-    bool uses_profile;
 };
 
 /* Planning */
@@ -138,8 +138,6 @@ static void run_shader(struct fragment_stage *stage)
         .hooks = &hooks,
         .stage = stage,
         .context = group->args,
-        .profile = stage->profile,
-        .uses_profile = stage->uses_profile,
         .mask = stage->shader->usage.needs_helpers ? whole_quads(b, covered) : covered,
     };
     stage->frame_bytes = emit_shader(b, &call);
@@ -267,13 +265,13 @@ static void process_group(struct fragment_stage *stage, jit_value index, jit_val
     end_blocks(group, &blocks);
 }
 
-static void process_list(struct fragment_stage *stage, jit_value group_count,
-                         enum fragment_form form)
+/* Without a second copy of the code for runs, their blocks are taken for loose quads. */
+static void process_list(struct fragment_stage *stage, jit_value group_count, bool copies_code)
 {
     struct builder *b = stage->group.b;
     struct jit_loop groups = jit_for(b, jit_int(b, 0), group_count, jit_int(b, 1));
     jit_value run_length = group_run_length(&stage->group, groups.index);
-    if (form == FRAGMENT_COMPACT) {
+    if (!copies_code) {
         process_group(stage, groups.index, run_length);
     } else {
         struct jit_if is_mixed = jit_if(b, jit_eq(b, run_length, jit_int(b, 0)));
@@ -296,23 +294,19 @@ static void add_to_total(const struct group *group, jit_value counter, size_t of
     jit_store(b, total, group->args, offset_bytes);
 }
 
-struct fragment_code emit_fragment_stage(struct builder *b, const struct linked_shaders *link,
-                                         const struct fragment_key *key, enum fragment_form form,
-                                         struct image_profile *profile, bool uses_profile)
+struct code_needs emit_fragment_stage(struct builder *b, const struct linked_shaders *link,
+                                      const struct fragment_key *key)
 {
     const struct ir_shader *shader = link->shaders[STAGE_FRAGMENT];
     const struct vertex_layout *layout = link->code.output;
-    jit_type type = jit_function_type(b->none, JIT_TYPES(b->pointer, b->i32));
-    jit_begin_function(b, FRAGMENT_FUNCTION, type, JIT_EXPORTED);
+    bool copies_code =
+        b->effort == EFFORT_FULL && (!shader || shader->instr_count <= MAX_COPIED_INSTRUCTIONS);
     struct fragment_stage stage = {
         .group = {.b = b,
                   .key = key,
-                  .args = jit_parameter(b, 0),
-                  .unrolls_samples =
-                      form == FRAGMENT_TUNED && key->samples <= MAX_UNROLLED_SAMPLES},
+                  .args = begin_stage_function(b, "fragment"),
+                  .unrolls_samples = copies_code && key->samples <= MAX_UNROLLED_SAMPLES},
         .shader = shader && has_effect(shader, key) ? shader : NULL,
-        .profile = profile,
-        .uses_profile = uses_profile,
         .inputs = {.group = &stage.group, .shader = shader, .layout = layout},
         .tests.has_viewports = layout->words[IO_VIEWPORT_INDEX] != NO_WORD ||
                                layout->words[IO_VIEWPORT_MASK] != NO_WORD,
@@ -323,12 +317,12 @@ struct fragment_code emit_fragment_stage(struct builder *b, const struct linked_
         stage.invocations = shader ? jit_variable_from(b, jit_int(b, 0)) : NULL;
     }
 
-    process_list(&stage, prepare_groups(&stage.group, jit_parameter(b, 1)), form);
+    process_list(&stage, prepare_groups(&stage.group, jit_parameter(b, 1)), copies_code);
     add_to_total(&stage.group, stage.samples_passed,
                  offsetof(struct fragment_args, samples_passed));
     add_to_total(&stage.group, stage.invocations, offsetof(struct fragment_args, invocations));
     jit_end_function(b, NULL);
-    return (struct fragment_code){
+    return (struct code_needs){
         .frame_bytes = stage.frame_bytes,
         .reads_inputs = stage.group.reads_inputs,
     };

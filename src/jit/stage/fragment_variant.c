@@ -1,104 +1,28 @@
-/*
- * The fragment function for one state. Most pipelines draw too little to repay more than the
- * smallest code, quickly compiled, so that comes first. Once it has done enough work, the worker
- * that notices compiles it again with full effort, while the others go on. Both give the same bits.
- */
-#include <stdatomic.h>
+/* The fragment function for one state. */
 #include <stdlib.h>
 
 #include "core/error.h"
 #include "stage/program.h"
 #include "stage/stages.h"
 
-/* In a longer shader the savings of a second copy are lost among its own work. */
-#define MAX_COPIED_INSTRUCTIONS 400
-
-typedef void fragment_function(struct fragment_args *args, uint32_t group_count);
-
 struct fragment_variant {
     struct variant variant;
     struct fragment_key key;
-    const struct graphics_program *program;
-    struct fragment_code code;
-    struct jit_code *first_code, *tuned_code;
-    _Atomic(fragment_function *) function;
-    _Atomic int32_t vectors_before_tuning;
-    struct image_profile profile;
-};
-
-struct compilation {
-    struct fragment_variant *fragment;
-    enum fragment_form form;
-    bool uses_profile;
+    const struct linked_shaders *link;
+    struct shader_code compiled;
     struct fragment_code code;
 };
 
-static void emit(struct builder *b, void *context)
+static struct code_needs emit(struct builder *b, const void *context)
 {
-    struct compilation *compilation = context;
-    struct fragment_variant *fragment = compilation->fragment;
-    compilation->code =
-        emit_fragment_stage(b, &fragment->program->link, &fragment->key, compilation->form,
-                            &fragment->profile, compilation->uses_profile);
-}
-
-static void install(struct fragment_variant *fragment, const struct jit_code *code)
-{
-    atomic_store_explicit(&fragment->function,
-                          (fragment_function *)jit_code_function(code, FRAGMENT_FUNCTION),
-                          memory_order_release);
-}
-
-static bool compile_first(struct fragment_variant *fragment, struct failure *failure)
-{
-    struct compilation compilation = {fragment, FRAGMENT_COMPACT};
-    fragment->first_code =
-        jit_compile_quickly(fragment->program->jit, "fragment", emit, &compilation, failure);
-    if (!fragment->first_code)
-        return false;
-    /* All forms have the same needs. */
-    fragment->code = compilation.code;
-    install(fragment, fragment->first_code);
-    return true;
-}
-
-/* If this fails, the first code will do. */
-static void tune(struct fragment_variant *fragment)
-{
-    const struct ir_shader *shader = fragment->program->link.shaders[STAGE_FRAGMENT];
-    bool is_short = !shader || shader->instr_count <= MAX_COPIED_INSTRUCTIONS;
-    struct compilation compilation = {fragment, is_short ? FRAGMENT_TUNED : FRAGMENT_COMPACT, true};
-    struct failure failure;
-    fragment->tuned_code =
-        jit_compile(fragment->program->jit, "tuned_fragment", emit, &compilation, &failure);
-    if (fragment->tuned_code)
-        install(fragment, fragment->tuned_code);
-}
-
-static void count_work(struct fragment_variant *fragment, const struct quad_list *quads,
-                       uint32_t group_count)
-{
-    int32_t vectors = 0;
-    for (uint32_t group = 0; group < group_count; group++)
-        vectors += MAX(quads->positions[group * QUADS_PER_GROUP] >> POSITION_RUN_SHIFT, 1);
-    int32_t left = atomic_fetch_sub(&fragment->vectors_before_tuning, vectors);
-    if (left > 0 && left <= vectors)
-        tune(fragment);
-}
-
-static void run(const struct fragment_code *code, struct fragment_args *args, uint32_t group_count)
-{
-    struct fragment_variant *fragment = CONTAINER_OF(code, struct fragment_variant, code);
-    if (atomic_load_explicit(&fragment->vectors_before_tuning, memory_order_relaxed) > 0)
-        count_work(fragment, args->quads, group_count);
-    atomic_load_explicit(&fragment->function, memory_order_acquire)(args, group_count);
+    const struct fragment_variant *fragment = context;
+    return emit_fragment_stage(b, fragment->link, &fragment->key);
 }
 
 static void destroy(struct variant *variant)
 {
     struct fragment_variant *fragment = CONTAINER_OF(variant, struct fragment_variant, variant);
-    jit_code_destroy(fragment->first_code);
-    jit_code_destroy(fragment->tuned_code);
+    shader_code_finish(&fragment->compiled);
     free(fragment);
 }
 
@@ -113,14 +37,19 @@ static struct variant *create(void *context, const void *key, struct failure *fa
     *fragment = (struct fragment_variant){
         .variant.key = &fragment->key,
         .key = *(const struct fragment_key *)key,
-        .program = program,
-        .vectors_before_tuning = VECTORS_BEFORE_TUNING,
+        .link = &program->link,
     };
-    if (!compile_first(fragment, failure)) {
+    struct hasher state = link_hash(&program->link, STAGE_FRAGMENT);
+    HASHER_ADD(&state, fragment->key);
+    struct shader_source source = {"fragment", emit, fragment,
+                                   program->link.shaders[STAGE_FRAGMENT], &state};
+    if (!shader_code_init(&fragment->compiled, program->jit, source, failure)) {
         destroy(&fragment->variant);
         return NULL;
     }
-    fragment->code.run = run;
+    struct code_needs needs = fragment->compiled.needs;
+    fragment->code =
+        (struct fragment_code){&fragment->compiled.function, needs.frame_bytes, needs.reads_inputs};
     return &fragment->variant;
 }
 

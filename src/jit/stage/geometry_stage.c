@@ -237,7 +237,7 @@ uint32_t emit_geometry_stage(struct builder *b, const struct linked_shaders *lin
     struct survey survey = {.input_layout = link_input_layout(link, STAGE_GEOMETRY)};
     survey_list(&survey, &shader->body);
 
-    jit_value args = begin_stage_function(b, GEOMETRY_FUNCTION);
+    jit_value args = begin_stage_function(b, "geometry");
     struct geometry_stage stage = {
         .b = b,
         .code = &link->code.geometry,

@@ -9,53 +9,91 @@ struct geometry_variant {
     struct variant variant;
     struct vertex_key key;
     const struct graphics_program *program;
-    struct jit_code *vertex_stage;
+    struct shader_code vertex_stage;
     struct geometry_code code;
 };
 
-static void emit_later_stages(struct builder *b, void *context)
+static struct code_needs emit_vertex(struct builder *b, const void *context)
 {
-    struct linked_shaders *link = context;
-    if (link->shaders[STAGE_TESS_CONTROL]) {
-        link->code.tessellation.control_frame_bytes = emit_control_stage(b, link);
-        link->code.tessellation.evaluation_frame_bytes = emit_evaluation_stage(b, link);
-    }
-    if (link->shaders[STAGE_GEOMETRY])
-        link->code.geometry.frame_bytes = emit_geometry_stage(b, link);
+    const struct geometry_variant *geometry = context;
+    const struct graphics_program *program = geometry->program;
+    return (struct code_needs){
+        emit_vertex_stage(b, &program->link, &geometry->key, program->options.robust_vertex_fetch)};
+}
+
+static struct code_needs emit_control(struct builder *b, const void *link)
+{
+    return (struct code_needs){emit_control_stage(b, link)};
+}
+
+static struct code_needs emit_evaluation(struct builder *b, const void *link)
+{
+    return (struct code_needs){emit_evaluation_stage(b, link)};
+}
+
+static struct code_needs emit_geometry(struct builder *b, const void *link)
+{
+    return (struct code_needs){emit_geometry_stage(b, link)};
 }
 
 static bool compile_later_stages(struct graphics_program *program, struct failure *failure)
 {
-    struct linked_shaders *link = &program->link;
-    bool tessellates = link->shaders[STAGE_TESS_CONTROL];
-    if (program->later_stages || (!tessellates && !link->shaders[STAGE_GEOMETRY]))
-        return true;
-    struct jit_code *code =
-        jit_compile(program->jit, "primitive", emit_later_stages, link, failure);
-    if (!code)
-        return false;
-    program->later_stages = code;
-    if (tessellates) {
-        link->code.tessellation.run_control = jit_code_function(code, CONTROL_FUNCTION);
-        link->code.tessellation.run_evaluation = jit_code_function(code, EVALUATION_FUNCTION);
+    const struct linked_shaders *link = &program->link;
+    const struct {
+        enum shader_stage stage;
+        struct shader_code *code;
+        struct shader_source source;
+    } later[] = {
+        {STAGE_TESS_CONTROL, &program->control, {"tess_control", emit_control, link}},
+        {STAGE_TESS_EVALUATION, &program->evaluation, {"tess_evaluation", emit_evaluation, link}},
+        {STAGE_GEOMETRY, &program->geometry, {"geometry", emit_geometry, link}},
+    };
+    for (size_t i = 0; i < ARRAY_LENGTH(later); i++) {
+        struct shader_source source = later[i].source;
+        source.shader = link->shaders[later[i].stage];
+        if (!source.shader || later[i].code->tiers.quick)
+            continue;
+        struct hasher state = link_hash(link, later[i].stage);
+        source.state = &state;
+        if (!shader_code_init(later[i].code, program->jit, source, failure))
+            return false;
     }
-    if (link->shaders[STAGE_GEOMETRY])
-        link->code.geometry.run = jit_code_function(code, GEOMETRY_FUNCTION);
     return true;
 }
 
-static void emit_vertex(struct builder *b, void *context)
+static bool compile_vertex_stage(struct geometry_variant *geometry, struct failure *failure)
 {
-    struct geometry_variant *geometry = context;
     const struct graphics_program *program = geometry->program;
-    geometry->code.vertex.frame_bytes =
-        emit_vertex_stage(b, &program->link, &geometry->key, program->options.robust_vertex_fetch);
+    struct hasher state = link_hash(&program->link, STAGE_VERTEX);
+    HASHER_ADD(&state, geometry->key);
+    HASHER_ADD(&state, program->options.robust_vertex_fetch);
+    struct shader_source source = {"vertex", emit_vertex, geometry,
+                                   program->link.shaders[STAGE_VERTEX], &state};
+    return shader_code_init(&geometry->vertex_stage, program->jit, source, failure);
+}
+
+/* NULL for an absent stage. */
+static struct stage_function *function_of(struct shader_code *code, uint32_t *frame_bytes)
+{
+    *frame_bytes = code->needs.frame_bytes;
+    return code->tiers.quick ? &code->function : NULL;
+}
+
+static void attach_functions(struct geometry_variant *geometry, struct graphics_program *program)
+{
+    struct geometry_code *code = &geometry->code;
+    struct tessellation_code *tessellation = &code->tessellation;
+    code->vertex.function = function_of(&geometry->vertex_stage, &code->vertex.frame_bytes);
+    tessellation->control = function_of(&program->control, &tessellation->control_frame_bytes);
+    tessellation->evaluation =
+        function_of(&program->evaluation, &tessellation->evaluation_frame_bytes);
+    code->geometry.function = function_of(&program->geometry, &code->geometry.frame_bytes);
 }
 
 static void destroy(struct variant *variant)
 {
     struct geometry_variant *geometry = CONTAINER_OF(variant, struct geometry_variant, variant);
-    jit_code_destroy(geometry->vertex_stage);
+    shader_code_finish(&geometry->vertex_stage);
     free(geometry);
 }
 
@@ -75,12 +113,11 @@ static struct variant *create(void *context, const void *key, struct failure *fa
         .program = program,
         .code = program->link.code,
     };
-    geometry->vertex_stage = jit_compile(program->jit, "vertex", emit_vertex, geometry, failure);
-    if (!geometry->vertex_stage) {
+    if (!compile_vertex_stage(geometry, failure)) {
         destroy(&geometry->variant);
         return NULL;
     }
-    geometry->code.vertex.run = jit_code_function(geometry->vertex_stage, VERTEX_FUNCTION);
+    attach_functions(geometry, program);
     return &geometry->variant;
 }
 

@@ -53,7 +53,9 @@ void graphics_program_destroy(struct graphics_program *program)
         return;
     variant_cache_finish(&program->geometry_variants);
     variant_cache_finish(&program->fragment_variants);
-    jit_code_destroy(program->later_stages);
+    shader_code_finish(&program->control);
+    shader_code_finish(&program->evaluation);
+    shader_code_finish(&program->geometry);
     destroy_shaders(program->link.shaders);
     free(program);
 }

@@ -357,3 +357,29 @@ void link_shaders(struct linked_shaders *link, struct failure *failure)
         link_to_reader(link, shaders[STAGE_TESS_CONTROL]);
     }
 }
+
+static void hash_geometry_modes(const struct geometry_shader_code *code, struct hasher *hasher)
+{
+    const uint32_t modes[] = {code->input_vertices, code->max_vertices,
+                              code->output_primitive_vertices, code->stream_count,
+                              code->passthrough};
+    HASHER_ADD(hasher, modes);
+    HASHER_ADD(hasher, code->passed_through);
+}
+
+/* The less that this covers, the more pipelines share a stage's code. */
+struct hasher link_hash(const struct linked_shaders *link, enum shader_stage stage)
+{
+    struct hasher hasher = {0};
+    if (stage != STAGE_VERTEX && stage != STAGE_TESS_EVALUATION)
+        HASHER_ADD(&hasher, *link_input_layout(link, stage));
+    if (stage != STAGE_TESS_CONTROL && stage != STAGE_FRAGMENT)
+        HASHER_ADD(&hasher, link->layouts[stage]);
+    if (stage == STAGE_TESS_CONTROL || stage == STAGE_TESS_EVALUATION) {
+        HASHER_ADD(&hasher, link->patch);
+        HASHER_ADD(&hasher, link->code.tessellation.modes.domain);
+    }
+    if (stage == STAGE_GEOMETRY)
+        hash_geometry_modes(&link->code.geometry, &hasher);
+    return hasher;
+}

@@ -1,6 +1,7 @@
 /* Joins a pipeline's shaders: which words pass between them, and where each one lies. */
 #pragma once
 
+#include "scoria/digest.h"
 #include "scoria/ir.h"
 #include "scoria/shader_abi.h"
 
@@ -29,6 +30,9 @@ struct linked_shaders {
  * through `failure` if the stages do not fit together or memory runs out.
  */
 void link_shaders(struct linked_shaders *link, struct failure *failure);
+
+/* Hashes all of `link`, besides its own shader, that a stage's code depends on. */
+struct hasher link_hash(const struct linked_shaders *link, enum shader_stage stage);
 
 /* The records that a control or geometry shader reads. */
 const struct vertex_layout *link_input_layout(const struct linked_shaders *link,

@@ -1,8 +1,8 @@
 /* The inside of a graphics program, for the variants that are compiled from it. */
 #pragma once
 
-#include "core/compile.h"
 #include "scoria/graphics_program.h"
+#include "shader/shader_code.h"
 #include "stage/link.h"
 #include "stage/variants.h"
 
@@ -12,11 +12,8 @@ struct graphics_program {
     struct linked_shaders link;
     struct variant_cache geometry_variants, fragment_variants;
     /* The tessellation and geometry stages depend on no state: all geometry variants share them. */
-    struct jit_code *later_stages;
+    struct shader_code control, evaluation, geometry;
 };
 
 /* Their context is the program. */
 extern const struct variant_kind geometry_variant_kind, fragment_variant_kind;
-
-/* A fragment variant is tuned after shading this many vectors: the area of 512 by 512 pixels. */
-#define VECTORS_BEFORE_TUNING 16384

@@ -216,7 +216,7 @@ uint32_t emit_control_stage(struct builder *b, const struct linked_shaders *link
     uint32_t invocation_bytes;
     jit_value invoke = emit_invocation(b, link, &invocation_bytes);
 
-    jit_value args = begin_stage_function(b, CONTROL_FUNCTION);
+    jit_value args = begin_stage_function(b, "tess_control");
     struct row_table inputs = control_inputs(b, link, args);
     transpose_control_inputs(b, &inputs, args);
     /* Levels that the shader leaves unwritten must not depend on what the worker ran before. */
@@ -295,7 +295,7 @@ static void load_domain_points(struct evaluation_stage *stage, jit_value args, b
 uint32_t emit_evaluation_stage(struct builder *b, const struct linked_shaders *link)
 {
     const struct ir_shader *shader = link->shaders[STAGE_TESS_EVALUATION];
-    jit_value args = begin_stage_function(b, EVALUATION_FUNCTION);
+    jit_value args = begin_stage_function(b, "tess_evaluation");
     jit_value group = LOAD_MEMBER(b, b->pointer, args, tess_evaluation_args, patches);
     struct evaluation_stage stage = {
         .b = b,

@@ -74,11 +74,10 @@ static jit_value within_buffer(struct builder *b, jit_value indices, jit_value s
 static void open_span(struct builder *b, const struct vertex_fetch *fetch, uint32_t binding,
                       struct span *span)
 {
-    static uint8_t zeros[UINT16_MAX + VEC4_BYTES]; /* not const, to take no room in the file */
     jit_value buffer = buffer_of(b, fetch, binding);
     jit_value size = LOAD_MEMBER(b, b->i32, buffer, vertex_buffer, size_bytes);
     jit_value missing = jit_ult(b, size, jit_int(b, fetch->robust ? span->end : 1));
-    jit_value base = jit_select(b, missing, jit_import(b, "null_vertex_buffer", zeros),
+    jit_value base = jit_select(b, missing, jit_import(b, "null_vertex_buffer"),
                                 LOAD_MEMBER(b, b->pointer, buffer, vertex_buffer, address));
     jit_value stride = jit_select(b, missing, jit_int(b, 0),
                                   LOAD_MEMBER(b, b->i32, buffer, vertex_buffer, stride_bytes));

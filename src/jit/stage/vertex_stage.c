@@ -58,7 +58,7 @@ uint32_t emit_vertex_stage(struct builder *b, const struct linked_shaders *link,
                            const struct vertex_key *key, bool robust_fetch)
 {
     const struct ir_shader *shader = link->shaders[STAGE_VERTEX];
-    jit_value args = begin_stage_function(b, VERTEX_FUNCTION);
+    jit_value args = begin_stage_function(b, "vertex");
     struct vertex_stage stage = {
         .b = b,
         .layout = &link->layouts[STAGE_VERTEX],

@@ -322,9 +322,10 @@ static void filter_all(const struct image_code *code, const struct sample_point 
 static bool may_be_at_texel_centres(const struct image_code *code,
                                     const struct level_choice *levels)
 {
-    return code->view.blocked && code->op.dim == IMAGE_2D && code->sampler.min_linear &&
-           code->sampler.mag_linear && !format_is_integer(&code->format) &&
-           !levels->needed_levels && !levels->probe_count && !code->operands[IMAGE_DREF];
+    return code->b->effort == EFFORT_FULL && code->view.blocked && code->op.dim == IMAGE_2D &&
+           code->sampler.min_linear && code->sampler.mag_linear &&
+           !format_is_integer(&code->format) && !levels->needed_levels && !levels->probe_count &&
+           !code->operands[IMAGE_DREF];
 }
 
 void filter_plane(const struct image_code *code, const struct sample_point *point,

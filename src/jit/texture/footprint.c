@@ -290,6 +290,15 @@ static jit_value lookahead(const struct image_code *code, const struct lookup *l
     return jit_mad(b, texels[1], lookup->level->row_pitch, column_offset(code, texels[0]));
 }
 
+static void load_anywhere(const struct image_code *code, struct lookup lookup,
+                          enum footprint_form form, struct footprint *footprint)
+{
+    jit_value offsets[4];
+    find_offsets(code, lookup, offsets, footprint);
+    load_apart(code, offsets, &footprint->texels);
+    arrange(code->b, form, &footprint->texels);
+}
+
 /* Mostly no lane is at an edge. Then nothing wraps, and the texels are neighbours in memory. */
 static void load_linear(const struct image_code *code, struct lookup lookup,
                         enum footprint_form form, struct footprint *footprint)
@@ -300,12 +309,10 @@ static void load_linear(const struct image_code *code, struct lookup lookup,
     for (uint32_t i = 0; i < lookup.axis_count; i++)
         at_edge = either(b, at_edge, jit_ule(b, lookup.level->last[i], lookup.axes[i].index[0]));
     struct footprint inside = *footprint;
-    jit_value *members[MAX_MERGED_VALUES], offsets[4];
+    jit_value *members[MAX_MERGED_VALUES];
 
     struct jit_if branch = jit_if_unlikely(b, jit_any(b, at_edge));
-    find_offsets(code, lookup, offsets, footprint);
-    load_apart(code, offsets, &footprint->texels);
-    arrange(b, form, &footprint->texels);
+    load_anywhere(code, lookup, form, footprint);
     struct merge merge = merge_begin(b, list_members(code, footprint, members), members);
 
     jit_else(b, &branch);
@@ -332,7 +339,8 @@ struct footprint load_footprint(const struct image_code *code, const struct samp
         weigh_texels(code->b, lookup.axes,
                      form == FOOTPRINT_HALVES ? HALF_WEIGHT_BITS : TEXEL_WEIGHT_BITS,
                      footprint.weights);
-        load_linear(code, lookup, form, &footprint);
+        (code->b->effort == EFFORT_FULL ? load_linear : load_anywhere)(code, lookup, form,
+                                                                       &footprint);
     } else {
         jit_value offsets[4];
         find_offsets(code, lookup, offsets, &footprint);

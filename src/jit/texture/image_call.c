@@ -2,12 +2,8 @@
  * unless a profile says which code to expect. */
 #include "texture/image_call.h"
 
-#include "core/atomic.h"
 #include "core/flow.h"
 #include "texture/row_fetch.h"
-
-/* 2^64 divided by the golden ratio: the top bits of a product depend on all bits of a key. */
-#define HASH_MULTIPLIER UINT64_C(0x9e3779b97f4a7c15)
 
 static void query_size(struct builder *b, const struct image_call *call, jit_value results[4])
 {
@@ -50,31 +46,14 @@ static jit_value descriptor_keys(struct builder *b, const struct image_call *cal
     return jit_or(b, keys, sampler);
 }
 
-/* The address of the code for this instruction and these descriptors, or a null pointer. */
 static jit_value find_function(struct builder *b, const struct image_call *call)
 {
-    uint64_t instruction_bits = instruction_key(call).bits;
-    jit_value instruction = jit_int64(b, instruction_bits);
-    jit_value descriptors = descriptor_keys(b, call);
-    jit_value hash = jit_xor(b, descriptors, jit_int64(b, instruction_bits * HASH_MULTIPLIER));
-    hash = jit_mul(b, hash, jit_int64(b, HASH_MULTIPLIER));
-    jit_value index = jit_ushr(b, hash, jit_int(b, 64 - RECENT_CODE_BITS));
-    jit_value slot =
-        jit_offset(b, call->thread, jit_mul(b, index, jit_int(b, sizeof(struct recent_code))));
-
-    jit_value function =
-        jit_variable_from(b, jit_load(b, b->pointer, slot, offsetof(struct recent_code, function)));
-    jit_value seen[] = {
-        jit_load(b, b->i64, slot, offsetof(struct recent_code, key.descriptors)),
-        jit_load(b, b->i64, slot, offsetof(struct recent_code, key.instruction)),
-    };
-    struct jit_if miss = jit_if_unlikely(
-        b, jit_or(b, jit_ne(b, seen[0], descriptors), jit_ne(b, seen[1], instruction)));
-    jit_write(b, function,
-              jit_call_pointer(b, b->pointer, JIT_IMPORT(b, shader_thread_find_code),
-                               JIT_VALUES(call->thread, slot, descriptors, instruction)));
-    jit_end_if(b, &miss);
-    return jit_read(b, function);
+    jit_value sampler = call->operands[IMAGE_SAMPLER];
+    uint32_t site = b->effort == EFFORT_QUICK ? call->site : SITE_IN_TUNED_CODE;
+    return jit_call_pointer(b, b->pointer, jit_import(b, "find_image_code"),
+                            JIT_VALUES(call->thread, call->operands[IMAGE_TEXTURE],
+                                       sampler ? sampler : jit_zero(b->pointer),
+                                       jit_int64(b, instruction_key(call).bits), jit_int(b, site)));
 }
 
 /* Whether every lane would get the same result. */
@@ -104,28 +83,11 @@ static void call_function(struct builder *b, const struct image_call *call, jit_
             arguments[count++] = jit_broadcast(b, jit_bitcast(b, call->operands[i], b->i32));
     }
 
-    jit_type type = image_result_type(b);
-    jit_value returned = jit_variable_from(b, LLVMConstNull(type));
-    struct jit_if exists = jit_if(b, LLVMBuildIsNotNull(b->llvm, function, ""));
-    jit_write(b, returned, jit_call_pointer(b, type, function, count, arguments));
-    jit_end_if(b, &exists);
+    jit_value returned = jit_call_pointer(b, image_result_type(b), function, count, arguments);
     for (uint32_t i = 0; i < 4; i++) {
-        jit_value result = LLVMBuildExtractValue(b->llvm, jit_read(b, returned), i, "");
+        jit_value result = LLVMBuildExtractValue(b->llvm, returned, i, "");
         results[i] = uniform ? jit_extract(b, result, jit_int(b, 0)) : result;
     }
-}
-
-/* The store goes elsewhere unless the entry changes, so that workers can share its cache line. */
-static void note_descriptors(struct builder *b, const struct image_call *call)
-{
-    jit_value now = descriptor_keys(b, call);
-    jit_value before = jit_atomic(b, ATOMIC_LOAD, b->i64, call->profile_entry, NULL, NULL);
-    jit_value agrees =
-        jit_or(b, jit_eq(b, before, jit_int64(b, DESCRIPTORS_UNSEEN)), jit_eq(b, before, now));
-    jit_value after = jit_select(b, agrees, now, jit_int64(b, DESCRIPTORS_VARY));
-    jit_value nowhere = jit_variable(b, b->i64);
-    jit_value target = jit_select(b, jit_eq(b, after, before), nowhere, call->profile_entry);
-    jit_atomic(b, ATOMIC_STORE, b->i64, target, after, NULL);
 }
 
 static void inline_or_call(struct builder *b, const struct image_call *call, jit_value results[4])
@@ -171,8 +133,6 @@ void emit_image_op(struct builder *b, const struct image_call *call, jit_value r
         results[0] = LOAD_MEMBER(b, i32, texture, struct texture, samples);
         break;
     default:
-        if (call->profile_entry)
-            note_descriptors(b, call);
         if (call->likely_descriptors != DESCRIPTORS_UNSEEN && !is_uniform(call))
             inline_or_call(b, call, results);
         else

@@ -15,9 +15,8 @@ struct image_call {
     /* At least one lane. It includes helper lanes, except for writes and atomics. */
     jit_value mask;
     jit_value thread; /* the address of the struct shader_thread */
-    /* The address of the instruction's entry in an image_profile, to be filled in; or NULL. */
-    jit_value profile_entry;
-    /* What such an entry came to hold, or DESCRIPTORS_UNSEEN for no inline code. */
+    uint32_t site;    /* the instruction's entry in an image_profile, or the number of entries */
+    /* What that entry came to hold, or DESCRIPTORS_UNSEEN for no inline code. */
     uint64_t likely_descriptors;
     /* If not 0, aligned runs of so many lanes are likely to name adjacent texels of one row. */
     uint32_t row_lanes;

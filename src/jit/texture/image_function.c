@@ -29,8 +29,8 @@ static void begin_function(struct image_code *code)
     uint64_t vector_operands = code->op.operands & ~low_bits(IMAGE_COORD);
     for (int i = 0; i < __builtin_popcountll(vector_operands); i++)
         parameters[count++] = jit_lanes_type(b->i32);
-    jit_begin_function(b, IMAGE_FUNCTION_NAME,
-                       jit_function_type(image_result_type(b), count, parameters), JIT_EXPORTED);
+    jit_begin_function(b, "image", jit_function_type(image_result_type(b), count, parameters),
+                       JIT_EXPORTED);
 
     code->operands[IMAGE_TEXTURE] = jit_parameter(b, 0);
     code->operands[IMAGE_SAMPLER] = jit_parameter(b, 1);

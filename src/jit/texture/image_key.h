@@ -9,6 +9,7 @@
 #include "core/builder.h"
 #include "scoria/image_op.h"
 #include "scoria/texture.h"
+#include "texture/image_profile.h"
 
 union instruction_key {
     struct {
@@ -30,26 +31,33 @@ struct image_key {
 #define RECENT_CODE_BITS 8
 #define LEVEL_HINT_BITS 6
 
-/* A direct-mapped cache, which shaders search themselves. */
 struct shader_thread {
+    /* A direct-mapped cache. */
     struct recent_code {
         alignas(32) struct image_key key;
-        void *function;
+        struct tiered_code *code;
     } recent[1 << RECENT_CODE_BITS];
     /* The levels that were last needed of each texture, by a hash of its address. */
     uint32_t level_hints[1 << LEVEL_HINT_BITS];
     struct image_library *library;
+    struct image_profile *profile;  /* of the quick code that is running */
+    uint64_t compiling_nanoseconds; /* all that it has spent on getting image code */
     bool has_failed;
 };
 
-/* Fills `slot` with the code for a key, compiling it if need be. NULL if that fails. */
-void *shader_thread_find_code(struct shader_thread *thread, struct recent_code *slot,
-                              uint64_t descriptors, uint64_t instruction);
+/* Tuned code is hot, so what it calls is tuned too. */
+#define SITE_IN_TUNED_CODE UINT32_MAX
 
-#define IMAGE_FUNCTION_NAME "image"
+/* These are for compiled code. The first compiles the function if need be; `sampler` may be NULL.
+ */
+void *find_image_code(struct shader_thread *thread, const struct texture *texture,
+                      const struct sampler *sampler, uint64_t instruction, uint32_t site);
+void decode_written_block(struct shader_thread *thread, const struct texture *texture, int32_t x,
+                          int32_t y, uint32_t slice);
+
 #define IMAGE_SCALAR_PARAMETERS 4
 #define MAX_IMAGE_PARAMETERS (IMAGE_SCALAR_PARAMETERS + IMAGE_OPERAND_COUNT - IMAGE_COORD)
 
 jit_type image_result_type(struct builder *b);
-/* Builds the function IMAGE_FUNCTION_NAME. `key` is a struct image_key. */
+/* `key` is a struct image_key. */
 void emit_image_function(struct builder *b, void *key);

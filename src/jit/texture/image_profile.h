@@ -1,9 +1,8 @@
 /*
  * Which kinds of descriptor a shader's image instructions have met.
  *
- * A shader first reaches all image code by calls, and fills in its profile. If it turns out to be
- * hot it is compiled again, and an instruction that has met one kind only gets the code for that
- * kind inline, behind a test. Both give the same bits.
+ * Quick code reaches all image code by calls, which fill in its profile. In tuned code, an
+ * instruction that has met one kind only gets the code for that kind inline, behind a test.
  */
 #pragma once
 

@@ -1,12 +1,15 @@
 /* The image code that a device has compiled, and each worker's cache of it. */
-#include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "core/compile.h"
+#include "core/tuner.h"
+#include "imports.h"
 #include "scoria/hash_map.h"
 #include "scoria/log.h"
 #include "texture/image_key.h"
+
+/* 2^64 divided by the golden ratio: the top bits of a product depend on all bits of a key. */
+#define HASH_MULTIPLIER UINT64_C(0x9e3779b97f4a7c15)
 
 /* Code lives as long as the device: there are few keys, and any shader may meet one again. */
 struct image_library {
@@ -17,9 +20,10 @@ struct image_library {
 
 struct library_entry {
     struct image_key key;
+    char name[96];
     /* Held while compiling, so that different keys compile in parallel and none twice. */
     pthread_mutex_t lock;
-    struct jit_code *code;
+    struct tiered_code code;
 };
 
 static void *library_create(struct jit *jit)
@@ -33,7 +37,7 @@ static void *library_create(struct jit *jit)
 static void entry_destroy(void *value)
 {
     struct library_entry *entry = value;
-    jit_code_destroy(entry->code);
+    tiered_code_finish(&entry->code);
     free(entry);
 }
 
@@ -50,26 +54,29 @@ static struct library_entry *add_entry(struct image_library *library, struct ima
     if (!entry)
         return NULL;
     *entry = (struct library_entry){.key = key, .lock = PTHREAD_MUTEX_INITIALIZER};
+    union texture_key view = {.bits = key.descriptors};
+    snprintf(entry->name, sizeof(entry->name), "image_%s_%llx_%llx", format_table[view.format].name,
+             (unsigned long long)key.descriptors, (unsigned long long)key.instruction.bits);
     if (hash_map_insert(&library->entries, &entry->key, sizeof(key), entry))
         return entry;
     free(entry);
     return NULL;
 }
 
-static struct jit_code *compile(struct jit *jit, struct image_key key)
+static bool compile(struct jit *jit, struct library_entry *entry)
 {
-    union texture_key view = {.bits = key.descriptors};
-    char name[96];
-    snprintf(name, sizeof(name), "image_%s_%llx_%llx", format_table[view.format].name,
-             (unsigned long long)key.descriptors, (unsigned long long)key.instruction.bits);
+    struct hasher inputs = {0};
+    HASHER_ADD(&inputs, entry->key);
+    struct jit_module module = {entry->name, emit_image_function, &entry->key,
+                                .inputs = hasher_digest(&inputs), .imports = driver_imports};
     struct failure failure;
-    struct jit_code *code = jit_compile(jit, name, emit_image_function, &key, &failure);
-    if (!code)
-        log_message("cannot compile %s: %s", name, failure.message);
-    return code;
+    if (tiered_code_init(&entry->code, jit, module, &failure))
+        return true;
+    log_message("cannot compile %s: %s", entry->name, failure.message);
+    return false;
 }
 
-static void *library_function(struct image_library *library, struct image_key key)
+static struct tiered_code *library_code(struct image_library *library, struct image_key key)
 {
     pthread_mutex_lock(&library->lock);
     struct library_entry *entry = hash_map_find(&library->entries, &key, sizeof(key));
@@ -80,25 +87,56 @@ static void *library_function(struct image_library *library, struct image_key ke
         return NULL;
 
     pthread_mutex_lock(&entry->lock);
-    if (!entry->code)
-        entry->code = compile(library->jit, key);
-    void *function = entry->code ? jit_code_function(entry->code, IMAGE_FUNCTION_NAME) : NULL;
+    bool is_ready = entry->code.quick || compile(library->jit, entry);
     pthread_mutex_unlock(&entry->lock);
-    return function;
+    return is_ready ? &entry->code : NULL;
 }
 
-void *shader_thread_find_code(struct shader_thread *thread, struct recent_code *slot,
-                              uint64_t descriptors, uint64_t instruction)
+static bool refill(struct shader_thread *thread, struct recent_code *slot, struct image_key key)
 {
-    if (thread->has_failed)
-        return NULL;
-    struct image_key key = {descriptors, {.bits = instruction}};
-    void *function = library_function(thread->library, key);
-    if (function)
-        *slot = (struct recent_code){key, function};
+    uint64_t start = clock_nanoseconds();
+    struct tiered_code *code = thread->has_failed ? NULL : library_code(thread->library, key);
+    thread->compiling_nanoseconds += clock_nanoseconds() - start;
+    if (code)
+        *slot = (struct recent_code){key, code};
     else
         thread->has_failed = true;
-    return function;
+    return code != NULL;
+}
+
+/* It stores only if the entry changes, so that workers can share its cache line. */
+static void note_descriptors(_Atomic uint64_t *entry, uint64_t now)
+{
+    uint64_t before = atomic_load_explicit(entry, memory_order_relaxed);
+    if (before != now && before != DESCRIPTORS_VARY)
+        atomic_store_explicit(entry, before == DESCRIPTORS_UNSEEN ? now : DESCRIPTORS_VARY,
+                              memory_order_relaxed);
+}
+
+/* The device is lost by now, so it does not matter what the shader takes for the results. */
+static void do_nothing(void)
+{
+}
+
+void *find_image_code(struct shader_thread *thread, const struct texture *texture,
+                      const struct sampler *sampler, uint64_t instruction, uint32_t site)
+{
+    struct image_key key = {texture->key.bits, {.bits = instruction}};
+    if (sampler)
+        key.descriptors |= (uint64_t)sampler->key.bits << TEXTURE_KEY_BITS;
+    if (site < PROFILED_IMAGE_SITES)
+        note_descriptors(&thread->profile->descriptors[site], key.descriptors);
+
+    uint64_t hash = (key.descriptors ^ instruction * HASH_MULTIPLIER) * HASH_MULTIPLIER;
+    struct recent_code *slot = &thread->recent[hash >> (64 - RECENT_CODE_BITS)];
+    if (UNLIKELY(memcmp(&slot->key, &key, sizeof(key)) != 0) && !refill(thread, slot, key))
+        return (void *)do_nothing;
+
+    struct tiered_code *code = slot->code;
+    if (site == SITE_IN_TUNED_CODE && tiered_code_claim(code))
+        tiered_code_tune(code, code->module.inputs);
+    void *tuned = atomic_load_explicit(&code->tuned_entry, memory_order_acquire);
+    return tuned ? tuned : code->quick->object.entry;
 }
 
 struct shader_thread *shader_thread_create(struct jit *jit)

@@ -74,8 +74,8 @@ void emit_fetch(const struct image_code *code, jit_value results[4])
     emit_swizzle(code, values, results);
 }
 
-static void decode_written_block(struct shader_thread *thread, const struct texture *texture,
-                                 int32_t x, int32_t y, uint32_t slice)
+void decode_written_block(struct shader_thread *thread, const struct texture *texture, int32_t x,
+                          int32_t y, uint32_t slice)
 {
     if (!image_layout_decode(texture->image, texture->first_level, texture->first_slice + slice,
                              (VkRect2D){{x, y}, {1, 1}}))
@@ -98,7 +98,7 @@ void emit_write(const struct image_code *code)
         return;
     struct jit_loop loop = jit_for_each_lane(b, position.inside);
     jit_call_pointer(
-        b, b->none, JIT_IMPORT(b, decode_written_block),
+        b, b->none, jit_import(b, "decode_written_block"),
         JIT_VALUES(code->thread, code->operands[IMAGE_TEXTURE], on_lane(b, position.x, loop.index),
                    on_lane(b, position.y, loop.index), on_lane(b, position.slice, loop.index)));
     jit_end_loop(b, &loop);

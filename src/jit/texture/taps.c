@@ -102,10 +102,19 @@ static void load_from_bases(struct builder *b, const struct bases *bases, jit_va
         transpose_lanes(b, loaded[i], count, words[i]);
 }
 
+/* Quick code gathers, which LLVM compiles in a fraction of the time. */
 static void load_words(const struct image_code *code, jit_value offsets, jit_value *words)
 {
+    struct builder *b = code->b;
+    if (b->effort == EFFORT_QUICK) {
+        for (uint32_t i = 0; i < texel_word_count(code->format.texel_bytes); i++)
+            words[i] =
+                jit_gather(b, b->i32, jit_offset_by(b, load_plane_base(code), i * sizeof(uint32_t)),
+                           offsets, NULL);
+        return;
+    }
     jit_value loaded[1][MAX_TEXEL_WORDS];
-    load_from_bases(code->b, &(struct bases){1, {load_plane_base(code)}}, offsets,
+    load_from_bases(b, &(struct bases){1, {load_plane_base(code)}}, offsets,
                     code->format.texel_bytes, loaded);
     memcpy(words, loaded, texel_word_count(code->format.texel_bytes) * sizeof(jit_value));
 }
@@ -134,7 +143,7 @@ static jit_value lanes_are_in_runs(const struct image_code *code, jit_value offs
 
 static bool can_move_runs(const struct image_code *code)
 {
-    return __builtin_popcount(code->format.texel_bytes) == 1;
+    return code->b->effort == EFFORT_FULL && __builtin_popcount(code->format.texel_bytes) == 1;
 }
 
 static jit_value run_address(const struct image_code *code, jit_value offsets, uint32_t run)
@@ -197,6 +206,10 @@ void store_texel(const struct image_code *code, jit_value offsets, jit_value mas
 {
     struct builder *b = code->b;
     uint32_t bytes = code->format.texel_bytes;
+    if (!can_move_runs(code)) {
+        emit_store_texels(b, bytes, load_plane_base(code), offsets, mask, words);
+        return;
+    }
     struct jit_if branch = jit_if(b, lanes_are_in_runs(code, offsets, mask));
     jit_value texels = emit_join_texels(b, bytes, words);
     uint32_t count = LANES / run_lanes(code), length = jit_length(texels) / count;

@@ -3,13 +3,20 @@
 #include <stdlib.h>
 
 #include "core/flow.h"
+#include "core/tuner.h"
 
 static struct jit *jits[CPU_ISA_COUNT];
+static struct shader_thread *thread;
 static struct failure shader_failure;
 
 struct jit *test_jit(enum cpu_isa isa)
 {
     return jits[isa];
+}
+
+static uint32_t triple(uint32_t x)
+{
+    return 3 * x;
 }
 
 static void emit_kernel(struct builder *b, void *context)
@@ -24,10 +31,12 @@ static void emit_kernel(struct builder *b, void *context)
 struct kernel compile_kernel(enum cpu_isa isa, kernel_body *body)
 {
     struct failure failure;
-    struct jit_code *code = jit_compile(jits[isa], "test", emit_kernel, &body, &failure);
+    static const struct jit_import imports[] = {{"triple", (const void *)triple}, {0}};
+    struct jit_module module = {"test", emit_kernel, &body, EFFORT_FULL, .imports = imports};
+    struct jit_code *code = jit_compile(jits[isa], &module, &failure);
     if (!code)
         fail_msg("%s", failure.message);
-    return (struct kernel){code, jit_code_function(code, "kernel")};
+    return (struct kernel){code, code->object.entry};
 }
 
 void run_kernel_once(enum cpu_isa isa, kernel_body *body, const void *in, void *out)
@@ -64,11 +73,11 @@ void run_workgroup(const struct compute_program *program, void *buffer, size_t b
     uint8_t *scratch = aligned_alloc(
         CACHE_LINE_BYTES, align_up(code->frame_bytes + code->shared_bytes + 1, CACHE_LINE_BYTES));
     struct compute_args args = {
-        .context = {.resources = {&tables}, .frame = scratch},
+        .context = {.resources = {&tables}, .thread = thread, .frame = scratch},
         .workgroup_count = {1, 1, 1},
         .shared_memory = scratch + code->frame_bytes,
     };
-    code->run(code, &args, 1);
+    stage_run(code->function, &args.context, 1);
     free(scratch);
 }
 
@@ -125,9 +134,14 @@ int main(int argc, char **argv)
     int failures = run_builder_tests();
     failures += run_transcendental_tests();
     failures += run_cache_tests();
-    failures += run_alu_tests();
-    failures += run_memory_tests();
-    failures += run_random_program_tests();
+    failures += run_tuner_tests();
+    thread = shader_thread_create(jits[0]);
+    for (enum tuning mode = TUNE_AT_ONCE; mode <= TUNE_NEVER; mode++) {
+        for_each_isa(isa)
+            jit_tuner(jits[isa])->mode = mode;
+        failures += run_alu_tests() + run_memory_tests() + run_random_program_tests();
+    }
+    shader_thread_destroy(thread);
     for_each_isa(isa)
         jit_destroy(jits[isa]);
     return failures != 0;

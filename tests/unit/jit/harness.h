@@ -19,7 +19,7 @@ struct kernel {
 
 typedef void kernel_body(struct builder *b, jit_value in, jit_value out);
 
-/* Fails the test if the compile fails. */
+/* Fails the test if the compile fails. The kernel may import `triple`, which multiplies by 3. */
 struct kernel compile_kernel(enum cpu_isa isa, kernel_body *body);
 void run_kernel_once(enum cpu_isa isa, kernel_body *body, const void *in, void *out);
 
@@ -43,3 +43,4 @@ int run_cache_tests(void);
 int run_memory_tests(void);
 int run_random_program_tests(void);
 int run_transcendental_tests(void);
+int run_tuner_tests(void);

@@ -12,6 +12,7 @@ test(
       'test_memory.c',
       'test_random_programs.c',
       'test_transcendental.c',
+      'test_tuner.c',
     ),
     dependencies: [unit_dep, jit_private_dep, spirv_dep],
   ),

@@ -118,11 +118,6 @@ static void masked_lanes_read_zero_and_write_nothing(void **state)
     }
 }
 
-static uint32_t triple(uint32_t x)
-{
-    return 3 * x;
-}
-
 static jit_value emit_square_function(struct builder *b)
 {
     jit_value function =
@@ -140,7 +135,7 @@ static void sum_with_calls(struct builder *b, jit_value in, jit_value out)
     struct jit_if odd = jit_if(b, jit_uresize(b, loop.index, b->i1));
     jit_write(b, term, jit_call(b, emit_square_function(b), 1, &loop.index));
     jit_else(b, &odd);
-    jit_write(b, term, jit_call_pointer(b, b->i32, JIT_IMPORT(b, triple), 1, &loop.index));
+    jit_write(b, term, jit_call_pointer(b, b->i32, jit_import(b, "triple"), 1, &loop.index));
     jit_end_if(b, &odd);
     jit_write(b, sum, jit_add(b, jit_read(b, sum), jit_read(b, term)));
     jit_end_loop(b, &loop);
@@ -202,6 +197,7 @@ enum fault {
     GIVES_UP,
     MIXES_TYPES,
     CALLS_NOTHING,
+    OUTGROWS_STACK,
 };
 
 static void emit_fault(struct builder *b, void *context)
@@ -210,7 +206,10 @@ static void emit_fault(struct builder *b, void *context)
     jit_begin_function(b, "faulty", jit_function_type(b->i32, 0, NULL), JIT_EXPORTED);
     if (fault == GIVES_UP)
         fail_with(b->arena.on_failure, VK_ERROR_FEATURE_NOT_PRESENT, "gave up");
-    jit_value missing = jit_import(b, "no_such_function", NULL);
+    if (fault == OUTGROWS_STACK)
+        jit_call_pointer(b, b->none, jit_import(b, "puts"),
+                         JIT_VALUES(jit_stack_memory(b, 8 << 20)));
+    jit_value missing = jit_import(b, "no_such_function");
     jit_end_function(b,
                      jit_call_pointer(b, fault == MIXES_TYPES ? b->f32 : b->i32, missing, 0, NULL));
 }
@@ -218,10 +217,12 @@ static void emit_fault(struct builder *b, void *context)
 static void a_failed_compile_names_its_cause(void **state)
 {
     (void)state;
-    static const char *const causes[] = {"gave up", "invalid LLVM IR", "no_such_function"};
-    for (enum fault fault = GIVES_UP; fault <= CALLS_NOTHING; fault++) {
+    static const char *const causes[] = {"gave up", "invalid LLVM IR", "no_such_function",
+                                         "stack frame size"};
+    for (enum fault fault = GIVES_UP; fault <= OUTGROWS_STACK; fault++) {
         struct failure failure;
-        assert_null(jit_compile(test_jit(cpu_best_isa()), "test", emit_fault, &fault, &failure));
+        struct jit_module module = {"test", emit_fault, &fault};
+        assert_null(jit_compile(test_jit(cpu_best_isa()), &module, &failure));
         assert_true(failure.result < 0);
         assert_non_null(strstr(failure.message, causes[fault]));
     }

@@ -17,16 +17,16 @@
 #define DISK_BLOCK_BYTES 4096
 
 /* All are in shard 0. */
-static struct code_key key_of(uint64_t number)
+static struct digest key_of(uint64_t number)
 {
-    return (struct code_key){{0, number}};
+    return (struct digest){{0, number}};
 }
 
 static struct code_record *record_of(uint64_t number)
 {
     uint8_t object[OBJECT_BYTES];
     memset(object, (int)number, sizeof(object));
-    return code_record_create(key_of(number), object, sizeof(object));
+    return code_record_create(key_of(number), (struct code_needs){0}, object, sizeof(object));
 }
 
 /* Frees `found`, and fails if it is a record but not the right one. */

@@ -30,7 +30,8 @@ static void emit_slowly(struct builder *b, void *context)
 static void *compile_slowly(void *context)
 {
     struct failure failure;
-    jit_code_destroy(jit_compile(jit, "slow", emit_slowly, context, &failure));
+    jit_code_destroy(
+        jit_compile(jit, &(struct jit_module){"slow", emit_slowly, context}, &failure));
     return NULL;
 }
 
@@ -46,7 +47,8 @@ static void use_jit_at_exit(void)
 {
     require(!is_emitting, "exit() waits for a compilation");
     struct failure failure;
-    require(!jit_compile(jit, "late", emit_nothing, NULL, &failure) && failure.result < 0,
+    require(!jit_compile(jit, &(struct jit_module){"late", emit_nothing, NULL}, &failure) &&
+                failure.result < 0,
             "a compilation during exit() is an error");
     jit_destroy(jit);
     _exit(EXIT_SUCCESS);
@@ -57,7 +59,8 @@ int main(void)
     atexit(use_jit_at_exit);
     jit = jit_create_for_isa(CPU_ISA_BASELINE);
     struct failure failure;
-    struct jit_code *code = jit_compile(jit, "early", emit_nothing, NULL, &failure);
+    struct jit_code *code =
+        jit_compile(jit, &(struct jit_module){"early", emit_nothing, NULL}, &failure);
     require(code, "a compilation before exit() succeeds");
     jit_code_destroy(code);
 

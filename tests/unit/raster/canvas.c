@@ -42,10 +42,11 @@ static void draw_quad(const struct fragment_args *args, uint32_t quad, uint32_t 
         draw_sample(primitive, x + bit % 2, y + bit / 2 % 2, bit / 4);
 }
 
-static void draw_groups(const struct fragment_code *code, struct fragment_args *args,
+static void draw_groups(struct stage_function *function, struct shader_context *context,
                         uint32_t group_count)
 {
-    (void)code;
+    (void)function;
+    struct fragment_args *args = CONTAINER_OF(context, struct fragment_args, context);
     const struct quad_list *list = args->quads;
     for (uint32_t quad = 0; quad < group_count * QUADS_PER_GROUP; quad++) {
         uint32_t first = quad - quad % QUADS_PER_GROUP;
@@ -144,7 +145,7 @@ void canvas_draw(struct canvas *canvas)
     layout.words[IO_POSITION] = 0;
     layout.words[IO_POINT_SIZE] = 5;
     struct geometry_code geometry = {.output = &layout};
-    struct fragment_code fragment = {.run = draw_groups, .reads_inputs = true};
+    struct fragment_code fragment = {&(struct stage_function){draw_groups}, .reads_inputs = true};
     struct draw_state state = {
         .geometry = &geometry,
         .fragment = &fragment,

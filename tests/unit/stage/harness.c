@@ -1,15 +1,21 @@
 /* The helpers of harness.h, and the program that runs all tests of the graphics stages. */
 #include "harness.h"
 
-#include "core/compile.h"
 #include "scoria/ir_passes.h"
 
 static struct jit *jits[CPU_ISA_COUNT];
+static struct shader_thread *thread;
 static struct failure building;
 
 struct jit *jit_for_round(uint32_t round)
 {
     return jits[round % (cpu_best_isa() + 1)];
+}
+
+void set_tuning(enum tuning mode)
+{
+    for (uint32_t isa = 0; isa <= cpu_best_isa(); isa++)
+        jit_tuner(jits[isa])->mode = mode;
 }
 
 struct ir_builder begin_shader(enum shader_stage stage)
@@ -123,7 +129,7 @@ struct shader_context test_context(void)
 {
     static alignas(CACHE_LINE_BYTES) uint8_t frame[1 << 16];
     static const struct descriptor_tables tables;
-    return (struct shader_context){.resources.tables = &tables, .frame = frame};
+    return (struct shader_context){.resources.tables = &tables, .thread = thread, .frame = frame};
 }
 
 uint32_t record_word(const struct vertex_layout *layout, const void *records, uint32_t index,
@@ -141,8 +147,13 @@ int main(void)
     }
     for (uint32_t isa = 0; isa <= cpu_best_isa(); isa++)
         jits[isa] = jit_create_for_isa(isa);
-    int failed = run_link_tests() + run_vertex_fetch_tests() + run_primitive_stage_tests() +
-                 run_fragment_tests();
+    thread = shader_thread_create(jits[0]);
+    int failed = run_link_tests() + run_fragment_tests();
+    for (enum tuning mode = TUNE_AT_ONCE; mode <= TUNE_NEVER; mode++) {
+        set_tuning(mode);
+        failed += run_vertex_fetch_tests() + run_primitive_stage_tests();
+    }
+    shader_thread_destroy(thread);
     for (uint32_t isa = 0; isa <= cpu_best_isa(); isa++)
         jit_destroy(jits[isa]);
     return failed != 0;

@@ -1,6 +1,7 @@
 /* Builds small shaders and programs for the tests of the graphics stages. */
 #pragma once
 
+#include "core/tuner.h"
 #include "scoria/cpu.h"
 #include "scoria/graphics_program.h"
 #include "scoria/ir_build.h"
@@ -14,6 +15,7 @@ int run_fragment_tests(void);
 
 /* Takes turns among the instruction sets that the host has. */
 struct jit *jit_for_round(uint32_t round);
+void set_tuning(enum tuning mode);
 
 struct ir_builder begin_shader(enum shader_stage stage);
 /* `vertex` is NULL where the stage has none. Inputs are 32-bit integers unless interpolated. */

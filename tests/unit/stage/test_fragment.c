@@ -289,13 +289,13 @@ static uint64_t hash_of_drawing(struct scene *scene, const struct fragment_code 
                sizeof(slope));
     args.primitives = (const uint8_t *)primitives;
     args.samples_passed = 0;
-    code->run(code, &args, scene->quad_count / QUADS_PER_GROUP);
+    stage_run(code->function, &args.context, scene->quad_count / QUADS_PER_GROUP);
     uint64_t hash = hash_bytes(scene->memory, sizeof(scene->memory)) + args.samples_passed;
     memcpy(scene->memory, scene->first_contents, sizeof(scene->memory));
     return hash;
 }
 
-/* The compact code is held to the model, and the tuned code to the compact code's bits. */
+/* The quick code is held to the model, and the tuned code to the quick code's bits. */
 static void draw_scene(struct scene *scene, struct jit *jit)
 {
     struct graphics_program *program = make_test_program(jit, scene->discards);
@@ -317,18 +317,18 @@ static void draw_scene(struct scene *scene, struct jit *jit)
     const struct fragment_code *code = fragment_of(program, &scene->state);
     uint32_t group_count = scene->quad_count / QUADS_PER_GROUP;
     const float slopes[] = {0, 0.03f};
-    uint64_t compact[2];
+    uint64_t quick[2];
+    set_tuning(TUNE_NEVER);
     for (uint32_t i = 0; i < 2; i++)
-        compact[i] = hash_of_drawing(scene, code, args, slopes[i]);
-    code->run(code, &args, group_count);
+        quick[i] = hash_of_drawing(scene, code, args, slopes[i]);
+    stage_run(code->function, &args.context, group_count);
     assert_int_equal(args.samples_passed, scene->samples_passed);
     check_attachments(scene);
 
-    for (uint32_t done = 0; done < VECTORS_BEFORE_TUNING; done += group_count)
-        code->run(code, &args, group_count);
+    set_tuning(TUNE_AT_ONCE);
     memcpy(scene->memory, scene->first_contents, sizeof(scene->memory));
     for (uint32_t i = 0; i < 2; i++)
-        assert_int_equal(hash_of_drawing(scene, code, args, slopes[i]), compact[i]);
+        assert_int_equal(hash_of_drawing(scene, code, args, slopes[i]), quick[i]);
     graphics_program_destroy(program);
 }
 

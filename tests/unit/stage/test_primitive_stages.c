@@ -116,7 +116,7 @@ static void each_lane_emits_its_own_vertices_up_to_the_maximum(void **state)
         const struct geometry_code *code = geometry_of(program, NULL);
         struct geometry_args args = geometry_args();
         fill_inputs(code->vertex.output, VALUE, args.input_offsets);
-        code->geometry.run(&args);
+        stage_run(code->geometry.function, &args.context, 0);
         for (uint32_t lane = 0; lane < LANES; lane++)
             check_skipping_lane(&args, code->output, lane, leaves);
         graphics_program_destroy(program);
@@ -149,7 +149,7 @@ static void passthrough_keeps_words_in_place_and_copies_flat_ones(void **state)
     args.provoking_vertex = 2;
     fill_inputs(code->vertex.output, OTHER_VALUE, args.input_offsets);
     fill_inputs(code->vertex.output, FLAT_VALUE, args.input_offsets);
-    code->geometry.run(&args);
+    stage_run(code->geometry.function, &args.context, 0);
     for_each_bit(lane, LIVE_LANES) {
         assert_int_equal(record_word(code->output, records_out, lane, OTHER_VALUE),
                          input_value(lane, 1));
@@ -210,9 +210,10 @@ static void check_tessellation(const struct geometry_code *code)
         group->primitive_ids[lane] = lane + 1;
         patches[lane] = lane * 7 % (LANES - 1);
     }
-    code->tessellation.run_control(&control);
-    code->tessellation.run_evaluation(&(struct tess_evaluation_args){
-        test_context(), group, patches, zeros, zeros, LANES, (uint8_t *)records_out});
+    stage_run(code->tessellation.control, &control.context, 0);
+    struct tess_evaluation_args arguments = {
+        test_context(), group, patches, zeros, zeros, LANES, (uint8_t *)records_out};
+    stage_run(code->tessellation.evaluation, &arguments.context, 0);
 
     for (uint32_t i = 0; i < LANES; i++) {
         uint32_t patch = patches[i];

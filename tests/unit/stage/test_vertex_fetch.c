@@ -90,7 +90,7 @@ static void run_case(const struct fetch_case *c, struct graphics_program *progra
 {
     const struct vertex_code *code = &geometry_of(program, &c->input)->vertex;
     alignas(CACHE_LINE_BYTES) uint8_t records[VERTICES * (1 + ATTRIBUTES) * VEC4_BYTES];
-    code->run(&(struct vertex_args){
+    struct vertex_args arguments = {
         .context = test_context(),
         .buffers = &c->buffer,
         .vertex_indices = c->vertices,
@@ -98,7 +98,8 @@ static void run_case(const struct fetch_case *c, struct graphics_program *progra
         .count = VERTICES,
         .base_instance = FIRST_INSTANCE,
         .output = records,
-    });
+    };
+    stage_run(code->function, &arguments.context, 0);
     for (uint32_t vertex = 0; vertex < VERTICES; vertex++) {
         for (uint32_t slot = 0; slot < 4 * ATTRIBUTES; slot++)
             check_word(format_info(c->input.attributes[slot / 4].format),

@@ -4,6 +4,8 @@
 
 #include "core/access.h"
 #include "core/flow.h"
+#include "core/tuner.h"
+#include "imports.h"
 #include "texture/image_call.h"
 
 /* Larger than any image here, so that a stray row or slice faults too. */
@@ -139,12 +141,14 @@ void run_on(enum cpu_isa isa, struct instruction *instruction)
         struct failure failure;
         kernel->op = instruction->op;
         kernel->present = present;
-        kernel->code = jit_compile(jits[isa], "test", emit_instruction, instruction, &failure);
+        struct jit_module module = {"test", emit_instruction, instruction, EFFORT_FULL,
+                                    .imports = driver_imports};
+        kernel->code = jit_compile(jits[isa], &module, &failure);
         if (!kernel->code)
             fail_msg("%s", failure.message);
     }
     instruction->thread = threads[isa];
-    ((void (*)(struct instruction *))jit_code_function(kernel->code, "run"))(instruction);
+    ((void (*)(struct instruction *))kernel->code->object.entry)(instruction);
     assert_false(shader_thread_has_failed(threads[isa]));
 }
 
@@ -159,7 +163,13 @@ int main(void)
         jits[isa] = jit_create_for_isa(isa);
         threads[isa] = shader_thread_create(jits[isa]);
     }
-    int failures = run_texel_tests() + run_sampling_tests() + run_storage_tests();
+    int failures = run_texel_tests();
+    /* Once code is tuned it stays so, so quick code comes first. */
+    for (enum tuning mode = TUNE_NEVER; mode >= TUNE_AT_ONCE; mode--) {
+        for (enum cpu_isa isa = 0; isa <= cpu_best_isa(); isa++)
+            jit_tuner(jits[isa])->mode = mode;
+        failures += run_sampling_tests() + run_storage_tests();
+    }
     for (enum cpu_isa isa = 0; isa <= cpu_best_isa(); isa++) {
         jit_code_destroy(last_kernels[isa].code);
         shader_thread_destroy(threads[isa]);

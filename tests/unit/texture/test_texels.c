@@ -87,12 +87,13 @@ static void every_format_converts_as_on_the_host(void **state)
             !(format.optimal_features | format.buffer_features))
             continue;
         struct failure failure;
-        struct jit_code *code = jit_compile(test_jit(row % (cpu_best_isa() + 1)), "test",
-                                            emit_conversion, &format, &failure);
+        struct jit_module module = {"test", emit_conversion, &format, EFFORT_FULL};
+        struct jit_code *code =
+            jit_compile(test_jit(row % (cpu_best_isa() + 1)), &module, &failure);
         if (!code)
             fail_msg("%s: %s", format.name, failure.message);
         for (uint32_t round = 0; round < 100; round++)
-            check_conversion(&seed, &format, jit_code_function(code, "convert"));
+            check_conversion(&seed, &format, code->object.entry);
         jit_code_destroy(code);
     }
 }
