@@ -17,7 +17,9 @@ subdir('texture')
 subdir('shader')
 subdir('stage')
 
-jit_lib = static_library('jit', jit_sources, dependencies: [llvm, ir_dep, format_dep])
+jit_lib = static_library(
+  'jit', jit_sources, dependencies: [llvm, ir_dep, format_dep], gnu_symbol_visibility: 'hidden',
+)
 jit_dep = declare_dependency(link_with: jit_lib, dependencies: [ir_dep, format_dep])
 # For unit tests of the JIT's own parts.
 jit_private_dep = declare_dependency(

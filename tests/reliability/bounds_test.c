@@ -270,7 +270,42 @@ static void an_extra_vertex_is_reported_and_sound_accesses_are_not(void **state)
     assert_all_pixels(pixels_read(gpu, info.target->colors[0]), GREEN);
 }
 
-API_TEST_MAIN(API_TEST(buffer_accesses_stop_at_the_range),
+static void vertex_and_index_fetch_are_checked(void **state)
+{
+    struct gpu *gpu = test_gpu(state, "");
+    const struct graphics_info info = {
+        .target = target_create(gpu, (struct target_info){3, 3}),
+        .attributes = {{0, 0, VK_FORMAT_R32G32_SFLOAT, 0}},
+        .vertex_bindings = {{0, 8}},
+        .topology = VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST,
+        .vertex = R"(
+            layout(location = 0) in vec2 corner;
+            void main() { gl_Position = vec4(corner, 0, 1); })",
+        .fragment = "layout(location = 0) out vec4 color; void main() { color = vec4(1); }",
+    };
+    const struct pipeline *pipeline = graphics_pipeline_create(gpu, &info);
+    const struct buffer *corners = BUFFER_OF(gpu, ((float[]){-1, -1, 3, -1, -1, 3}));
+    const struct buffer *indices = BUFFER_OF(gpu, ((uint32_t[]){0, 1, 2, 0, 1, 100000000}));
+    instance_log.tolerated = "VUID-vkCmdDrawIndexed-robustBufferAccess2-07825";
+    for (uint32_t count = 3; count <= 9; count += 3) {
+        pipeline_bind(gpu, pipeline);
+        buffer_bind_vertices(gpu, 0, corners);
+        buffer_bind_indices(gpu, indices, VK_INDEX_TYPE_UINT32);
+        vkCmdDrawIndexed(target_begin(gpu, info.target), count, 1, 0, 0, 0);
+        target_end(gpu);
+        run_and_listen(gpu);
+        if (count == 3)
+            assert_string_equal(printed, "");
+        else if (count == 6)
+            ASSERT_REPORTS("vertex fetch, binding 0: element 100000000, with 24 bytes");
+        else
+            ASSERT_REPORTS("index fetch: 9 indices from 0, with 6 indices");
+        assert_all_pixels(pixels_read(gpu, info.target->colors[0]), WHITE);
+    }
+}
+
+API_TEST_MAIN(API_TEST(vertex_and_index_fetch_are_checked),
+              API_TEST(buffer_accesses_stop_at_the_range),
               API_TEST(descriptors_arrays_and_texels_are_checked),
               API_TEST(a_variable_count_is_the_limit),
               API_TEST(unwritten_descriptors_are_reported_unless_null_is_allowed),

@@ -29,6 +29,7 @@ reliability_tests = {
   'bounds': {'SCORIA_DEBUG': 'bounds'},
   'exhaustion': {'VK_DRIVER_FILES': faulty_manifest, 'VK_ICD_FILENAMES': faulty_manifest},
   'guest': {},
+  'library_exhaustion': {'SCORIA_DEBUG': 'quick'},
   # glibc counts the blocks that it keeps for a thread's reuse as allocated.
   'footprint': {'GLIBC_TUNABLES': 'glibc.malloc.tcache_count=0'},
 }

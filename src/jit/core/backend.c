@@ -69,12 +69,13 @@ struct backend *backend_create(enum cpu_isa isa, enum effort effort, struct fail
     pthread_once(&registered, register_target);
 
     struct backend *backend = calloc(1, sizeof(*backend));
-    if (!backend) {
+    if (backend)
+        *backend = (struct backend){.effort = effort, .triple = LLVMGetDefaultTargetTriple()};
+    if (!backend || !backend->triple) {
         note_out_of_memory(failure);
+        free(backend);
         return NULL;
     }
-    backend->effort = effort;
-    backend->triple = LLVMGetDefaultTargetTriple();
     LLVMTargetRef target;
     char *message = NULL;
     if (LLVMGetTargetFromTriple(backend->triple, &target, &message)) {
@@ -170,8 +171,11 @@ static LLVMMemoryBufferRef generate(struct backend *backend, LLVMModuleRef modul
 {
     LLVMMemoryBufferRef output = NULL;
     char *message = NULL;
-    if (!LLVMTargetMachineEmitToMemoryBuffer(backend->machine, module, type, &message, &output))
+    if (!LLVMTargetMachineEmitToMemoryBuffer(backend->machine, module, type, &message, &output)) {
+        if (!output)
+            note_out_of_memory(failure);
         return output;
+    }
     note_failure(failure, VK_ERROR_UNKNOWN, "LLVM could not generate code: %s", message);
     LLVMDisposeMessage(message);
     LLVMDisposeMemoryBuffer(output);
@@ -196,8 +200,13 @@ static void print_module_and_assembly(struct backend *backend, LLVMModuleRef mod
 /* Without a handler, LLVM prints an error and ends the process. */
 static void keep_diagnostic(LLVMDiagnosticInfoRef diagnostic, void *context)
 {
+    LLVMDiagnosticSeverity severity = LLVMGetDiagInfoSeverity(diagnostic);
+    if (severity != LLVMDSError && severity != LLVMDSWarning)
+        return;
     char *message = LLVMGetDiagInfoDescription(diagnostic);
-    if (LLVMGetDiagInfoSeverity(diagnostic) == LLVMDSError)
+    if (!message)
+        note_out_of_memory(context);
+    else if (severity == LLVMDSError)
         note_failure(context, VK_ERROR_UNKNOWN, "LLVM reports: %s", message);
     else if (strstr(message, "stack frame size")) /* see jit_begin_function */
         note_failure(context, VK_ERROR_OUT_OF_DEVICE_MEMORY, "LLVM reports: %s", message);

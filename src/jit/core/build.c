@@ -4,6 +4,7 @@
 #include "core/builder.h"
 #include "core/error.h"
 #include "core/exit_guard.h"
+#include "core/llvm_guard.h"
 
 void build_tools_init(struct build_tools *tools, enum cpu_isa isa)
 {
@@ -105,18 +106,26 @@ static struct code_record *compile_record(struct backend *backend, const struct 
     return record;
 }
 
-static struct code_record *use_llvm(struct build_tools *tools, const struct jit_module *module,
-                                    struct digest key, struct failure *failure)
+struct build {
+    struct build_tools *tools;
+    const struct jit_module *module;
+    struct digest key;
+    struct failure *failure;
+    struct code_record *record;
+};
+
+static void use_llvm(void *context)
 {
-    struct backend *backend = take_backend(tools, module->effort, failure);
+    struct build *build = context;
+    struct failure *failure = build->failure;
+    struct backend *backend = take_backend(build->tools, build->module->effort, failure);
     if (!backend)
-        return NULL;
-    struct builder b = start_builder(backend, tools->isa, module->name);
-    struct code_record *record =
-        run_emitter(&b, module, failure) ? compile_record(backend, &b, key, failure) : NULL;
+        return;
+    struct builder b = start_builder(backend, build->tools->isa, build->module->name);
+    if (run_emitter(&b, build->module, failure) && llvm_has_room_for(b.module, failure))
+        build->record = compile_record(backend, &b, build->key, failure);
     finish_builder(&b);
-    return_backend(tools, backend);
-    return record;
+    return_backend(build->tools, backend);
 }
 
 struct code_record *build_record(struct build_tools *tools, const struct jit_module *module,
@@ -128,8 +137,9 @@ struct code_record *build_record(struct build_tools *tools, const struct jit_mod
     }
     /* LLVM folds constants with the host's arithmetic. */
     uint64_t float_mode = cpu_enter_float_mode();
-    struct code_record *record = use_llvm(tools, module, key, failure);
+    struct build build = {tools, module, key, failure};
+    llvm_guard_run(use_llvm, &build, failure);
     cpu_restore_float_mode(float_mode);
     exit_guard_leave();
-    return record;
+    return build.record;
 }

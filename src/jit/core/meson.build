@@ -12,6 +12,8 @@ jit_sources += files(
   'error.c',
   'exit_guard.c',
   'flow.c',
+  'llvm_guard.c',
+  'llvm_handlers.cpp',
   'loader.c',
   'relocate.c',
   'shuffle.c',

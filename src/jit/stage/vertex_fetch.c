@@ -5,6 +5,7 @@
  */
 #include "stage/vertex_fetch.h"
 
+#include "scoria/settings.h"
 #include "texture/texel.h"
 
 #define MAX_WINDOWS (2 * MAX_VERTEX_ATTRIBUTES)
@@ -70,6 +71,20 @@ static jit_value within_buffer(struct builder *b, jit_value indices, jit_value s
     return jit_ule(b, indices, last);
 }
 
+/* Names the highest index, which is one of those at fault. To read a null buffer is no fault. */
+static void report_stray_indices(struct builder *b, uint32_t binding, jit_value indices,
+                                 jit_value is_stray, jit_value size)
+{
+    struct jit_if branch =
+        jit_if_unlikely(b, jit_and(b, is_stray, jit_ult(b, jit_int(b, 0), size)));
+    jit_value highest = jit_int(b, 0);
+    for (uint32_t lane = 0; lane < LANES; lane++)
+        highest = jit_umax(b, highest, jit_extract(b, indices, jit_int(b, lane)));
+    jit_call_pointer(b, b->none, jit_import(b, "bounds_report_vertex"),
+                     JIT_VALUES(jit_int(b, binding), highest, size));
+    jit_end_if(b, &branch);
+}
+
 /* A null buffer, or with robustness one too small for any element, is replaced by zeros. */
 static void open_span(struct builder *b, const struct vertex_fetch *fetch, uint32_t binding,
                       struct span *span)
@@ -88,6 +103,9 @@ static void open_span(struct builder *b, const struct vertex_fetch *fetch, uint3
         jit_value slack = jit_sub(b, size, jit_int(b, span->end));
         span->in_bounds = within_buffer(b, indices, slack, stride);
         offsets = jit_select(b, span->in_bounds, offsets, jit_int(b, 0));
+        if (debug_is_on(DEBUG_BOUNDS))
+            report_stray_indices(b, binding, indices,
+                                 jit_or(b, missing, jit_any(b, jit_not(b, span->in_bounds))), size);
     }
     /* Our offsets are unsigned, and those of jit_lane_addresses signed. */
     span->addresses = jit_lane_addresses(b, jit_offset_by(b, base, 1U << 31),

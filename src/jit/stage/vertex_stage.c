@@ -1,4 +1,5 @@
 /* The vertex function: fetch, the shader, and a record for each vertex. */
+#include "scoria/settings.h"
 #include "shader/shader.h"
 #include "stage/records.h"
 #include "stage/vertex_fetch.h"
@@ -62,7 +63,7 @@ uint32_t emit_vertex_stage(struct builder *b, const struct linked_shaders *link,
     struct vertex_stage stage = {
         .b = b,
         .layout = &link->layouts[STAGE_VERTEX],
-        .fetch = {.key = key, .robust = robust_fetch, .args = args},
+        .fetch = {.key = key, .robust = robust_fetch || debug_is_on(DEBUG_BOUNDS), .args = args},
     };
 
     begin_vertex_loop(b, &stage.loop, shader, LOAD_MEMBER(b, b->i32, args, vertex_args, count));
