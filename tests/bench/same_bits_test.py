@@ -8,6 +8,7 @@ import json
 import os
 import subprocess
 import sys
+import tempfile
 import unittest
 from functools import cache
 from pathlib import Path
@@ -27,7 +28,13 @@ def picture_hash(scene: str, *options: str, **settings: str) -> str:
 
 @cache
 def reference_hash(scene: str) -> str:
-    return picture_hash(scene, "--validate", SCORIA_THREADS="1", SCORIA_ISA="avx512")
+    return picture_hash(scene, "--validate", SCORIA_THREADS="1", SCORIA_ISA="avx512",
+                        SCORIA_CACHE="off", SCORIA_DEBUG="quick")
+
+
+def files_in(folder: str) -> dict[Path, int]:
+    """An entry that is written again gets a new inode."""
+    return {path: path.stat().st_ino for path in Path(folder).rglob("*") if path.is_file()}
 
 
 class SameBitsTest(unittest.TestCase):
@@ -44,12 +51,21 @@ class SameBitsTest(unittest.TestCase):
             if scene["stand_in"]:
                 self.assertEqual(reference_hash(scene["stand_in"]), reference_hash(scene["name"]))
 
-    def test_one_worker_and_many(self) -> None:
-        self.check_scenes(SCORIA_THREADS="7", SCORIA_ISA="avx512")
+    def test_tuned_code_on_many_workers_with_a_cold_cache_and_a_warm_one(self) -> None:
+        with tempfile.TemporaryDirectory() as folder:
+            settings = {"SCORIA_ISA": "avx512", "SCORIA_DEBUG": "tune", "SCORIA_CACHE": folder}
+            self.check_scenes(SCORIA_THREADS="7", **settings)
+            written = files_in(folder)
+            self.assertGreaterEqual(len(written), len(SCENES))
+            self.check_scenes(SCORIA_THREADS="2", **settings)
+            # The second run has found that code, and not compiled it again.
+            self.assertLessEqual(written.items(), files_in(folder).items())
 
     @unittest.skipUnless("avx512vl" in Path("/proc/cpuinfo").read_text(), "the CPU has no AVX-512")
     def test_avx2_and_avx512(self) -> None:
-        self.check_scenes(SCORIA_THREADS="3", SCORIA_ISA="avx2")
+        for code in ("quick", "tune"):
+            with self.subTest(code):
+                self.check_scenes(SCORIA_THREADS="3", SCORIA_ISA="avx2", SCORIA_DEBUG=code)
 
 
 if __name__ == "__main__":
