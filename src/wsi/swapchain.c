@@ -163,7 +163,7 @@ VkResult scoria_GetSwapchainImagesKHR(VkDevice device UNUSED, VkSwapchainKHR han
     return out_array_result(&out);
 }
 
-/* The lock is held. Images take turns, since some applications count on that. */
+/* The lock is held. Images take turns, since Zink acquires until it has the one that it wants. */
 static VkResult take_image(struct swapchain *swapchain, uint64_t timeout_ns, uint32_t *index)
 {
     uint64_t deadline_ns = clock_nanoseconds() + MIN(timeout_ns, INT64_MAX / 2);

@@ -70,12 +70,18 @@ static jit_value pick_extreme(struct builder *b, jit_value takes_first, const ji
     return picked;
 }
 
+/* For AArch64, LLVM would choose FMINNM or FMAXNM, which do not skip a signalling NaN. */
+static jit_value comparand(struct builder *b, jit_value x)
+{
+    return JIT_X86 || LLVMIsConstant(x) ? x : jit_intrinsic(b, "llvm.arithmetic.fence", 1, &x);
+}
+
 jit_value jit_min(struct builder *b, jit_value x, jit_value y)
 {
     jit_value v[] = {x, y};
     jit_unify(b, 2, v);
     if (jit_is_float(v[0]))
-        return pick_extreme(b, jit_lt(b, v[0], v[1]), v);
+        return pick_extreme(b, jit_lt(b, comparand(b, v[0]), v[1]), v);
     return jit_intrinsic(b, "llvm.smin", 2, v);
 }
 
@@ -84,7 +90,7 @@ jit_value jit_max(struct builder *b, jit_value x, jit_value y)
     jit_value v[] = {x, y};
     jit_unify(b, 2, v);
     if (jit_is_float(v[0]))
-        return pick_extreme(b, jit_gt(b, v[0], v[1]), v);
+        return pick_extreme(b, jit_gt(b, comparand(b, v[0]), v[1]), v);
     return jit_intrinsic(b, "llvm.smax", 2, v);
 }
 
