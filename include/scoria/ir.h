@@ -205,6 +205,7 @@ struct ir_usage {
     uint32_t system_values;       /* a bit per enum ir_system_value */
     uint32_t streams;             /* a bit per stream emitted to */
     uint32_t push_constant_bytes; /* none are read past these */
+    uint32_t sample_count;        /* of the instructions that sample or gather */
     bool writes_memory, demotes, has_barrier, uses_images;
     bool needs_helpers; /* takes derivatives, or otherwise reads across its quad */
 };

@@ -28,9 +28,8 @@ class Program:
 
 PROGRAMS = {
     "glmark2": Program(["glmark2", "--off-screen", SIZE], variables=ZINK, proof="zink ("),
-    "vkmark": Program(["vkmark", "--winsys=xcb", "--present-mode=immediate", SIZE]),
-    "vkmark-headless": Program(["vkmark", "--winsys=headless", "--present-mode=fifo", SIZE],
-                               needs_server=False),
+    "vkmark": Program(["vkmark", "--winsys=xcb", SIZE]),
+    "vkmark-headless": Program(["vkmark", "--winsys=headless", SIZE], needs_server=False),
 }
 
 

@@ -182,6 +182,7 @@ static void record_usage(struct ir_usage *usage, const struct ir_instr *instr)
     case IR_IMAGE:
         usage->writes_memory |= ir_has_effect(instr);
         usage->uses_images = true;
+        usage->sample_count += instr->imm.image.action <= IMAGE_GATHER;
         usage->needs_helpers |= ir_image_reads_quad(instr);
         break;
     case IR_DEMOTE:

@@ -54,9 +54,43 @@ static void create_texture(struct frame *frame)
     frame_add_draw(frame, info, (struct draw){.count = 4, .instances = 4});
 }
 
+/* A post-processing pass reads what the pass before it drew. */
+static void create_blur(struct frame *frame)
+{
+    struct gpu *gpu = frame->gpu;
+    struct target_info screen = screen_info();
+    screen.depth_stencil = VK_FORMAT_UNDEFINED;
+    screen.usage = VK_IMAGE_USAGE_SAMPLED_BIT;
+    struct graphics_info info = {
+        .target = target_create(gpu, screen), .prelude = "", .fragment = R"(
+        layout(location = 0) out vec4 result;
+        void main() { result = vec4(fract(gl_FragCoord.xyx / vec3(40, 25, 300)), 1); })"};
+    frame_add_draw(frame, info, (struct draw){.count = 3});
+
+    const VkSamplerCreateInfo bilinear = {
+        .magFilter = VK_FILTER_LINEAR,
+        .minFilter = VK_FILTER_LINEAR,
+        .addressModeU = VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE,
+        .addressModeV = VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE,
+    };
+    info.bindings[0] = sampled_image(info.target->colors[0], sampler_create(gpu, bilinear));
+    info.target = target_create(gpu, screen);
+    info.fragment = R"(
+        layout(binding = 0) uniform sampler2D image;
+        layout(location = 0) out vec4 result;
+        void main() {
+            vec2 texel = 1.0 / textureSize(image, 0), uv = gl_FragCoord.xy * texel;
+            result = vec4(0);
+            for (int i = 0; i < 9; i++)
+                result += texture(image, uv + vec2(i % 3 - 1, i / 3 - 1) * 1.5 * texel) / 9;
+        })";
+    frame_add_draw(frame, info, (struct draw){.count = 3});
+}
+
 const struct scene pixel_scenes[] = {
     {"blend", SCENE_GRAPHICS, "16 blended full-screen layers", create_blend},
     {"texture", SCENE_GRAPHICS, "4 layers of a 1024x1024 texture, trilinear, in perspective",
      create_texture},
+    {"blur", SCENE_EXTRA, "nine bilinear taps from an attachment", create_blur},
     {0},
 };

@@ -174,14 +174,14 @@ static void open_target(struct tile_visit *visit, uint32_t index, bool will_draw
         is_buffered ? surface_in_buffer(&in_place, &visit->buffers->targets[index]) : in_place;
     visit->buffered_targets |= is_buffered << index;
 
-    if (!is_buffered && in_place.blocked)
-        pull_into_cache(target, visit->area);
     if (visit->is_first && attachment->load_op == VK_ATTACHMENT_LOAD_OP_CLEAR) {
         fill_samples(target, visit->area, attachment->clear_texel);
         if (will_draw && is_buffered && attachment->is_read)
             fill_samples(&in_place, visit->area, attachment->clear_texel);
     } else if (is_buffered && !is_new) {
         copy_samples(target, &in_place, visit->area);
+    } else if (!is_buffered && in_place.blocked) {
+        pull_into_cache(target, visit->area);
     }
 }
 

@@ -35,6 +35,12 @@ void jit_store(struct builder *b, jit_value value, jit_value pointer, size_t off
     LLVMSetAlignment(LLVMBuildStore(b->llvm, value, jit_offset_by(b, pointer, offset)), 1);
 }
 
+void jit_prefetch(struct builder *b, jit_value address)
+{
+    jit_value read = jit_int(b, 0), nearest_cache = jit_int(b, 3), data = jit_int(b, 1);
+    jit_intrinsic(b, "llvm.prefetch", JIT_VALUES(address, read, nearest_cache, data));
+}
+
 static bool is_full(jit_value mask)
 {
     uint64_t known;

@@ -15,6 +15,7 @@ jit_value jit_load(struct builder *b, jit_type type, jit_value pointer, size_t o
 /* For memory that stays unchanged while the function runs: such loads merge and leave loops. */
 jit_value jit_load_constant(struct builder *b, jit_type type, jit_value pointer, size_t offset);
 void jit_store(struct builder *b, jit_value value, jit_value pointer, size_t offset);
+void jit_prefetch(struct builder *b, jit_value address);
 
 /* Adjacent elements, one for each element of the mask. */
 jit_value jit_load_masked(struct builder *b, jit_type vector_type, jit_value pointer,

@@ -1,7 +1,5 @@
 #include "core/tuner.h"
 
-#include <stdatomic.h>
-
 #include "scoria/pool.h"
 #include "scoria/settings.h"
 
@@ -142,12 +140,6 @@ void tiered_code_finish(struct tiered_code *code)
     }
     jit_code_destroy(code->quick);
     jit_code_destroy(code->tuned);
-}
-
-bool tiered_code_claim(struct tiered_code *code)
-{
-    return !atomic_load_explicit(&code->is_claimed, memory_order_relaxed) &&
-           code->tuner->mode != TUNE_NEVER && !atomic_exchange(&code->is_claimed, true);
 }
 
 void tiered_code_tune(struct tiered_code *code, struct digest inputs)

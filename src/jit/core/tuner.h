@@ -6,6 +6,7 @@
 #pragma once
 
 #include <pthread.h>
+#include <stdatomic.h>
 
 #include "core/compile.h"
 
@@ -53,6 +54,11 @@ bool tiered_code_init(struct tiered_code *code, struct jit *jit, struct jit_modu
 void tiered_code_finish(struct tiered_code *code);
 
 /* True for the first caller alone, who then calls tiered_code_tune. */
-bool tiered_code_claim(struct tiered_code *code);
+static inline bool tiered_code_claim(struct tiered_code *code)
+{
+    return !atomic_load_explicit(&code->is_claimed, memory_order_relaxed) &&
+           code->tuner->mode != TUNE_NEVER && !atomic_exchange(&code->is_claimed, true);
+}
+
 /* If tuning fails, or its code has greater needs, the quick code will do. */
 void tiered_code_tune(struct tiered_code *code, struct digest inputs);

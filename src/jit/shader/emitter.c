@@ -3,6 +3,7 @@
 
 #include "scoria/ir_passes.h"
 #include "scoria/settings.h"
+#include "texture/image_call.h"
 
 jit_type scalar_type(const struct emitter *e, enum ir_type type)
 {
@@ -197,6 +198,7 @@ uint32_t emit_shader(struct builder *b, const struct shader_call *call)
     struct emitter e = {
         .b = b,
         .call = call,
+        .inlining_budget = INLINING_BUDGET,
         .nodes = ARENA_ARRAY(&b->arena, struct node, shader->instr_count),
     };
     survey_scopes(&e);

@@ -81,7 +81,7 @@ struct emitter {
 
     jit_value constant_data, zeros;
     uint32_t emitted_count; /* of instructions */
-    uint32_t image_site_count, inlined_image_cost;
+    uint32_t image_site_count, inlining_budget;
 };
 
 /* emitter.c */

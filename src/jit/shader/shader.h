@@ -45,6 +45,7 @@ struct shader_call {
     jit_value resume_point;
     jit_value frame;         /* NULL for the context's */
     jit_value shared_memory; /* compute only */
+    bool is_scattered;       /* the lanes are quads that were left over from whole blocks */
 };
 
 /* Starts a stage's function, and returns the address of its arguments. See stage_run. */

@@ -4,10 +4,6 @@
 #include "scoria/shader_abi.h"
 #include "texture/image_call.h"
 
-/* Inline image code is slow to compile. A sample counts as this many texel accesses. */
-#define SAMPLE_COST 6
-#define MAX_INLINED_IMAGE_COST 36
-
 static jit_value load_system(struct emitter *e, const struct ir_instr *instr)
 {
     struct builder *b = e->b;
@@ -135,12 +131,10 @@ static void attach_profile(struct emitter *e, struct image_call *call)
     if (e->b->effort == EFFORT_QUICK)
         return;
     uint64_t seen = e->b->image_profile->descriptors[call->site];
-    uint32_t cost = call->op.action <= IMAGE_GATHER ? SAMPLE_COST : 1;
-    if (seen != DESCRIPTORS_UNSEEN && seen != DESCRIPTORS_VARY &&
-        e->inlined_image_cost + cost <= MAX_INLINED_IMAGE_COST) {
-        call->likely_descriptors = seen;
-        e->inlined_image_cost += cost;
-    }
+    call->likely_descriptors = seen == DESCRIPTORS_VARY ? DESCRIPTORS_UNSEEN : seen;
+    call->inlining_budget = &e->inlining_budget;
+    call->is_one_of_many = e->call->shader->usage.sample_count > MAX_FULLY_INLINED_SAMPLES;
+    call->is_scattered = e->call->is_scattered;
 }
 
 void emit_image(struct emitter *e, const struct ir_instr *instr)

@@ -24,6 +24,7 @@ struct fragment_stage {
     jit_value live;                        /* a variable: the lanes that are not helpers */
     jit_value samples_passed, invocations; /* variables; the second is NULL without a shader */
     uint32_t frame_bytes;
+    bool copies_code; /* for runs; without that, their blocks are taken for loose quads */
 };
 
 /* Planning */
@@ -138,6 +139,7 @@ static void run_shader(struct fragment_stage *stage)
         .hooks = &hooks,
         .stage = stage,
         .context = group->args,
+        .is_scattered = stage->copies_code && !group->is_run,
         .mask = stage->shader->usage.needs_helpers ? whole_quads(b, covered) : covered,
     };
     stage->frame_bytes = emit_shader(b, &call);
@@ -265,13 +267,12 @@ static void process_group(struct fragment_stage *stage, jit_value index, jit_val
     end_blocks(group, &blocks);
 }
 
-/* Without a second copy of the code for runs, their blocks are taken for loose quads. */
-static void process_list(struct fragment_stage *stage, jit_value group_count, bool copies_code)
+static void process_list(struct fragment_stage *stage, jit_value group_count)
 {
     struct builder *b = stage->group.b;
     struct jit_loop groups = jit_for(b, jit_int(b, 0), group_count, jit_int(b, 1));
     jit_value run_length = group_run_length(&stage->group, groups.index);
-    if (!copies_code) {
+    if (!stage->copies_code) {
         process_group(stage, groups.index, run_length);
     } else {
         struct jit_if is_mixed = jit_if(b, jit_eq(b, run_length, jit_int(b, 0)));
@@ -307,6 +308,7 @@ struct code_needs emit_fragment_stage(struct builder *b, const struct linked_sha
                   .args = begin_stage_function(b, "fragment"),
                   .unrolls_samples = copies_code && key->samples <= MAX_UNROLLED_SAMPLES},
         .shader = shader && has_effect(shader, key) ? shader : NULL,
+        .copies_code = copies_code,
         .inputs = {.group = &stage.group, .shader = shader, .layout = layout},
         .tests.has_viewports = layout->words[IO_VIEWPORT_INDEX] != NO_WORD ||
                                layout->words[IO_VIEWPORT_MASK] != NO_WORD,
@@ -317,7 +319,7 @@ struct code_needs emit_fragment_stage(struct builder *b, const struct linked_sha
         stage.invocations = shader ? jit_variable_from(b, jit_int(b, 0)) : NULL;
     }
 
-    process_list(&stage, prepare_groups(&stage.group, jit_parameter(b, 1)), copies_code);
+    process_list(&stage, prepare_groups(&stage.group, jit_parameter(b, 1)));
     add_to_total(&stage.group, stage.samples_passed,
                  offsetof(struct fragment_args, samples_passed));
     add_to_total(&stage.group, stage.invocations, offsetof(struct fragment_args, invocations));

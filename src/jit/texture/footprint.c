@@ -4,6 +4,7 @@
  */
 #include "texture/merge.h"
 #include "texture/sampling.h"
+#include "texture/window.h"
 
 /* Far enough out that no offset leads back inside, yet small enough for fixed point. */
 #define NORMALIZED_LIMIT (2 - MIN_TEXEL_OFFSET)
@@ -203,27 +204,27 @@ struct lookup {
 };
 
 /* Wraps the axes, and sets the offsets and the footprint's borders. Corners change its weights. */
-static void find_offsets(const struct image_code *code, struct lookup lookup, jit_value offsets[4],
+static void find_offsets(const struct image_code *code, struct lookup *lookup, jit_value offsets[4],
                          struct footprint *footprint)
 {
     struct builder *b = code->b;
-    const struct axis_texels *axes = lookup.axes;
-    for (uint32_t axis = 0; axis < lookup.axis_count; axis++)
-        wrap(code, axis, lookup.level->last[axis], &lookup.axes[axis]);
+    const struct axis_texels *axes = lookup->axes;
+    for (uint32_t axis = 0; axis < lookup->axis_count; axis++)
+        wrap(code, axis, lookup->level->last[axis], &lookup->axes[axis]);
 
     bool crosses_edges = is_seamless_cube(code) && footprint->texels.count == 4;
     jit_value is_corner[4];
     for (uint32_t i = 0; i < footprint->texels.count; i++) {
-        jit_value face = lookup.point->face, x = axes[0].index[i % 2], y = axes[1].index[i / 2];
+        jit_value face = lookup->point->face, x = axes[0].index[i % 2], y = axes[1].index[i / 2];
         if (crosses_edges) {
-            is_corner[i] = jit_ult(b, lookup.level->last[0], jit_umin(b, x, y));
-            cross_cube_edge(b, lookup.level->last[0], &face, &x, &y);
+            is_corner[i] = jit_ult(b, lookup->level->last[0], jit_umin(b, x, y));
+            cross_cube_edge(b, lookup->level->last[0], &face, &x, &y);
         }
-        jit_value row = row_offset(code, lookup.level, y, slice_of(b, lookup.point->layer, face));
+        jit_value row = row_offset(code, lookup->level, y, slice_of(b, lookup->point->layer, face));
         offsets[i] = jit_add(b, row, column_offset(code, x));
         footprint->is_border[i] =
             either(b, either(b, axes[0].is_border[i % 2], axes[1].is_border[i / 2]),
-                   lookup.point->is_border);
+                   lookup->point->is_border);
     }
     if (crosses_edges)
         share_corner_weight(b, is_corner, footprint->weights);
@@ -294,24 +295,37 @@ static void load_anywhere(const struct image_code *code, struct lookup lookup,
                           enum footprint_form form, struct footprint *footprint)
 {
     jit_value offsets[4];
-    find_offsets(code, lookup, offsets, footprint);
+    find_offsets(code, &lookup, offsets, footprint);
     load_apart(code, offsets, &footprint->texels);
     arrange(code->b, form, &footprint->texels);
 }
 
+static jit_value lanes_at_edge(struct builder *b, const struct lookup *lookup)
+{
+    jit_value at_edge = NULL;
+    for (uint32_t i = 0; i < lookup->axis_count; i++)
+        at_edge = either(b, at_edge, jit_ule(b, lookup->level->last[i], lookup->axes[i].index[0]));
+    return at_edge;
+}
+
+static void finish_inside(const struct image_code *code, const struct sample_point *point,
+                          enum footprint_form form, struct footprint *footprint)
+{
+    arrange(code->b, form, &footprint->texels);
+    for (uint32_t i = 0; has_border(code) && i < footprint->texels.count; i++)
+        footprint->is_border[i] = point->is_border ? point->is_border : jit_bool(code->b, false);
+}
+
 /* Mostly no lane is at an edge. Then nothing wraps, and the texels are neighbours in memory. */
-static void load_linear(const struct image_code *code, struct lookup lookup,
-                        enum footprint_form form, struct footprint *footprint)
+static void load_lane_by_lane(const struct image_code *code, struct lookup lookup,
+                              enum footprint_form form, struct footprint *footprint)
 {
     struct builder *b = code->b;
     const struct sample_point *point = lookup.point;
-    jit_value at_edge = NULL;
-    for (uint32_t i = 0; i < lookup.axis_count; i++)
-        at_edge = either(b, at_edge, jit_ule(b, lookup.level->last[i], lookup.axes[i].index[0]));
     struct footprint inside = *footprint;
     jit_value *members[MAX_MERGED_VALUES];
 
-    struct jit_if branch = jit_if_unlikely(b, jit_any(b, at_edge));
+    struct jit_if branch = jit_if_unlikely(b, jit_any(b, lanes_at_edge(b, &lookup)));
     load_anywhere(code, lookup, form, footprint);
     struct merge merge = merge_begin(b, list_members(code, footprint, members), members);
 
@@ -320,10 +334,45 @@ static void load_linear(const struct image_code *code, struct lookup lookup,
     struct square_place place = {lookup.axes[0].index[0], lookup.axes[1].index[0],
                                  slice_of(b, point->layer, point->face), lookahead(code, &lookup)};
     load_neighbours(code, lookup.level, place, &footprint->texels);
-    arrange(b, form, &footprint->texels);
-    for (uint32_t i = 0; has_border(code) && i < footprint->texels.count; i++)
-        footprint->is_border[i] = point->is_border ? point->is_border : jit_bool(b, false);
+    finish_inside(code, point, form, footprint);
     merge_end_if(b, &merge, &branch);
+}
+
+static void load_through_window(const struct image_code *code, struct lookup lookup,
+                                enum footprint_form form, struct footprint *footprint)
+{
+    struct builder *b = code->b;
+    struct footprint elsewhere = *footprint;
+    struct square_place place = {lookup.axes[0].index[0], lookup.axes[1].index[0]};
+    struct texel_window window =
+        find_window(code, lookup.level, place, footprint->texels.count, lanes_at_edge(b, &lookup));
+    struct jit_if branch = {0};
+    if (code->give_up)
+        require_window(code, &window);
+    else
+        branch = jit_if(b, window.fits);
+    load_from_window(code, lookup.level, &window, &footprint->texels);
+    finish_inside(code, lookup.point, form, footprint);
+    if (code->give_up)
+        return;
+
+    jit_value *members[MAX_MERGED_VALUES];
+    struct merge merge = merge_begin(b, list_members(code, footprint, members), members);
+    jit_else(b, &branch);
+    *footprint = elsewhere;
+    load_lane_by_lane(code, lookup, form, footprint);
+    merge_end_if(b, &merge, &branch);
+}
+
+static void load_linear(const struct image_code *code, struct lookup lookup,
+                        enum footprint_form form, struct footprint *footprint)
+{
+    if (code->b->effort == EFFORT_QUICK)
+        load_anywhere(code, lookup, form, footprint);
+    else if (can_use_window(code))
+        load_through_window(code, lookup, form, footprint);
+    else
+        load_lane_by_lane(code, lookup, form, footprint);
 }
 
 struct footprint load_footprint(const struct image_code *code, const struct sample_point *point,
@@ -339,12 +388,13 @@ struct footprint load_footprint(const struct image_code *code, const struct samp
         weigh_texels(code->b, lookup.axes,
                      form == FOOTPRINT_HALVES ? HALF_WEIGHT_BITS : TEXEL_WEIGHT_BITS,
                      footprint.weights);
-        (code->b->effort == EFFORT_FULL ? load_linear : load_anywhere)(code, lookup, form,
-                                                                       &footprint);
+        load_linear(code, lookup, form, &footprint);
     } else {
         jit_value offsets[4];
-        find_offsets(code, lookup, offsets, &footprint);
-        load_texel(code, offsets[0], NULL, footprint.texels.words[0]);
+        find_offsets(code, &lookup, offsets, &footprint);
+        struct texel_place place = {offsets[0], NULL, level, lookup.axes[0].index[0],
+                                    lookup.axes[1].index[0]};
+        load_texel(code, place, footprint.texels.words[0]);
     }
     return footprint;
 }

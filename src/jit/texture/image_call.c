@@ -4,6 +4,11 @@
 
 #include "core/flow.h"
 #include "texture/row_fetch.h"
+#include "texture/window.h"
+
+/* Out of INLINING_BUDGET. */
+#define SAMPLE_COST (INLINING_BUDGET / MAX_FULLY_INLINED_SAMPLES)
+#define SMALL_COST 1
 
 static void query_size(struct builder *b, const struct image_call *call, jit_value results[4])
 {
@@ -90,33 +95,57 @@ static void call_function(struct builder *b, const struct image_call *call, jit_
     }
 }
 
-static void inline_or_call(struct builder *b, const struct image_call *call, jit_value results[4])
+static bool can_afford(const struct image_call *call, uint32_t cost)
 {
-    struct image_key key = {call->likely_descriptors, instruction_key(call)};
-    struct image_code code = image_code_inline(b, key, call);
-    jit_value applies = jit_eq(b, descriptor_keys(b, call), jit_int64(b, key.descriptors));
+    if (*call->inlining_budget < cost)
+        return false;
+    *call->inlining_budget -= cost;
+    return true;
+}
+
+/* The inline code applies if the descriptors are as expected, and may still give up. */
+static void inline_with_fallback(struct image_code *code, const struct image_call *call,
+                                 bool only_windows, jit_value results[4])
+{
+    struct builder *b = code->b;
+    jit_value applies = jit_eq(b, descriptor_keys(b, call), jit_int64(b, call->likely_descriptors));
     struct row_fetch rows = {0};
-    if (can_fetch_rows(&code, call)) {
-        rows = locate_rows(&code, call);
+    if (can_fetch_rows(code, call)) {
+        rows = locate_rows(code, call);
         applies = jit_and(b, applies, rows.works);
     }
 
     jit_value merged[4];
     struct jit_if differs = jit_if_unlikely(b, jit_not(b, applies));
+    code->give_up = only_windows ? LLVMGetInsertBlock(b->llvm) : NULL;
     call_function(b, call, results);
     for (uint32_t i = 0; i < 4; i++)
         merged[i] = jit_variable_from(b, results[i]);
     jit_else(b, &differs);
     jit_value inlined[4] = {NULL};
     if (rows.works)
-        fetch_rows(&code, &rows, inlined);
+        fetch_rows(code, &rows, inlined);
     else
-        emit_action(&code, inlined);
+        emit_action(code, inlined);
     for (uint32_t i = 0; i < 4; i++)
         jit_write(b, merged[i], as_words(b, inlined[i]));
     jit_end_if(b, &differs);
     for (uint32_t i = 0; i < 4; i++)
         results[i] = jit_read(b, merged[i]);
+}
+
+/* Filters such as blurs take many samples, and the window's share of the code serves them. */
+static void inline_or_call(struct builder *b, const struct image_call *call, jit_value results[4])
+{
+    struct image_key key = {call->likely_descriptors, instruction_key(call)};
+    struct image_code code = image_code_inline(b, key, call);
+    bool samples = call->op.action <= IMAGE_GATHER;
+    bool only_windows = samples && call->is_one_of_many && can_use_window(&code);
+    bool is_worthwhile = !(samples && call->is_one_of_many && call->is_scattered);
+    if (is_worthwhile && can_afford(call, samples && !only_windows ? SAMPLE_COST : SMALL_COST))
+        inline_with_fallback(&code, call, only_windows, results);
+    else
+        call_function(b, call, results);
 }
 
 void emit_image_op(struct builder *b, const struct image_call *call, jit_value results[4])

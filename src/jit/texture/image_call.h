@@ -5,6 +5,9 @@
 #include "scoria/image_op.h"
 #include "texture/image_profile.h"
 
+#define INLINING_BUDGET 48
+#define MAX_FULLY_INLINED_SAMPLES 6
+
 struct image_call {
     struct image_op op;
     /*
@@ -18,6 +21,10 @@ struct image_call {
     uint32_t site;    /* the instruction's entry in an image_profile, or the number of entries */
     /* What that entry came to hold, or DESCRIPTORS_UNSEEN for no inline code. */
     uint64_t likely_descriptors;
+    /* Inline code is slow to compile, so a shader has only so much. This is what it has left. */
+    uint32_t *inlining_budget;
+    bool is_one_of_many; /* the shader samples too often for all of it to be inline in full */
+    bool is_scattered;   /* the lanes are unlikely to be one block of pixels */
     /* If not 0, aligned runs of so many lanes are likely to name adjacent texels of one row. */
     uint32_t row_lanes;
 };

@@ -17,6 +17,9 @@ struct image_code {
     /* The texture and sampler are pointers, and the rest vectors of integers. NULL where absent. */
     jit_value operands[IMAGE_OPERAND_COUNT];
     jit_value mask, thread;
+    bool is_scattered; /* see image_call */
+    /* If not NULL, texels are loaded through windows alone, and this is where to go otherwise. */
+    LLVMBasicBlockRef give_up;
 
     /* The plane that is being read, which only Y'CbCr sampling changes. */
     uint32_t plane;
@@ -66,8 +69,15 @@ jit_value row_offset(const struct image_code *code, const struct level *level, j
 
 /* Loads and stores: taps.c */
 
-/* Lanes outside `mask`, which may be NULL, can have any offset. They read zero. */
-void load_texel(const struct image_code *code, jit_value offsets, jit_value mask, jit_value *words);
+struct texel_place {
+    jit_value offsets;
+    jit_value mask; /* or NULL; lanes outside it can have any offset, and read zero */
+    /* The same place as coordinates, if it is in a 2D level and has no mask. Else NULL. */
+    const struct level *level;
+    jit_value x, y;
+};
+
+void load_texel(const struct image_code *code, struct texel_place place, jit_value *words);
 void store_texel(const struct image_code *code, jit_value offsets, jit_value mask,
                  const jit_value *words);
 /* Four texels in reading order, or the two of one row. */

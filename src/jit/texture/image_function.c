@@ -100,6 +100,7 @@ struct image_code image_code_inline(struct builder *b, struct image_key key,
     struct image_code code = code_for(b, key);
     code.mask = call->mask;
     code.thread = call->thread;
+    code.is_scattered = call->is_scattered;
     for_each_bit(i, key.instruction.operands)
         code.operands[i] = i < IMAGE_COORD ? call->operands[i] : as_words(b, call->operands[i]);
     /* A compute shader's lanes often share their row, whose address is then worked out once. */

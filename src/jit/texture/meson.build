@@ -13,5 +13,6 @@ jit_sources += files(
   'taps.c',
   'texel_access.c',
   'texel_convert.c',
+  'window.c',
   'ycbcr.c',
 )

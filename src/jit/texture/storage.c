@@ -68,7 +68,7 @@ void emit_fetch(const struct image_code *code, jit_value results[4])
     struct builder *b = code->b;
     struct texel_position position = locate_texel(code);
     jit_value words[MAX_TEXEL_WORDS];
-    load_texel(code, position.offsets, position.inside, words);
+    load_texel(code, (struct texel_place){position.offsets, position.inside}, words);
     jit_value values[4];
     emit_unpack(b, &code->format, words, values);
     emit_swizzle(code, values, results);

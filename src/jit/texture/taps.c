@@ -4,6 +4,7 @@
  */
 #include "texture/image_code.h"
 #include "texture/merge.h"
+#include "texture/window.h"
 
 /* Both texels of a pair must fit one 128-bit load. */
 #define MAX_PAIRED_TEXEL_BYTES 8
@@ -62,12 +63,6 @@ struct bases {
     jit_value prefetches[2]; /* of two rows, or NULL */
 };
 
-static void prefetch(struct builder *b, jit_value address)
-{
-    jit_value read = jit_int(b, 0), nearest_cache = jit_int(b, 3), data = jit_int(b, 1);
-    jit_intrinsic(b, "llvm.prefetch", JIT_VALUES(address, read, nearest_cache, data));
-}
-
 /* The two diagonals of a 4x4 block reach every row of its texels, however it is turned. */
 static void prefetch_for_lane(struct builder *b, const struct bases *bases, uint32_t lane,
                               jit_value offset)
@@ -75,14 +70,14 @@ static void prefetch_for_lane(struct builder *b, const struct bases *bases, uint
     static const uint32_t diagonals[2] = {0x9009, 0x0660};
     for (uint32_t row = 0; row < 2 && bases->prefetches[row]; row++) {
         if (diagonals[row] >> lane & 1)
-            prefetch(b, jit_offset(b, bases->prefetches[row], offset));
+            jit_prefetch(b, jit_offset(b, bases->prefetches[row], offset));
     }
 }
 
 /* A tile is shaded a row of blocks at a time, and its rows are too short for the CPU to foresee. */
 static void prefetch_block_below(const struct image_code *code, jit_value address)
 {
-    prefetch(code->b, jit_offset(code->b, address, load_level(code, NULL).row_pitch));
+    jit_prefetch(code->b, jit_offset(code->b, address, load_level(code, NULL).row_pitch));
 }
 
 /* Loads `bytes` at `offsets` from each base. */
@@ -184,20 +179,50 @@ static void load_scattered(const struct image_code *code, jit_value offsets, jit
         words[i] = jit_select(b, mask, words[i], jit_int(b, 0));
 }
 
-void load_texel(const struct image_code *code, jit_value offsets, jit_value mask, jit_value *words)
+static struct merge merge_words(const struct image_code *code, jit_value *words)
+{
+    return merge_begin(code->b, texel_word_count(code->format.texel_bytes),
+                       (jit_value *[]){words, words + 1, words + 2, words + 3});
+}
+
+static void load_near_or_scattered(const struct image_code *code, struct texel_place place,
+                                   jit_value *words)
 {
     struct builder *b = code->b;
-    if (!can_move_runs(code)) {
-        load_scattered(code, offsets, mask, words);
+    if (!place.level || !can_use_window(code)) {
+        load_scattered(code, place.offsets, place.mask, words);
         return;
     }
-    uint32_t count = texel_word_count(code->format.texel_bytes);
-    struct jit_if branch = jit_if(b, lanes_are_in_runs(code, offsets, mask));
-    load_runs(code, offsets, words);
-    struct merge merge =
-        merge_begin(b, count, (jit_value *[]){words, words + 1, words + 2, words + 3});
+    struct texel_window window =
+        find_window(code, place.level, (struct square_place){place.x, place.y}, 1, NULL);
+    struct jit_if branch = {0};
+    if (code->give_up)
+        require_window(code, &window);
+    else
+        branch = jit_if(b, window.fits);
+    struct texel_square texel = {1};
+    load_from_window(code, place.level, &window, &texel);
+    memcpy(words, texel.words[0], texel_word_count(code->format.texel_bytes) * sizeof(jit_value));
+    if (code->give_up)
+        return;
+    struct merge merge = merge_words(code, words);
     jit_else(b, &branch);
-    load_scattered(code, offsets, mask, words);
+    load_scattered(code, place.offsets, place.mask, words);
+    merge_end_if(b, &merge, &branch);
+}
+
+void load_texel(const struct image_code *code, struct texel_place place, jit_value *words)
+{
+    struct builder *b = code->b;
+    if (!can_move_runs(code) || code->give_up) {
+        load_near_or_scattered(code, place, words);
+        return;
+    }
+    struct jit_if branch = jit_if(b, lanes_are_in_runs(code, place.offsets, place.mask));
+    load_runs(code, place.offsets, words);
+    struct merge merge = merge_words(code, words);
+    jit_else(b, &branch);
+    load_near_or_scattered(code, place, words);
     merge_end_if(b, &merge, &branch);
 }
 

@@ -387,10 +387,59 @@ static void ycbcr_formats_convert_to_rgb(void **state)
     }
 }
 
+/* A 4x4 block of pixels that lie about a texel apart, at any angle, in or around the image. */
+static void choose_block(uint64_t *seed, struct scenario *s)
+{
+    for (uint32_t i = 0; i < 2; i++) {
+        float size = (float)s->image.texture.extent[i];
+        float corner = random_between(seed, -0.1f, 1.1f);
+        float across = random_between(seed, -1.2f, 1.2f), down = random_between(seed, -1.2f, 1.2f);
+        for (uint32_t lane = 0; lane < LANES; lane++) {
+            uint32_t x = (lane & 1) | (lane >> 1 & 2), y = (lane >> 1 & 1) | (lane >> 2 & 2);
+            operand(&s->instruction, IMAGE_COORD + i)->floats[lane] =
+                corner + (across * (float)x + down * (float)y) / size;
+        }
+    }
+}
+
+static void blocks_of_pixels_follow_the_formulas(void **state)
+{
+    (void)state;
+    static const VkFormat formats[] = {VK_FORMAT_R8_UNORM, VK_FORMAT_R8G8_UNORM,
+                                       VK_FORMAT_B8G8R8A8_UNORM, VK_FORMAT_R16G16B16A16_SFLOAT};
+    uint64_t seed = 1;
+    uint32_t checked = 0;
+    for (uint32_t round = 0; round < 4 * ARRAY_LENGTH(formats); round++) {
+        struct scenario s = {.axes = 2};
+        image_create(&s.image, (struct image_shape){
+                                   formats[round / 4],
+                                   VK_IMAGE_VIEW_TYPE_2D,
+                                   {5 + random_below(&seed, 40), 5 + random_below(&seed, 40), 1},
+                                   .blocked = round & 1});
+        image_paint(&s.image, paint_noise);
+        s.info.magFilter = s.info.minFilter = round >> 1 & 1;
+        s.info.addressModeU = random_below(&seed, 5);
+        s.info.addressModeV = random_below(&seed, 5);
+        s.info.borderColor = VK_BORDER_COLOR_FLOAT_OPAQUE_WHITE;
+        sampler_init(&s.sampler, &s.info);
+        s.instruction = (struct instruction){
+            {IMAGE_SAMPLE, IMAGE_2D}, .texture = &s.image.texture, .sampler = &s.sampler};
+        for (uint32_t block = 0; block < 300; block++) {
+            choose_block(&seed, &s);
+            run(&s.instruction);
+            for (uint32_t lane = 0; lane < LANES; lane++)
+                checked += check_lane(&s, lane);
+        }
+        image_destroy(&s.image);
+    }
+    assert_true(checked > 60000);
+}
+
 int run_sampling_tests(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(random_samplers_follow_the_formulas),
+        cmocka_unit_test(blocks_of_pixels_follow_the_formulas),
         cmocka_unit_test(avx2_and_avx512_give_the_same_bits),
         cmocka_unit_test(lanes_do_not_affect_each_other),
         cmocka_unit_test(cubes_filter_across_edges_and_corners),
