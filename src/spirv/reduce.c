@@ -17,7 +17,7 @@
 struct reduced_id {
     uint32_t replacement; /* of a type that repeats an earlier one, else 0 */
     uint32_t type_nodes;  /* of a type, written out as a tree */
-    bool holds_handle, is_forward_pointer;
+    bool holds_handle, is_forward_pointer, is_merge_block;
 };
 
 static uint32_t *append(struct reduction *r, uint32_t word_count, struct origin origin)
@@ -144,6 +144,18 @@ static bool merge_type(struct reduction *r, uint32_t *words, uint32_t word_count
     return true;
 }
 
+static void count_blocks(struct reduction *r, SpvOp opcode, const uint32_t *words)
+{
+    if (opcode == SpvOpSelectionMerge || opcode == SpvOpLoopMerge) {
+        r->ids[words[1]].is_merge_block = true;
+        r->nesting++;
+    } else if (opcode == SpvOpLabel) {
+        r->nesting -= r->ids[words[1]].is_merge_block;
+        r->nesting_sum += r->nesting;
+        r->block_count++;
+    }
+}
+
 bool spv_reduce(struct reduction *r, const spv_parsed_instruction_t *instruction, uint32_t position)
 {
     if (!is_kept(r, instruction))
@@ -155,7 +167,7 @@ bool spv_reduce(struct reduction *r, const spv_parsed_instruction_t *instruction
     sum.holds_handle |= opcode == SpvOpTypeImage || opcode == SpvOpTypeSampler;
     r->origins[r->instruction_count - 1].uses_handle = sum.holds_handle;
     r->type_visits += sum.type_nodes;
-    r->block_count += opcode == SpvOpLabel;
+    count_blocks(r, opcode, words);
 
     /* It must be between two types, and those are now one. */
     if (opcode == SpvOpCopyLogical)

@@ -26,10 +26,12 @@ struct reduction {
 
     /* What the validator's time grows with, besides the words. */
     uint32_t block_count;
+    uint64_t nesting_sum; /* over all blocks, of the constructs that they are in */
     uint64_t type_visits;
 
     const struct translator *t;
     struct reduced_id *ids;
+    uint32_t nesting;
     struct hash_map types; /* from a declaration without its id, to the first such `reduced_id` */
     uint32_t *next_type_key;
 };

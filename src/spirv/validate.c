@@ -14,6 +14,7 @@
 /* The validator's time grows faster than a module does, so past these only the parser runs. */
 #define MAX_VALIDATED_WORDS (1U << 18) /* and ids */
 #define MAX_VALIDATED_BLOCKS 1024U
+#define MAX_VALIDATED_NESTING_SUM 8192U
 #define MAX_VALIDATED_TYPE_VISITS (1U << 22)
 
 /* More than SPIRV-Tools needs. */
@@ -200,6 +201,7 @@ static void validate_module(struct translator *t)
     struct reduction *reduction = is_short ? spv_start_reduction(t) : NULL;
     parse(t, without_source_language(t), reduction);
     if (reduction && reduction->block_count <= MAX_VALIDATED_BLOCKS &&
+        reduction->nesting_sum <= MAX_VALIDATED_NESTING_SUM &&
         reduction->type_visits <= MAX_VALIDATED_TYPE_VISITS)
         refuse_harmful_fault(t, reduction);
 }

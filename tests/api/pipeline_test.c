@@ -287,6 +287,33 @@ static void refused_shader_is_named_with_the_cause(void **state)
     assert_non_null(strstr(instance_log.driver_errors, "SparseResidency"));
 }
 
+/* Only SPIRV-Tools' validator sees this fault, and no cache may take its refusal for a pass. */
+static void harmful_module_is_refused_each_time(void **state)
+{
+    const struct graphics_info info = {.fragment = R"(
+        OpCapability Shader
+        OpMemoryModel Logical GLSL450
+        OpEntryPoint Fragment %main "main"
+        OpExecutionMode %main OriginUpperLeft
+        %void = OpTypeVoid
+        %bool = OpTypeBool
+        %true = OpConstantTrue %bool
+        %signature = OpTypeFunction %void
+        %main = OpFunction %void None %signature
+        %entry = OpLabel
+        OpSelectionMerge %join None
+        OpBranchConditional %true %side %join
+        %side = OpLabel
+        OpBranch %join
+        %join = OpLabel
+        %unset = OpPhi %bool %true %side
+        OpReturn
+        OpFunctionEnd)"};
+    struct gpu *gpu = test_gpu(state, "");
+    for (uint32_t i = 0; i < 2; i++)
+        check_refusal(gpu, info, "OpPhi's number of incoming blocks");
+}
+
 static void missing_vertex_shader_is_named(void **state)
 {
     const struct graphics_info info = {.fragment = "void main() {}", .adjust = drop_vertex_shader};
@@ -296,4 +323,5 @@ static void missing_vertex_shader_is_named(void **state)
 API_TEST_MAIN(API_TEST(libraries_link_in_any_grouping), API_TEST(libraries_have_independent_sets),
               API_TEST(cache_data_starts_with_the_header), API_TEST(creation_can_refuse_to_compile),
               API_TEST(creation_gives_feedback), API_TEST(refused_shader_is_named_with_the_cause),
+              API_TEST(harmful_module_is_refused_each_time),
               API_TEST(missing_vertex_shader_is_named))

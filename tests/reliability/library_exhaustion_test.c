@@ -24,13 +24,13 @@ static void *llvm_base;
 /* NOLINTNEXTLINE(bugprone-reserved-identifier): glibc's own name for it. */
 void *__libc_malloc(size_t bytes);
 
-__attribute__((visibility("default"))) void *malloc(size_t bytes)
+__attribute__((visibility("default"))) void *malloc(size_t size)
 {
     Dl_info caller;
     if (gives_up_in_llvm && dladdr(__builtin_return_address(0), &caller) &&
         caller.dli_fbase == llvm_base && atomic_exchange(&gives_up_in_llvm, false))
         report_fatal_error("Cannot select: a test", true);
-    return countdown > 0 && --countdown == 0 ? NULL : __libc_malloc(bytes);
+    return atomic_fetch_sub(&countdown, 1) == 1 ? NULL : __libc_malloc(size);
 }
 
 /* Also makes the objects that LLVM makes on first use. */
@@ -66,7 +66,6 @@ static VkComputePipelineCreateInfo new_pipeline(struct gpu *gpu, uint32_t statem
         body = gpu_format(gpu, "%s x = sin(x * %u + SEED);", body, i + 2);
     const char *shader = gpu_format(gpu, R"(
         layout(local_size_x = 16) in;
-        shared float cells[16];
         layout(binding = 0) buffer Values { float values[]; };
         void main() { float x = values[gl_LocalInvocationID.x]; %s values[0] = x; })",
                                     body);
@@ -133,7 +132,10 @@ static rlim_t address_space_bytes(void)
 {
     char text[64] = "";
     FILE *file = fopen("/proc/self/statm", "r");
-    assert_true(file && fgets(text, sizeof(text), file) && fclose(file) == 0);
+    if (!file)
+        gpu_fail("cannot open /proc/self/statm");
+    assert_non_null(fgets(text, sizeof(text), file));
+    fclose(file);
     return strtoull(text, NULL, 10) * sysconf(_SC_PAGESIZE);
 }
 

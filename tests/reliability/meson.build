@@ -29,10 +29,13 @@ reliability_tests = {
   'bounds': {'SCORIA_DEBUG': 'bounds'},
   'exhaustion': {'VK_DRIVER_FILES': faulty_manifest, 'VK_ICD_FILENAMES': faulty_manifest},
   'guest': {},
-  'library_exhaustion': {'SCORIA_DEBUG': 'quick'},
   # glibc counts the blocks that it keeps for a thread's reuse as allocated.
   'footprint': {'GLIBC_TUNABLES': 'glibc.malloc.tcache_count=0'},
 }
+# An emulator ignores limits on the address space.
+if not meson.is_cross_build()
+  reliability_tests += {'library_exhaustion': {'SCORIA_DEBUG': 'quick'}}
+endif
 
 foreach name, changes : reliability_tests
   test(
@@ -49,3 +52,14 @@ foreach name, changes : reliability_tests
     timeout: 600,
   )
 endforeach
+
+if 'xcb' in window_systems and get_option('b_sanitize') == 'none' and not meson.is_cross_build()
+  test(
+    'valgrind',
+    files('valgrind_test.sh')[0],
+    env: driver_environment,
+    depends: driver,
+    suite: 'reliability',
+    timeout: 600,
+  )
+endif

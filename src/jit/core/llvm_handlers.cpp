@@ -1,7 +1,7 @@
 /*
- * LLVM calls one handler for a fatal error and one for a failed malloc, and ends the process if they
- * return. Ours leave by the way that a failed `new` does. A thread that is not in our compile gets
- * what it would have got without them.
+ * LLVM calls one handler for a fatal error and one for a failed malloc, and ends the process if
+ * they return. Ours leave by the way that a failed `new` does. A thread that is not in our compile
+ * gets what it would have got without them.
  */
 #include "core/llvm_handlers.h"
 
@@ -89,7 +89,8 @@ bool run_with_llvm_handlers(void (*work)(void *context), void *context, char *re
                             size_t reason_bytes)
 {
     static const installed_handlers handlers;
-    /* LLVM keeps a list of the thread's frames, for crash reports, which only destructors unlink. */
+    /* LLVM keeps a list of the thread's frames, for crash reports, which only destructors unlink.
+     */
     const void *frames = llvm::SavePrettyStackState();
     const reason_buffer buffer = {reason, reason_bytes};
     const reason_buffer *outer = guarded_call;

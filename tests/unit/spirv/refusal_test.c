@@ -156,12 +156,28 @@ static struct module call_chain(uint32_t depth, uint32_t calls)
     return module;
 }
 
+static struct module nested_structs(uint32_t depth)
+{
+    char types[16384] = "%t1 = OpTypeStruct %int |";
+    for (uint32_t i = 2; i <= depth; i++) {
+        size_t length = strlen(types);
+        snprintf(types + length, sizeof(types) - length, "%%t%u = OpTypeStruct %%t%u |", i, i - 1);
+    }
+    return assemble(&(struct assembly){.declarations = types});
+}
+
 static void test_limits(void **state)
 {
     (void)state;
     ir_shader_destroy(translate(call_chain(SPIRV_MAX_NESTING - 2, 1)));
     assert_refused(call_chain(SPIRV_MAX_NESTING - 1, 1), "nested over 1024 deep");
     assert_refused(call_chain(60, 2), "the shader is too large");
+
+    ir_shader_destroy(translate(nested_structs(SPIRV_MAX_TYPE_DEPTH - 1)));
+    assert_refused(nested_structs(SPIRV_MAX_TYPE_DEPTH + 1), "types are nested over 255 deep");
+    const size_t too_many = SPIRV_MAX_MODULE_WORDS + 1;
+    assert_refused((struct module){STAGE_VERTEX, calloc(too_many, sizeof(uint32_t)), too_many},
+                   "the module has over 4194304 words");
 }
 
 int run_refusal_tests(void)
