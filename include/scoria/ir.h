@@ -192,7 +192,7 @@ struct ir_modes {
     bool layer_is_viewport_relative;
     uint32_t clip_distance_count, cull_distance_count; /* of the outputs */
     uint32_t feedback_stride_bytes[MAX_FEEDBACK_BUFFERS];
-    bool early_fragment_tests;
+    bool early_fragment_tests, post_depth_coverage;
     bool per_sample; /* uses SampleId, SamplePosition or an input decorated Sample */
     uint32_t local_size[3];
     uint32_t shared_bytes;

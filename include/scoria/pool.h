@@ -26,6 +26,13 @@ void pool_for(struct pool *pool, uint32_t count,
 /* Starts a thread fit to run shaders: a large stack, our floating-point mode, no signals. */
 bool thread_start(pthread_t *thread, const char *name, void (*run)(void *context), void *context);
 
+/*
+ * For long items, when the pool is not to be had: runs them on the caller and on threads of their
+ * own, up to `thread_limit` in all. It makes do with the threads that it can start.
+ */
+void threads_for(uint32_t thread_limit, uint32_t count, void (*item)(void *context, uint32_t index),
+                 void *context);
+
 /* A counter to wait on. Waiters spin briefly before they sleep, since most waits are short. */
 struct wakeup {
     _Atomic uint32_t count, sleepers;

@@ -18,6 +18,12 @@ COLUMN_OF_STATUS = {
     "Timeout": "timeout",
 }
 FAILURES_SHOWN = 20
+PASS_TIMES = "pass-seconds.txt"
+
+
+def read_pass_times(folder: Path) -> dict[str, float]:
+    lines = [line.split() for line in (folder / PASS_TIMES).read_text().splitlines()]
+    return {case: float(seconds) for case, seconds in lines}
 
 
 class Report:
@@ -34,6 +40,16 @@ class Report:
         show_progress(f"{len(self.results)}/{self.case_count}, {len(self.failures)} failed: "
                       f"{result.case}")
 
+    def pass_times(self) -> dict[str, float]:
+        return {r.case: r.seconds for r in self.results if r.status == "Pass"}
+
+    def print_times_against(self, other: dict[str, float]) -> None:
+        shared = [(seconds, other[case]) for case, seconds in self.pass_times().items()
+                  if case in other]
+        print(f"The {len(shared)} cases that pass in both runs take "
+              f"{sum(own for own, _ in shared):.1f} s in this one, "
+              f"and {sum(theirs for _, theirs in shared):.1f} s in the other.")
+
     def write(self, folder: Path, cases: list[str]) -> None:
         self.failures.sort(key=lambda result: result.case)
         run = {result.case for result in self.results}
@@ -42,6 +58,7 @@ class Report:
             "failures.txt": [f"{r.case}  # {r.status}: {r.detail}" for r in self.failures],
             "failures.log": [f"==== {r.case}: {r.status} ({r.detail})\n{r.log}\n"
                              for r in self.failures],
+            PASS_TIMES: [f"{case} {seconds:.4f}" for case, seconds in self.pass_times().items()],
             "not-run.txt": [case for case in cases if case not in run],
         }
         for name, lines in files.items():

@@ -6,6 +6,7 @@ import select
 import subprocess
 import tempfile
 import threading
+import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -37,6 +38,7 @@ class Result:
     status: str
     detail: str
     log: str = ""  # of a failure: what the process printed, then its entry in deqp's own log
+    seconds: float = 0
 
     @property
     def failed(self) -> bool:
@@ -91,6 +93,7 @@ class Process:
         self.finished: Result | None = None
         self.output: list[str] = []
         self.log_offset = 0
+        self.case_start = time.monotonic()
         self.seconds_left = float(START_UP_SECONDS)
         (folder / "cases.txt").write_text("".join(case + "\n" for case in cases))
 
@@ -131,6 +134,7 @@ class Process:
             self.unstarted.remove(start[1])
             self.running, self.finished, self.output = start[1], None, []
             self.seconds_left = self.deqp.timeout_seconds
+            self.case_start = time.monotonic()
         elif self.running and (end := CASE_END.fullmatch(line)):
             self.finished = self._result(self.running, end[1], end[2])
             self.running = None
@@ -157,7 +161,7 @@ class Process:
                 yield Result(case, "Missing", "this deqp-vk has no such case")
 
     def _result(self, case: str, status: str, detail: str) -> Result:
-        result = Result(case, status, detail)
+        result = Result(case, status, detail, seconds=time.monotonic() - self.case_start)
         if result.failed:
             result.log = "\n".join([*self.output, self._log_entry(case)])
             if status == "Crash" and self.output:

@@ -90,6 +90,9 @@ static void set_mode(struct translator *t, SpvExecutionMode mode)
     case SpvExecutionModeOutputVertices:
         modes->output_vertices = spv_word(t, 2);
         break;
+    case SpvExecutionModePostDepthCoverage:
+        modes->post_depth_coverage = modes->early_fragment_tests = true;
+        break;
     case SpvExecutionModeEarlyFragmentTests:
         modes->early_fragment_tests = true;
         break;

@@ -40,6 +40,7 @@ static const SpvCapability supported_capabilities[] = {
     SpvCapabilityDeviceGroup,
     SpvCapabilityMultiView,
     SpvCapabilityStencilExportEXT,
+    SpvCapabilitySampleMaskPostDepthCoverage,
     SpvCapabilityDemoteToHelperInvocation,
     SpvCapabilityStorageInputOutput16,
 

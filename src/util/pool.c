@@ -12,6 +12,7 @@
 #include "scoria/cpu.h"
 
 #define THREAD_STACK_BYTES ((size_t)16 << 20)
+#define MAX_LOOP_THREADS 32
 /* About what a sleep and a wake-up cost, so spinning at most doubles the price of a wait. */
 #define SPIN_NANOSECONDS 50000
 /* In `pool.attendance`, beside the number of threads that are inside the shared work. */
@@ -219,4 +220,32 @@ void pool_for(struct pool *pool, uint32_t count,
         pool_share(pool, run_loop, &loop);
     else
         run_loop(&loop, 0);
+}
+
+struct threaded_loop {
+    _Atomic uint32_t next;
+    uint32_t count;
+    void (*item)(void *context, uint32_t index);
+    void *context;
+};
+
+static void run_threaded_loop(void *context)
+{
+    struct threaded_loop *loop = context;
+    for (uint32_t i = loop->next++; i < loop->count; i = loop->next++)
+        loop->item(loop->context, i);
+}
+
+void threads_for(uint32_t thread_limit, uint32_t count, void (*item)(void *context, uint32_t index),
+                 void *context)
+{
+    struct threaded_loop loop = {.count = count, .item = item, .context = context};
+    pthread_t threads[MAX_LOOP_THREADS];
+    uint32_t started = 0, wanted = MIN(MIN(thread_limit, count), MAX_LOOP_THREADS);
+    while (started + 1 < wanted &&
+           thread_start(&threads[started], "scoria-compile", run_threaded_loop, &loop))
+        started++;
+    run_threaded_loop(&loop);
+    for (uint32_t i = 0; i < started; i++)
+        pthread_join(threads[i], NULL);
 }

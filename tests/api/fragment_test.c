@@ -260,6 +260,37 @@ static void only_early_tests_keep_hidden_fragments_from_writing_memory(void **st
     }
 }
 
+static void post_depth_coverage_leaves_out_the_hidden_samples(void **state)
+{
+    for (uint32_t post_depth = 0; post_depth < 2; post_depth++) {
+        struct gpu *gpu = test_gpu(state, "fragmentStoresAndAtomics VK_EXT_post_depth_coverage");
+        struct target *target =
+            small_target(gpu, (struct target_info){.samples = VK_SAMPLE_COUNT_4_BIT,
+                                                   .depth_stencil = VK_FORMAT_D32_SFLOAT});
+        struct buffer *seen = buffer_create(gpu, sizeof(uint32_t), NULL);
+        const struct graphics_info hides_sample_1 = {
+            .target = target,
+            .fragment = green,
+            .multisample.pSampleMask = &(VkSampleMask){0x2},
+            .depth_stencil = DEPTH_TEST(VK_COMPARE_OP_LESS),
+        };
+        const struct graphics_info lacks_sample_2 = {
+            .target = target,
+            .prelude = post_depth ? "#extension GL_ARB_post_depth_coverage : require\n"
+                                    "#define MODE post_depth_coverage"
+                                  : "#define MODE early_fragment_tests",
+            .fragment = R"(layout(MODE) in;
+                           layout(binding = 0) buffer B { int seen; };
+                           void main() { atomicOr(seen, gl_SampleMaskIn[0]); })",
+            .bindings = {storage_buffer(seen)},
+            .multisample.pSampleMask = &(VkSampleMask){0xb},
+            .depth_stencil = DEPTH_TEST(VK_COMPARE_OP_LESS),
+        };
+        render_two(gpu, &hides_sample_1, &lacks_sample_2);
+        assert_int_equal(seen->words[0], post_depth ? 0x9 : 0xb);
+    }
+}
+
 static void the_shader_may_export_the_stencil_reference(void **state)
 {
     struct gpu *gpu = test_gpu(state, "VK_EXT_shader_stencil_export");
@@ -336,6 +367,7 @@ API_TEST_MAIN(API_TEST(each_qualifier_interpolates_its_own_way),
               API_TEST(depth_clamping_limits_the_shaders_depth_to_the_viewport),
               API_TEST(a_pipeline_without_a_fragment_shader_writes_depth),
               API_TEST(only_early_tests_keep_hidden_fragments_from_writing_memory),
+              API_TEST(post_depth_coverage_leaves_out_the_hidden_samples),
               API_TEST(the_shader_may_export_the_stencil_reference),
               API_TEST(the_second_source_can_be_a_blend_factor),
               API_TEST(each_attachment_has_its_own_format_and_write_mask))

@@ -235,6 +235,44 @@ static void creation_can_refuse_to_compile(void **state)
     assert_int_equal(create_three(gpu, infos, VK_PIPELINE_COMPILE_REQUIRED), 0x1);
 }
 
+#define MANY_PIPELINES 40
+
+static void one_call_creates_many_pipelines_in_order(void **state)
+{
+    struct gpu *gpu = test_gpu(state, "");
+    struct buffer *words = buffer_create(gpu, MANY_PIPELINES * sizeof(uint32_t), NULL);
+    struct pipeline pipeline =
+        *compute_pipeline_create(gpu, &(struct compute_info){.shader = "void main() {}",
+                                                             .bindings = {storage_buffer(words)}});
+    VkPipelineShaderStageCreateInfo stage =
+        shader_stage_create(gpu, VK_SHADER_STAGE_COMPUTE_BIT, NULL, R"(
+        layout(constant_id = 0) const uint number = 0;
+        layout(binding = 0) buffer Words { uint words[]; };
+        layout(push_constant) uniform Place { uint place; };
+        void main() { words[place] = number; })");
+    static const VkSpecializationMapEntry entry = {0, 0, sizeof(uint32_t)};
+    uint32_t numbers[MANY_PIPELINES];
+    VkSpecializationInfo constants[MANY_PIPELINES];
+    VkComputePipelineCreateInfo infos[MANY_PIPELINES];
+    for (uint32_t i = 0; i < MANY_PIPELINES; i++) {
+        numbers[i] = 100 + i;
+        constants[i] = (VkSpecializationInfo){1, &entry, sizeof(uint32_t), &numbers[i]};
+        stage.pSpecializationInfo = &constants[i];
+        infos[i] = (VkComputePipelineCreateInfo){VK_STRUCTURE_TYPE_COMPUTE_PIPELINE_CREATE_INFO,
+                                                 .stage = stage, .layout = pipeline.layout};
+    }
+    VkPipeline handles[MANY_PIPELINES];
+    CHECK_VK(vkCreateComputePipelines(gpu->device, NULL, MANY_PIPELINES, infos, NULL, handles));
+    for (uint32_t i = 0; i < MANY_PIPELINES; i++) {
+        pipeline.handle = handles[i];
+        GPU_OWN(gpu, vkDestroyPipeline, handles[i]);
+        pipeline_push(gpu, &pipeline, &i, sizeof(i));
+        vkCmdDispatch(pipeline_bind(gpu, &pipeline), 1, 1, 1);
+    }
+    gpu_run(gpu);
+    assert_memory_equal(words->words, numbers, sizeof(numbers));
+}
+
 static void creation_gives_feedback(void **state)
 {
     struct gpu *gpu = test_gpu(state, "");
@@ -322,6 +360,7 @@ static void missing_vertex_shader_is_named(void **state)
 
 API_TEST_MAIN(API_TEST(libraries_link_in_any_grouping), API_TEST(libraries_have_independent_sets),
               API_TEST(cache_data_starts_with_the_header), API_TEST(creation_can_refuse_to_compile),
-              API_TEST(creation_gives_feedback), API_TEST(refused_shader_is_named_with_the_cause),
+              API_TEST(one_call_creates_many_pipelines_in_order), API_TEST(creation_gives_feedback),
+              API_TEST(refused_shader_is_named_with_the_cause),
               API_TEST(harmful_module_is_refused_each_time),
               API_TEST(missing_vertex_shader_is_named))

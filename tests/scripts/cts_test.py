@@ -42,6 +42,11 @@ class CtsTest(unittest.TestCase):
     def test_warnings_and_unsupported_cases_are_no_failure(self) -> None:
         self.cts(0, "good.*")
 
+    def test_times_are_compared_where_both_runs_pass(self) -> None:
+        self.cts(0, "good.pass_0", "good.pass_1", "good.pass_2")
+        output = self.cts(1, "good.pass_1", "good.pass_2", "bad.*", "--against", str(self.folder))
+        self.assertIn("The 2 cases that pass in both", output)
+
     def test_uses_the_chosen_driver(self) -> None:
         self.cts(0, "good.pass_0")
         self.assertIn(self.manifest, (self.folder / "results.txt").read_text())

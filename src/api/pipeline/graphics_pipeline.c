@@ -1,12 +1,9 @@
-/* Graphics pipelines and libraries: gathers their state and stages, and compiles what it can. */
+/* Graphics pipelines and libraries: gathers their state and stages, and links them. */
 #include "api/pipeline/pipeline.h"
 #include "api/pipeline/render_pass.h"
 #include "api/pipeline/shader_stage.h"
 #include "api/pipeline/static_state.h"
 #include "api/resource/descriptor_layout.h"
-#include "scoria/code_cache.h"
-#include "scoria/pool.h"
-#include "scoria/settings.h"
 
 #define SHADER_SUBSETS (SUBSET_PRE_RASTER | SUBSET_FRAGMENT)
 
@@ -189,49 +186,6 @@ static bool fragment_code_is_static(const struct graphics_pipeline *pipeline)
     return !(compiled_in & ~pipeline->static_fields);
 }
 
-struct geometry_job {
-    struct graphics_pipeline *pipeline;
-    struct compile_policy *policy;
-    struct failure failure;
-};
-
-static void compile_geometry(void *context)
-{
-    struct geometry_job *job = context;
-    struct graphics_pipeline *pipeline = job->pipeline;
-    compile_policy_set(job->policy);
-    pipeline->geometry =
-        graphics_program_geometry(pipeline->program, &pipeline->state.vertex_input, &job->failure);
-}
-
-/*
- * Code that depends on dynamic state is left to the first draw that needs it. The two halves of the
- * rest are compiled side by side, if a thread can be had.
- */
-static VkResult compile_static_code(struct graphics_pipeline *pipeline)
-{
-    bool has_geometry = geometry_code_is_static(pipeline);
-    bool has_fragment = fragment_code_is_static(pipeline) && !always_discards(pipeline);
-    struct geometry_job job = {pipeline, compile_policy_get()};
-    pthread_t thread;
-    bool is_parallel = has_geometry && has_fragment && settings_get()->worker_count > 1 &&
-                       thread_start(&thread, "scoria-compile", compile_geometry, &job);
-    if (has_geometry && !is_parallel)
-        compile_geometry(&job);
-    struct failure failure;
-    if (has_fragment)
-        pipeline->fragment =
-            graphics_program_fragment(pipeline->program, &pipeline->state, false, &failure);
-    if (is_parallel)
-        pthread_join(thread, NULL);
-
-    if (has_geometry && !pipeline->geometry)
-        return pipeline_report_failure(&pipeline->pipeline, &job.failure);
-    if (has_fragment && !pipeline->fragment)
-        return pipeline_report_failure(&pipeline->pipeline, &failure);
-    return VK_SUCCESS;
-}
-
 VkResult graphics_pipeline_init(struct graphics_pipeline *pipeline,
                                 const VkGraphicsPipelineCreateInfo *info)
 {
@@ -239,6 +193,9 @@ VkResult graphics_pipeline_init(struct graphics_pipeline *pipeline,
     gather(pipeline, stages, info);
     if (info->flags & VK_PIPELINE_CREATE_LIBRARY_BIT_KHR)
         return keep_stages(pipeline, stages);
-    VkResult result = create_program(pipeline, stages);
-    return result == VK_SUCCESS ? compile_static_code(pipeline) : result;
+    if (geometry_code_is_static(pipeline))
+        pipeline->pipeline.static_parts |= 1U << PART_GEOMETRY;
+    if (fragment_code_is_static(pipeline) && !always_discards(pipeline))
+        pipeline->pipeline.static_parts |= 1U << PART_FRAGMENT;
+    return create_program(pipeline, stages);
 }

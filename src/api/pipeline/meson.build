@@ -1,4 +1,5 @@
 api_sources += files(
+  'batch.c',
   'graphics_pipeline.c',
   'pipeline.c',
   'pipeline_cache.c',

@@ -7,17 +7,29 @@
 #include "scoria/graphics_program.h"
 #include "scoria/spirv.h"
 
+/* The parts of a pipeline's code can be compiled side by side. The slowest comes first. */
+enum pipeline_part {
+    PART_FRAGMENT,
+    PART_GEOMETRY,
+    PART_COMPUTE,
+    PIPELINE_PART_COUNT,
+};
+
 /* The first member of both kinds. */
 struct pipeline {
     struct object object;
     VkPipelineBindPoint bind_point;
     uint32_t push_constant_bytes; /* as far as any of its shaders reads */
+    /* A bit for each. Code that depends on dynamic state is left to the first draw that needs it.
+     */
+    uint32_t static_parts;
 };
 
 DEFINE_HANDLE_CASTS(pipeline, VkPipeline)
 
 struct compute_pipeline {
     struct pipeline pipeline;
+    struct ir_shader *shader; /* compiling hands it to the program */
     struct compute_program *program;
 };
 
@@ -41,6 +53,17 @@ struct graphics_pipeline {
     struct spirv_source *library_stages;
     struct arena library_memory;
 };
+
+/*
+ * Does all but compile the static parts, which must follow if this succeeds. A failure is reported,
+ * and leaves in `*created` what has to be destroyed.
+ */
+VkResult pipeline_create(VkDevice device, VkPipelineBindPoint bind_point, const void *info,
+                         const VkAllocationCallbacks *allocator, struct pipeline **created);
+/* Any thread may call this. False on failure, with the cause in `failure`. */
+bool pipeline_compile(struct pipeline *pipeline, enum pipeline_part part, struct failure *failure);
+/* NULL is ignored. */
+void pipeline_destroy(struct pipeline *pipeline);
 
 /* Fills a pipeline that has only its object and bind point. A failure is reported. */
 VkResult graphics_pipeline_init(struct graphics_pipeline *pipeline,

@@ -17,11 +17,15 @@ struct recipe {
 
 /* The shader IR has been optimised already, and every pass here delays the first frame. */
 static const struct recipe recipes[EFFORT_COUNT] = {
-    [EFFORT_QUICK] = {"always-inline,function(sroa,early-cse)", LLVMCodeGenLevelNone},
+    [EFFORT_QUICK] = {"function(mem2reg,early-cse,instsimplify,dce)", LLVMCodeGenLevelNone},
     [EFFORT_FULL] = {"always-inline,function(sroa,early-cse,simplifycfg,"
                      "instcombine<no-verify-fixpoint>,loop-mssa(licm),early-cse<memssa>,adce)",
                      LLVMCodeGenLevelLess},
 };
+
+/* Promoting variables takes quadratic time, so quick code with this many blocks does without. */
+#define MAX_PROMOTED_BLOCKS 1000
+static const char passes_without_promotion[] = "function(early-cse,instsimplify,dce)";
 
 /* LLVM's scheduler takes cubic time in the number of stores that it may reorder. */
 #define MAX_STORES_BETWEEN_FENCES 64
@@ -156,11 +160,20 @@ static void fence_long_runs_of_stores(LLVMModuleRef module)
     LLVMDisposeBuilder(builder);
 }
 
+static const char *choose_passes(enum effort effort, LLVMModuleRef module)
+{
+    size_t blocks = 0;
+    for (LLVMValueRef f = LLVMGetFirstFunction(module); f; f = LLVMGetNextFunction(f))
+        blocks += LLVMCountBasicBlocks(f);
+    return effort == EFFORT_QUICK && blocks > MAX_PROMOTED_BLOCKS ? passes_without_promotion
+                                                                  : recipes[effort].passes;
+}
+
 static bool optimize(struct backend *backend, LLVMModuleRef module, struct failure *failure)
 {
     LLVMPassBuilderOptionsRef options = LLVMCreatePassBuilderOptions();
     LLVMErrorRef error =
-        LLVMRunPasses(module, recipes[backend->effort].passes, backend->machine, options);
+        LLVMRunPasses(module, choose_passes(backend->effort, module), backend->machine, options);
     LLVMDisposePassBuilderOptions(options);
     fence_long_runs_of_stores(module);
     return llvm_succeeded(error, "optimise", failure);

@@ -31,11 +31,6 @@ void compile_policy_set(struct compile_policy *policy)
     thread_policy = policy;
 }
 
-struct compile_policy *compile_policy_get(void)
-{
-    return thread_policy;
-}
-
 static struct digest identity_for(enum cpu_isa isa)
 {
     unsigned facts[5] = {isa, debug_is_on(DEBUG_BOUNDS)};
@@ -184,7 +179,8 @@ static struct jit_code *load_record(const struct code_record *record,
         return NULL;
     }
     *code = (struct jit_code){.needs = record->needs};
-    struct object_code object = {module->name, record->object, module->imports};
+    const char *form = module->effort == EFFORT_QUICK ? "quick" : "tuned";
+    struct object_code object = {module->name, form, record->object, module->imports};
     if (object_load(&code->object, &object, failure))
         return code;
     free(code);

@@ -6,7 +6,7 @@
 enum jit_linkage {
     JIT_EXPORTED, /* the module's entry point */
     JIT_PRIVATE,  /* called from this module only */
-    JIT_INLINED,  /* private, and inlined into every caller */
+    JIT_INLINED,  /* private, and with full effort inlined into every caller */
 };
 
 jit_type jit_function_type(jit_type result, uint32_t count, const jit_type *parameters);

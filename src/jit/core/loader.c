@@ -150,9 +150,9 @@ static void tell_perf(const struct load *load, const Elf64_Sym *function)
     FILE *map = fopen(path, "ae");
     if (!map)
         return;
-    fprintf(
-        map, "%llx %llx scoria:%s:%s\n", (unsigned long long)(uintptr_t)own_address(load, function),
-        (unsigned long long)function->st_size, load->code->name, load->names + function->st_name);
+    fprintf(map, "%llx %llx scoria:%s:%s\n",
+            (unsigned long long)(uintptr_t)own_address(load, function),
+            (unsigned long long)function->st_size, load->code->form, load->code->name);
     fclose(map);
 }
 

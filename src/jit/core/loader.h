@@ -14,7 +14,7 @@ struct jit_import {
 
 /* A relocatable object file, as the backend makes it. It holds no address of this process. */
 struct object_code {
-    const char *name;                 /* for profiles */
+    const char *name, *form;          /* for profiles */
     const void *file;                 /* 8-byte aligned */
     const struct jit_import *imports; /* NULL, or up to one without a name */
 };

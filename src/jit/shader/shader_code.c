@@ -4,14 +4,17 @@
 #include "scoria/ir_passes.h"
 #include "texture/image_key.h"
 
+typedef void entry_point(struct shader_context *args, uint32_t count);
+
 /*
  * Code is hot once it has run for about a quarter of the time that tuning it will take. That is
  * judged by the size of the quick code, which unlike its compile time is known after a cache hit.
  */
-#define HOT_NANOSECONDS 2000000
-#define HOT_NANOSECONDS_PER_BYTE 2000
-
-typedef void entry_point(struct shader_context *args, uint32_t count);
+static int64_t nanoseconds_until_hot(size_t code_bytes)
+{
+    double kib = (double)code_bytes / 1024;
+    return (int64_t)((2 + 2 * kib + kib * kib / 100) * 1e6);
+}
 
 static void emit(struct builder *b, void *context)
 {
@@ -82,8 +85,7 @@ bool shader_code_init(struct shader_code *code, struct jit *jit, struct shader_s
     if (!tiered_code_init(&code->tiers, jit, module, failure))
         return false;
     code->needs = code->tiers.quick->needs;
-    code->nanoseconds_before_tuning =
-        HOT_NANOSECONDS + HOT_NANOSECONDS_PER_BYTE * (int64_t)code->tiers.quick->object.pages.bytes;
+    code->nanoseconds_before_tuning = nanoseconds_until_hot(code->tiers.quick->object.pages.bytes);
     return true;
 }
 

@@ -202,12 +202,22 @@ static void count_lanes(struct builder *b, jit_value counter, jit_value mask)
 static void accept_samples(struct fragment_stage *stage)
 {
     struct group *group = &stage->group;
-    emit_depth_write(group, &stage->tests);
+    if (!group->defers_sample_mask)
+        emit_depth_write(group, &stage->tests);
     if (group->key->counting) {
         for_each_sample(samples, group) {
             count_lanes(group->b, stage->samples_passed, samples.covered);
         }
     }
+}
+
+/* With PostDepthCoverage "the sample mask test is instead performed after the depth test". */
+static void take_post_depth_coverage(struct fragment_stage *stage)
+{
+    struct group *group = &stage->group;
+    emit_depth_write(group, &stage->tests);
+    apply_sample_mask(group);
+    stage->inputs.coverage = jit_read(group->b, group->coverage);
 }
 
 /* The loops */
@@ -239,6 +249,8 @@ static void process_fragments(struct fragment_stage *stage, jit_value sample)
     stage->inputs.coverage = jit_read(b, group->coverage);
     if (stage->order != TESTS_LATE)
         emit_depth_stencil_tests(group, &stage->tests);
+    if (group->defers_sample_mask)
+        take_post_depth_coverage(stage);
 
     struct jit_if any_left = jit_if(b, jit_any(b, covered_lanes(group)));
     if (stage->order == TESTS_EARLY)
@@ -306,6 +318,7 @@ struct code_needs emit_fragment_stage(struct builder *b, const struct linked_sha
         .group = {.b = b,
                   .key = key,
                   .args = begin_stage_function(b, "fragment"),
+                  .defers_sample_mask = shader && shader->modes.post_depth_coverage,
                   .unrolls_samples = copies_code && key->samples <= MAX_UNROLLED_SAMPLES},
         .shader = shader && has_effect(shader, key) ? shader : NULL,
         .copies_code = copies_code,

@@ -259,6 +259,8 @@ jit_value prepare_groups(struct group *group, jit_value group_count)
         jit_value corner = jit_int_to_float(b, lane_in_first_quad(group, axis), b->f32);
         group->first_centres[axis] = jit_add(b, corner, jit_float(b, 0.5f));
     }
+    if (group->defers_sample_mask)
+        return group_count;
     jit_value mask = jit_extract(b, GROUP_CONSTANT(group, b->i32, sample_mask), jit_int(b, 0));
     mask = jit_and(b, mask, jit_int(b, low_bits(QUAD_PIXELS * group->key->samples)));
     return jit_select(b, jit_eq(b, mask, jit_int(b, 0)), jit_int(b, 0), group_count);
@@ -283,13 +285,23 @@ void start_coverage(struct group *group, jit_value sample)
 {
     struct builder *b = group->b;
     jit_value bits = group->raster_coverage;
-    if (group->key->samples > 1)
+    if (group->key->samples > 1 && !group->defers_sample_mask)
         bits = jit_and(b, bits, GROUP_CONSTANT(group, b->i32, sample_mask));
     if (sample)
         bits = jit_shl(b, bits, jit_sub(b, jit_int(b, 31), sample_shift(b, sample)));
     group->sample = sample;
     group->coverage = jit_variable(b, LLVMTypeOf(bits));
     set_coverage(group, bits);
+}
+
+void apply_sample_mask(const struct group *group)
+{
+    struct builder *b = group->b;
+    jit_value mask = GROUP_CONSTANT(group, b->i32, sample_mask);
+    if (group->sample)
+        keep_lanes(group, covers_sample(b, mask, group->sample));
+    else
+        set_coverage(group, jit_and(b, jit_read(b, group->coverage), mask));
 }
 
 jit_value covered_lanes(const struct group *group)

@@ -18,6 +18,7 @@ struct group {
     bool reads_inputs; /* so far; see struct fragment_code */
 
     bool unrolls_samples;
+    bool defers_sample_mask;    /* until apply_sample_mask */
     jit_value first_centres[2]; /* the x and y that each lane would have in the tile's first quad */
 
     /* Code for runs knows that the quads are one block of one primitive. */
@@ -68,6 +69,7 @@ struct pixel_offset sample_offset(const struct group *group, jit_value sample);
 
 /* Sets `coverage` to what is rasterized and in the sample mask, for `sample` or all if NULL. */
 void start_coverage(struct group *group, jit_value sample);
+void apply_sample_mask(const struct group *group);
 /* The mask of the lanes that have any sample left. */
 jit_value covered_lanes(const struct group *group);
 /* Uncovers all samples of the lanes outside `mask`. */
