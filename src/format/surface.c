@@ -6,6 +6,10 @@
 /* A whole number of texels of any size, and of cache lines. */
 #define PATTERN_BYTES 192
 
+/* Of a piece of a copy between blocks that do not line up. */
+#define PIECE_ROW_BYTES 512
+#define PIECE_ROWS 32
+
 typedef uint64_t pair_of_pairs __attribute__((vector_size(16)));
 
 struct texel_area {
@@ -184,13 +188,39 @@ static void copy_aligned(struct copy copy, struct texel_area area)
     }
 }
 
-/* The part of `area` that copy_aligned can take. */
+/* `area` is whole blocks of the destination. The blocks of the source around it become rows. */
+static void copy_piece_through_rows(struct copy copy, struct texel_area area)
+{
+    enum {
+        PITCH = PIECE_ROW_BYTES + BLOCK_SIZE * MAX_TEXEL_BYTES
+    };
+    alignas(CACHE_LINE_BYTES) uint8_t memory[(PIECE_ROWS + BLOCK_SIZE) * PITCH];
+    struct surface rows = {memory, .texel_bytes = copy.source->texel_bytes, .row_pitch = PITCH};
+    struct texel_area inside = {area.x % BLOCK_SIZE, area.y % BLOCK_SIZE, area.width, area.height};
+    struct texel_area around = {area.x - inside.x, area.y - inside.y,
+                                align_up(inside.x + area.width, BLOCK_SIZE),
+                                align_up(inside.y + area.height, BLOCK_SIZE)};
+    copy_aligned((struct copy){&rows, copy.source, -around.x, -around.y}, around);
+    copy_aligned((struct copy){copy.destination, &rows, around.x + copy.dx, around.y + copy.dy},
+                 inside);
+}
+
+static void copy_through_rows(struct copy copy, struct texel_area area)
+{
+    uint32_t width = PIECE_ROW_BYTES / copy.source->texel_bytes & -BLOCK_SIZE;
+    for (uint32_t y = 0; y < area.height; y += PIECE_ROWS) {
+        for (uint32_t x = 0; x < area.width; x += width)
+            copy_piece_through_rows(copy, (struct texel_area){area.x + x, area.y + y,
+                                                              MIN(width, area.width - x),
+                                                              MIN(PIECE_ROWS, area.height - y)});
+    }
+}
+
+/* The part of `area` that is whole blocks: of the destination, if that has them. */
 static struct texel_area aligned_part(struct copy copy, struct texel_area area)
 {
     if (!copy.destination->blocked)
         return copy.source->blocked ? whole_blocks(area) : area;
-    if (copy.source->blocked && (copy.dx | copy.dy) % BLOCK_SIZE)
-        return (struct texel_area){area.x, area.y, 0, 0};
     area.x += copy.dx;
     area.y += copy.dy;
     area = whole_blocks(area);
@@ -206,7 +236,10 @@ void surface_copy(const struct surface *destination, VkOffset2D destination_offs
                         destination_offset.y - source_area.offset.y};
     struct texel_area outer = area_from_rect(source_area);
     struct texel_area inner = aligned_part(copy, outer);
-    copy_aligned(copy, inner);
+    if (source->blocked && destination->blocked && (copy.dx | copy.dy) % BLOCK_SIZE)
+        copy_through_rows(copy, inner);
+    else
+        copy_aligned(copy, inner);
 
     struct texel_area strips[4];
     rim_of(outer, inner, strips);

@@ -5,9 +5,9 @@
 #include <stdlib.h>
 
 #include "bands.h"
-#include "byte_loops.h"
 #include "executor.h"
 #include "halve.h"
+#include "row_loops.h"
 #include "scoria/settings.h"
 
 #define STRIP_WIDTH 256
@@ -51,7 +51,7 @@ struct strip {
     const struct blit_plan *plan;
     uint32_t width;
     uint32_t offsets[2][STRIP_WIDTH]; /* in bytes from the start of a source row */
-    float weights[STRIP_WIDTH];
+    float weights[STRIP_WIDTH], channel_weights[STRIP_WIDTH][4];
 };
 
 /* The specification's coordinate, with one rounding, and CLAMP_TO_EDGE. */
@@ -76,6 +76,8 @@ static void strip_init(struct strip *strip, const struct blit_plan *plan, int32_
         strip->offsets[0][i] = surface_offset(&plan->source, tap.texels[0], 0);
         strip->offsets[1][i] = surface_offset(&plan->source, tap.texels[1], 0);
         strip->weights[i] = tap.weight;
+        for (uint32_t c = 0; c < 4; c++)
+            strip->channel_weights[i][c] = tap.weight;
     }
 }
 
@@ -102,6 +104,8 @@ static void gather(const struct strip *strip, const uint8_t *row, uint32_t side,
         gather_sized(texels, row, offsets, align_up(strip->width, LANES), 4);
     else if (texel_bytes == 8)
         gather_sized(texels, row, offsets, strip->width, 8);
+    else if (texel_bytes == 2)
+        gather_sized(texels, row, offsets, strip->width, 2);
     else if (texel_bytes == 1)
         gather_sized(texels, row, offsets, strip->width, 1);
     else
@@ -116,13 +120,11 @@ static void gather_values(const struct strip *strip, const uint8_t *row, uint32_
     format_unpack_row(strip->plan->source_format, texels, values, strip->width);
 }
 
-/* A weight of zero leaves even an infinity as it is. */
-static inline void interpolate(VkClearColorValue *value, VkClearColorValue other, float weight)
+static void mix_values(const struct strip *strip, VkClearColorValue *values,
+                       const VkClearColorValue *others, const float *weights, float weight)
 {
-    if (weight == 0)
-        return;
-    for (uint32_t i = 0; i < 4; i++)
-        value->float32[i] = value->float32[i] * (1 - weight) + other.float32[i] * weight;
+    __auto_type mix = FOR_ISA(strip->plan->isa, mix_floats);
+    mix((float *)values, (const float *)others, weights, weight, align_up(4 * strip->width, LANES));
 }
 
 static void filter_in_x(const struct strip *strip, const uint8_t *row, VkClearColorValue *values)
@@ -132,8 +134,7 @@ static void filter_in_x(const struct strip *strip, const uint8_t *row, VkClearCo
         return;
     alignas(CACHE_LINE_BYTES) VkClearColorValue others[STRIP_WIDTH];
     gather_values(strip, row, 1, others);
-    for (uint32_t i = 0; i < strip->width; i++)
-        interpolate(&values[i], others[i], strip->weights[i]);
+    mix_values(strip, values, others, (const float *)strip->channel_weights, 0);
 }
 
 static void filter_in_xy(const struct strip *strip, struct tap y, uint32_t slice,
@@ -144,8 +145,7 @@ static void filter_in_xy(const struct strip *strip, struct tap y, uint32_t slice
         return;
     alignas(CACHE_LINE_BYTES) VkClearColorValue others[STRIP_WIDTH];
     filter_in_x(strip, source_row(strip->plan, y.texels[1], slice), others);
-    for (uint32_t i = 0; i < strip->width; i++)
-        interpolate(&values[i], others[i], y.weight);
+    mix_values(strip, values, others, NULL, y.weight);
 }
 
 static void filter_in_xyz(const struct strip *strip, struct tap y, struct tap z,
@@ -156,8 +156,7 @@ static void filter_in_xyz(const struct strip *strip, struct tap y, struct tap z,
         return;
     alignas(CACHE_LINE_BYTES) VkClearColorValue others[STRIP_WIDTH];
     filter_in_xy(strip, y, z.texels[1], others);
-    for (uint32_t i = 0; i < strip->width; i++)
-        interpolate(&values[i], others[i], z.weight);
+    mix_values(strip, values, others, NULL, z.weight);
 }
 
 static void swap_red_and_blue(uint8_t *texels, uint32_t count)

@@ -4,6 +4,6 @@ exec_sources += files(
 transfer_libs = []
 foreach isa, flags : isa_variants
   transfer_libs += static_library(
-    'transfer_' + isa, 'byte_loops.c', c_args: flags, dependencies: util_dep,
+    'transfer_' + isa, 'row_loops.c', c_args: flags, dependencies: util_dep,
   )
 endforeach

@@ -5,7 +5,7 @@
 #include "resolve.h"
 
 #include "bands.h"
-#include "byte_loops.h"
+#include "row_loops.h"
 #include "scoria/format.h"
 #include "scoria/limits.h"
 #include "scoria/settings.h"

@@ -2,7 +2,7 @@
 #include "groups.h"
 #include "scoria/image_layout.h"
 
-#define SIZE 40
+#define SIZE 64
 #define SURFACE_BYTES (SIZE * SIZE * 16)
 
 static struct surface random_surface(uint64_t *seed, uint8_t *memory, uint32_t texel_bytes)
@@ -34,7 +34,7 @@ static void fills_and_copies_touch_exactly_their_area(void **state)
         bool fills = round % 2;
         struct surface source = random_surface(&seed, from, bytes);
         struct surface destination = random_surface(&seed, to, bytes);
-        VkRect2D area = {random_corner(&seed), {random_below(&seed, 25), random_below(&seed, 25)}};
+        VkRect2D area = {random_corner(&seed), {random_below(&seed, 49), random_below(&seed, 49)}};
         VkOffset2D corner = random_corner(&seed);
 
         memcpy(expected, to, sizeof(to));

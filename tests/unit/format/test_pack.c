@@ -130,6 +130,44 @@ static void values_survive_packing(void **state)
     }
 }
 
+#define ROW_TEXELS 250
+
+/* Any bits at all, or else a float in or near the range of small floats. */
+static uint32_t random_value(uint64_t *seed)
+{
+    if (random_below(seed, 4) == 0)
+        return random_next(seed) & (random_below(seed, 2) ? UINT32_MAX : 0xffc00000);
+    return float_to_bits(ldexpf(random_between(seed, -0.2f, 1), (int)random_below(seed, 44) - 26));
+}
+
+/* Rows are converted in vectors, and single texels are not. */
+static void rows_convert_like_single_texels(void **state)
+{
+    (void)state;
+    uint64_t seed = 1;
+    for (const struct format_info *f = format_table + 1; f < format_table + format_count; f++) {
+        if (f->layout > FORMAT_SHARED_EXPONENT)
+            continue;
+        alignas(16) VkClearColorValue values[ROW_TEXELS];
+        uint8_t texels[ROW_TEXELS * MAX_TEXEL_BYTES], texel[MAX_TEXEL_BYTES];
+        for (uint32_t i = 0; i < 4 * ROW_TEXELS; i++)
+            values[i / 4].uint32[i % 4] = random_value(&seed);
+        format_pack_row(f, values, texels, ROW_TEXELS);
+        for (size_t i = 0; i < ROW_TEXELS; i++) {
+            format_pack_row(f, &values[i], texel, 1);
+            assert_memory_equal(texel, texels + i * f->texel_bytes, f->texel_bytes);
+        }
+        for (size_t i = 0; i < sizeof(texels); i++)
+            texels[i] = (uint8_t)random_next(&seed);
+        format_unpack_row(f, texels, values, ROW_TEXELS);
+        for (size_t i = 0; i < ROW_TEXELS; i++) {
+            VkClearColorValue value;
+            format_unpack_row(f, texels + i * f->texel_bytes, &value, 1);
+            assert_memory_equal(&value, &values[i], sizeof(value));
+        }
+    }
+}
+
 int run_pack_tests(void)
 {
     const struct CMUnitTest tests[] = {
@@ -139,6 +177,7 @@ int run_pack_tests(void)
         cmocka_unit_test(known_texels_convert_both_ways),
         cmocka_unit_test(packing_clamps_and_rounds),
         cmocka_unit_test(values_survive_packing),
+        cmocka_unit_test(rows_convert_like_single_texels),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,5 +1,5 @@
 /* Compiled for each instruction set. The results do not depend on the width of a vector. */
-#include "byte_loops.h"
+#include "row_loops.h"
 
 #include "scoria/limits.h"
 #include "scoria/simd.h"
@@ -72,5 +72,16 @@ void THIS_ISA(filter_bytes)(uint8_t *output, const uint8_t *const corners[4],
             texels |= (vuint)code << shift;
         }
         memcpy(output + at, &texels, sizeof(texels));
+    }
+}
+
+void THIS_ISA(mix_floats)(float *values, const float *others, const float *weights, float weight,
+                          uint32_t count)
+{
+    for (size_t i = 0; i < count; i += SIMD_LANES) {
+        vfloat share = weights ? (vfloat)simd_load(weights + i) : simd_float(weight);
+        vfloat own = (vfloat)simd_load(values + i);
+        vfloat mixed = own * (1 - share) + (vfloat)simd_load(others + i) * share;
+        simd_store(values + i, (vint)simd_select_float(share == 0, own, mixed));
     }
 }
