@@ -74,9 +74,8 @@ jit_value jit_float(struct builder *b, float value);
 /* Of any scalar or vector type: the given bits in each element, floats included. */
 jit_value jit_constant(jit_type type, uint64_t bits);
 jit_value jit_zero(jit_type type);
-/* Vectors of `count` elements. */
+/* A vector of `count` elements. */
 jit_value jit_int_vector(jit_type element, uint32_t count, const int32_t *values);
-jit_value jit_float_vector(struct builder *b, uint32_t count, const float *values);
 /* 0, step, 2 * step and so on, for LANES lanes. */
 jit_value jit_lane_steps(struct builder *b, int32_t step);
 jit_value jit_all_lanes(struct builder *b);

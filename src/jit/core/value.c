@@ -121,15 +121,6 @@ jit_value jit_int_vector(jit_type element, uint32_t count, const int32_t *values
     return LLVMConstVector(elements, count);
 }
 
-jit_value jit_float_vector(struct builder *b, uint32_t count, const float *values)
-{
-    assert(count <= JIT_MAX_ELEMENTS);
-    jit_value elements[JIT_MAX_ELEMENTS];
-    for (uint32_t i = 0; i < count; i++)
-        elements[i] = jit_float(b, values[i]);
-    return LLVMConstVector(elements, count);
-}
-
 jit_value jit_lane_steps(struct builder *b, int32_t step)
 {
     int32_t values[LANES];
