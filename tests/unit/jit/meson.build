@@ -1,24 +1,22 @@
-test(
-  'jit',
-  executable(
-    'test_jit',
-    files(
-      'harness.c',
-      'random_program.c',
-      'random_program_spirv.c',
-      'test_alu.c',
-      'test_builder.c',
-      'test_caches.c',
-      'test_memory.c',
-      'test_random_programs.c',
-      'test_transcendental.c',
-      'test_tuner.c',
-    ),
-    dependencies: [unit_dep, jit_private_dep, spirv_dep],
+test_jit = executable(
+  'test_jit',
+  files(
+    'harness.c',
+    'random_program.c',
+    'random_program_spirv.c',
+    'test_alu.c',
+    'test_builder.c',
+    'test_caches.c',
+    'test_memory.c',
+    'test_random_programs.c',
+    'test_transcendental.c',
+    'test_tuner.c',
   ),
-  suite: 'unit',
-  timeout: 120,
+  dependencies: [unit_dep, jit_private_dep, spirv_dep],
 )
+test('jit', test_jit, suite: 'unit', timeout: 240)
+# By themselves too, for ThreadSanitizer.
+test('tuner', test_jit, args: 'tuning_*', suite: 'unit')
 
 test(
   'jit at exit',

@@ -43,7 +43,7 @@ static uint32_t call(void *entry)
     return ((uint32_t (*)(void))entry)();
 }
 
-static void quick_code_runs_until_tuned_code_is_ready(void **state)
+static void tuning_lets_quick_code_run_meanwhile(void **state)
 {
     (void)state;
     sem_t gate;
@@ -61,7 +61,7 @@ static void quick_code_runs_until_tuned_code_is_ready(void **state)
 }
 
 /* The sanitizers see it if the tuner touches what has been freed. */
-static void code_can_be_destroyed_at_any_point_of_its_tuning(void **state)
+static void tuning_can_be_abandoned_at_any_point(void **state)
 {
     (void)state;
     struct jit *jit = jit_create_for_isa(cpu_best_isa());
@@ -82,7 +82,7 @@ static void code_can_be_destroyed_at_any_point_of_its_tuning(void **state)
     jit_destroy(jit);
 }
 
-static void tuned_code_that_needs_a_larger_frame_is_not_used(void **state)
+static void tuning_is_dropped_if_it_needs_a_larger_frame(void **state)
 {
     (void)state;
     struct jit *jit = jit_create_for_isa(cpu_best_isa());
@@ -101,9 +101,9 @@ static void tuned_code_that_needs_a_larger_frame_is_not_used(void **state)
 int run_tuner_tests(void)
 {
     const struct CMUnitTest tuner[] = {
-        cmocka_unit_test(quick_code_runs_until_tuned_code_is_ready),
-        cmocka_unit_test(code_can_be_destroyed_at_any_point_of_its_tuning),
-        cmocka_unit_test(tuned_code_that_needs_a_larger_frame_is_not_used),
+        cmocka_unit_test(tuning_lets_quick_code_run_meanwhile),
+        cmocka_unit_test(tuning_can_be_abandoned_at_any_point),
+        cmocka_unit_test(tuning_is_dropped_if_it_needs_a_larger_frame),
     };
     return cmocka_run_group_tests(tuner, NULL, NULL);
 }
