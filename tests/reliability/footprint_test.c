@@ -58,7 +58,7 @@ static void loading_drawing_and_unloading_leaves_nothing(void **state)
     (void)state;
     struct footprint early = {0};
     for (uint32_t cycle = 1; cycle <= LOAD_CYCLES; cycle++) {
-        struct gpu *gpu = workload_gpu_create();
+        struct gpu *gpu = workload_gpu_create_unloadable();
         workload_check(gpu, WORKLOAD_DRAW, cycle);
         gpu_destroy(gpu);
         instance_destroy();

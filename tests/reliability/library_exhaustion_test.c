@@ -36,7 +36,7 @@ __attribute__((visibility("default"))) void *malloc(size_t size)
 /* Also makes the objects that LLVM makes on first use. */
 static struct gpu *start(void)
 {
-    struct gpu *gpu = workload_gpu_create();
+    struct gpu *gpu = workload_gpu_create_unloadable();
     workload_check(gpu, WORKLOAD_MIXED, 1);
     void *driver = dlopen("libvulkan_scoria.so", RTLD_LAZY | RTLD_NOLOAD);
     assert_non_null(driver);

@@ -1,5 +1,7 @@
 #include "workload.h"
 
+#include <pthread.h>
+
 #define TARGET_SIZE 160 /* several tiles */
 
 static uint32_t color_of(uint32_t variant)
@@ -96,5 +98,20 @@ struct gpu *workload_gpu_create(void)
     struct gpu *gpu = gpu_create(WORKLOAD_NEEDS, missing);
     if (!gpu)
         gpu_fail("the device lacks %s", missing);
+    return gpu;
+}
+
+static void *create_gpu(void *unused)
+{
+    (void)unused;
+    return workload_gpu_create();
+}
+
+struct gpu *workload_gpu_create_unloadable(void)
+{
+    pthread_t thread;
+    void *gpu = NULL;
+    assert_int_equal(pthread_create(&thread, NULL, create_gpu, NULL), 0);
+    pthread_join(thread, &gpu);
     return gpu;
 }

@@ -18,3 +18,5 @@ bool workload_is_right(struct gpu *gpu, const struct target *target, uint32_t va
 void workload_check(struct gpu *gpu, enum workload_size size, uint32_t variant);
 /* A device without the validation layer, if that has not been asked for. */
 struct gpu *workload_gpu_create(void);
+/* The same from a thread that has ended, so that the driver is unloaded with the instance. */
+struct gpu *workload_gpu_create_unloadable(void);

@@ -6,6 +6,7 @@
 #include "core/build.h"
 #include "core/disk_cache.h"
 #include "core/error.h"
+#include "core/exit_guard.h"
 #include "core/tuner.h"
 #include "scoria/settings.h"
 #include "scoria/trace.h"
@@ -45,6 +46,7 @@ struct jit *jit_create_for_isa(enum cpu_isa isa)
     struct jit *jit = calloc(1, sizeof(*jit));
     if (!jit)
         return NULL;
+    exit_guard_watch_thread();
     jit->identity = identity_for(isa);
     build_tools_init(&jit->tools, isa);
     tuner_init(&jit->tuner, jit);

@@ -7,6 +7,12 @@
 
 #define POLL_MICROSECONDS 1000
 
+/* NOLINTBEGIN(bugprone-reserved-identifier): these belong to the C++ ABI. */
+extern void *__dso_handle __attribute__((visibility("hidden")));
+extern int __cxa_atexit(void (*handler)(void *), void *argument, void *library);
+extern int __cxa_thread_atexit(void (*handler)(void *), void *argument, void *library);
+/* NOLINTEND(bugprone-reserved-identifier) */
+
 static atomic_bool is_exiting;
 static atomic_uint active_uses, finished_uses;
 static _Thread_local unsigned own_uses; /* exit() may be called from a signal handler */
@@ -21,13 +27,18 @@ static void end_all_uses(void *unused)
 }
 
 /* Not atexit: ThreadSanitizer's version of it would call the handler after we are unloaded. */
-static void register_handler(void)
+static void register_handler(void *unused)
 {
-    /* NOLINTBEGIN(bugprone-reserved-identifier): these belong to the C++ ABI. */
-    extern void *__dso_handle __attribute__((visibility("hidden")));
-    extern int __cxa_atexit(void (*handler)(void *), void *argument, void *library);
-    /* NOLINTEND(bugprone-reserved-identifier) */
+    (void)unused;
     __cxa_atexit(end_all_uses, NULL, &__dso_handle);
+}
+
+/* exit() runs its thread's destructors before any handler, so ours then becomes the newest. */
+void exit_guard_watch_thread(void)
+{
+    static _Thread_local bool is_watched;
+    if (!is_watched)
+        is_watched = __cxa_thread_atexit(register_handler, NULL, &__dso_handle) == 0;
 }
 
 bool exit_guard_enter(void)
@@ -40,7 +51,7 @@ bool exit_guard_enter(void)
     own_uses++;
     pid_t none = 0;
     if (!first_process && atomic_compare_exchange_strong(&first_process, &none, getpid()))
-        register_handler();
+        register_handler(NULL);
     return true;
 }
 
@@ -52,7 +63,7 @@ void exit_guard_leave(void)
      */
     unsigned count = ++finished_uses;
     if ((count & (count - 1)) == 0)
-        register_handler();
+        register_handler(NULL);
     own_uses--;
     active_uses--;
 }

@@ -10,3 +10,9 @@
 /* False once the process is exiting. Only a call that returned true is followed by the other. */
 bool exit_guard_enter(void);
 void exit_guard_leave(void);
+
+/*
+ * Makes this thread's exit() also spare the static objects that a use under way has itself made.
+ * The C library keeps the driver loaded until the thread ends.
+ */
+void exit_guard_watch_thread(void);

@@ -19,9 +19,24 @@ static void emit_nothing(struct builder *b, void *context)
     (void)b, (void)context;
 }
 
+static void require(bool holds, const char *what)
+{
+    if (holds)
+        return;
+    fprintf(stderr, "it is not true that %s\n", what);
+    _exit(EXIT_FAILURE);
+}
+
+/* Stands for the destructor of a static object that LLVM makes on first use. */
+static void destroy_new_object(void)
+{
+    require(!is_emitting, "an object outlives the compilation that made it");
+}
+
 static void emit_slowly(struct builder *b, void *context)
 {
     (void)b, (void)context;
+    atexit(destroy_new_object);
     is_emitting = true;
     usleep(EMIT_MICROSECONDS);
     is_emitting = false;
@@ -33,14 +48,6 @@ static void *compile_slowly(void *context)
     jit_code_destroy(
         jit_compile(jit, &(struct jit_module){"slow", emit_slowly, context}, &failure));
     return NULL;
-}
-
-static void require(bool holds, const char *what)
-{
-    if (holds)
-        return;
-    fprintf(stderr, "it is not true that %s\n", what);
-    _exit(EXIT_FAILURE);
 }
 
 static void use_jit_at_exit(void)
