@@ -16,3 +16,5 @@ void exit_guard_leave(void);
  * The C library keeps the driver loaded until the thread ends.
  */
 void exit_guard_watch_thread(void);
+/* Nothing waits for this thread's uses, so none begins once a watched thread has called exit(). */
+void exit_guard_mark_background(void);

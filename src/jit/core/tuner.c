@@ -1,5 +1,6 @@
 #include "core/tuner.h"
 
+#include "core/exit_guard.h"
 #include "scoria/pool.h"
 #include "scoria/settings.h"
 
@@ -77,6 +78,7 @@ static void compile_tuned(struct tuner *tuner, struct tiered_code *code)
 static void run_thread(void *context)
 {
     struct tuner *tuner = context;
+    exit_guard_mark_background();
     pthread_mutex_lock(&tuner->lock);
     while (!tuner->is_stopped) {
         struct tiered_code *code = tuner->first_waiting;
