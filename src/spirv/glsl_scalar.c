@@ -181,7 +181,10 @@ static struct ir_instr *signed_clamp(struct translator *t, struct ir_instr *cons
     return binary(t, IR_SMIN, binary(t, IR_SMAX, x[0], x[1]), x[2]);
 }
 
-/* FMIN and FMAX already give y where x is NaN. */
+/*
+ * FMIN and FMAX already give y where x is NaN, so a constant y costs nothing more. Only NMin and
+ * NMax must skip a NaN, but GPUs do so for FMin and FMax too, and programs count on it.
+ */
 static struct ir_instr *skipping_nan(struct translator *t, enum ir_op op, struct ir_instr *x,
                                      struct ir_instr *y)
 {
@@ -310,10 +313,10 @@ static const struct scalar_instruction {
     [GLSLstd450Log2] = {.op = IR_LOG2, .in_single_precision = true},
     [GLSLstd450Sqrt] = {.op = IR_SQRT},
     [GLSLstd450InverseSqrt] = {inverse_root, 1},
-    [GLSLstd450FMin] = {.op = IR_FMIN},
+    [GLSLstd450FMin] = {number_min, 2},
     [GLSLstd450UMin] = {.op = IR_UMIN},
     [GLSLstd450SMin] = {.op = IR_SMIN},
-    [GLSLstd450FMax] = {.op = IR_FMAX},
+    [GLSLstd450FMax] = {number_max, 2},
     [GLSLstd450UMax] = {.op = IR_UMAX},
     [GLSLstd450SMax] = {.op = IR_SMAX},
     [GLSLstd450FClamp] = {float_clamp, 3},

@@ -119,6 +119,7 @@ static void common_functions_in_each_width(void **state)
             CHECK(modf(F(-2.75), whole) == T(-0.75) && whole == T(-2));
             CHECK(frexp(F(48), exponent) == T(0.75) && exponent == 6);
             CHECK(ldexp(F(3), OPAQUE(-2)) == T(0.75));
+            CHECK(min(F(2), F(0) / F(0)) == F(2) && max(F(0) / F(0), F(2)) == F(2));
             CHECK(isinf(F(1) / F(0)) && isnan(F(0) / F(0)) && !isnan(F(1)));
 
             V x = V(F(2), F(3), F(6)), up = V(F(0), F(1), F(0));
