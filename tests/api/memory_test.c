@@ -186,9 +186,23 @@ static void extended_usage_counts_the_formats_of_views(void **state)
     assert_false(supports_image(VK_FORMAT_R8_UNORM, storage, VK_IMAGE_CREATE_SPARSE_BINDING_BIT));
 }
 
+static void buffer_view_without_a_format_is_an_error(void **state)
+{
+    struct gpu *gpu = test_gpu(state, "");
+    const VkBufferViewCreateInfo info = {VK_STRUCTURE_TYPE_BUFFER_VIEW_CREATE_INFO,
+                                         .buffer = buffer_create(gpu, 16, NULL)->handle,
+                                         .range = VK_WHOLE_SIZE};
+    instance_log.tolerated = "";
+    VkBufferView view;
+    assert_int_equal(vkCreateBufferView(gpu->device, &info, NULL, &view),
+                     VK_ERROR_FORMAT_NOT_SUPPORTED);
+    assert_non_null(strstr(instance_log.driver_errors, "buffer views of format 0"));
+}
+
 API_TEST_MAIN(API_TEST(memory_of_every_size_is_usable_and_counted),
               API_TEST(more_than_the_heap_is_an_error),
               API_TEST(image_beyond_the_resource_size_is_an_error),
+              API_TEST(buffer_view_without_a_format_is_an_error),
               API_TEST(imported_host_memory_is_written_in_place),
               API_TEST(shader_follows_a_device_address),
               API_TEST(requirements_are_known_without_an_image),

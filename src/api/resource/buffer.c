@@ -100,6 +100,9 @@ void scoria_GetPhysicalDeviceExternalBufferProperties(
 VkResult scoria_CreateBufferView(VkDevice device, const VkBufferViewCreateInfo *info,
                                  const VkAllocationCallbacks *allocator, VkBufferView *created)
 {
+    if (format_index(info->format) == 0)
+        return report_error(&device_from_handle(device)->object, VK_ERROR_FORMAT_NOT_SUPPORTED,
+                            "buffer views of format %d are not supported", info->format);
     struct buffer_view *view =
         device_create_object(device, allocator, VK_OBJECT_TYPE_BUFFER_VIEW, sizeof(*view));
     if (!view)
