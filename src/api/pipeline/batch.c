@@ -116,10 +116,12 @@ static bool returns_early(const struct creation *creation)
 static uint32_t begin_batch(struct creation *creations, const struct call *call, uint32_t first,
                             uint32_t end)
 {
-    uint32_t count = 0;
-    do
-        begin_creation(&creations[count], call, first + count);
-    while (!returns_early(&creations[count++]) && count < MIN(BATCH_PIPELINES, end - first));
+    uint32_t count = MIN(BATCH_PIPELINES, end - first);
+    for (uint32_t i = 0; i < count; i++) {
+        begin_creation(&creations[i], call, first + i);
+        if (returns_early(&creations[i]))
+            return i + 1;
+    }
     return count;
 }
 

@@ -129,7 +129,9 @@ void *find_image_code(struct shader_thread *thread, const struct texture *textur
 
     uint64_t hash = (key.descriptors ^ instruction * HASH_MULTIPLIER) * HASH_MULTIPLIER;
     struct recent_code *slot = &thread->recent[hash >> (64 - RECENT_CODE_BITS)];
-    if (UNLIKELY(memcmp(&slot->key, &key, sizeof(key)) != 0) && !refill(thread, slot, key))
+    bool is_recent =
+        slot->key.descriptors == key.descriptors && slot->key.instruction.bits == instruction;
+    if (UNLIKELY(!is_recent) && !refill(thread, slot, key))
         return (void *)do_nothing;
 
     struct tiered_code *code = slot->code;

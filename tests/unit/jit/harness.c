@@ -34,8 +34,10 @@ struct kernel compile_kernel(enum cpu_isa isa, kernel_body *body)
     static const struct jit_import imports[] = {{"triple", (const void *)triple}, {0}};
     struct jit_module module = {"test", emit_kernel, &body, EFFORT_FULL, .imports = imports};
     struct jit_code *code = jit_compile(jits[isa], &module, &failure);
-    if (!code)
+    if (!code) {
         fail_msg("%s", failure.message);
+        abort(); /* cmocka does not declare that a failure never returns */
+    }
     return (struct kernel){code, code->object.entry};
 }
 

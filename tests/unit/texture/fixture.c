@@ -144,8 +144,10 @@ void run_on(enum cpu_isa isa, struct instruction *instruction)
         struct jit_module module = {"test", emit_instruction, instruction, EFFORT_FULL,
                                     .imports = driver_imports};
         kernel->code = jit_compile(jits[isa], &module, &failure);
-        if (!kernel->code)
+        if (!kernel->code) {
             fail_msg("%s", failure.message);
+            return;
+        }
     }
     instruction->thread = threads[isa];
     ((void (*)(struct instruction *))kernel->code->object.entry)(instruction);

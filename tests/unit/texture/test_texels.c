@@ -92,7 +92,7 @@ static void every_format_converts_as_on_the_host(void **state)
             jit_compile(test_jit(row % (cpu_best_isa() + 1)), &module, &failure);
         if (!code)
             fail_msg("%s: %s", format.name, failure.message);
-        for (uint32_t round = 0; round < 100; round++)
+        for (uint32_t round = 0; code && round < 100; round++)
             check_conversion(&seed, &format, code->object.entry);
         jit_code_destroy(code);
     }
