@@ -233,6 +233,8 @@ static void creation_can_refuse_to_compile(void **state)
     assert_int_equal(create_three(gpu, infos, VK_PIPELINE_COMPILE_REQUIRED), 0x5);
     infos[1].flags |= VK_PIPELINE_CREATE_EARLY_RETURN_ON_FAILURE_BIT;
     assert_int_equal(create_three(gpu, infos, VK_PIPELINE_COMPILE_REQUIRED), 0x1);
+    infos[0].stage = infos[1].stage;
+    assert_int_equal(create_three(gpu, infos, VK_SUCCESS), 0x7);
 }
 
 #define MANY_PIPELINES 40

@@ -64,15 +64,25 @@ static void run_task(void *context, uint32_t index)
     creation->nanoseconds += clock_nanoseconds() - start;
 }
 
-static void compile_batch(struct creation *creations, uint32_t count)
+static void run_tasks(struct creation *creations, uint32_t count, bool forbids_compiling)
 {
     struct task tasks[BATCH_PIPELINES * PIPELINE_PART_COUNT];
     uint32_t task_count = 0;
     for (struct creation *creation = creations; creation < creations + count; creation++) {
-        for_each_bit(part, creation->result == VK_SUCCESS ? creation->pipeline->static_parts : 0)
+        if (creation->result != VK_SUCCESS ||
+            creation->policy.forbids_compiling != forbids_compiling)
+            continue;
+        for_each_bit(part, creation->pipeline->static_parts)
             tasks[task_count++] = (struct task){creation, part};
     }
     threads_for(settings_get()->worker_count, task_count, run_task, tasks);
+}
+
+/* A pipeline that must not compile may be after the code that another in the batch makes. */
+static void compile_batch(struct creation *creations, uint32_t count)
+{
+    run_tasks(creations, count, false);
+    run_tasks(creations, count, true);
 }
 
 /* Stages are compiled together, so there is no feedback on each. */
