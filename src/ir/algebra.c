@@ -1,6 +1,6 @@
 /*
  * Algebraic identities, and the fusing of multiplies with adds. The identities keep every bit of
- * the result, but for the sign and payload of a NaN. Each returns NULL if it does not apply.
+ * a defined result, but for the sign and payload of a NaN. Each returns NULL if it does not apply.
  */
 #include <math.h>
 #include <stdlib.h>
@@ -283,6 +283,23 @@ static struct ir_instr *simplify_conversion(struct rewriter *r, enum ir_op op, e
     return rewrite_arithmetic(r, op, type, source, NULL, NULL);
 }
 
+/*
+ * exp2(log2(x) * y) is how Pow is written, here and by Zink. For x = y = 0 that is undefined, and
+ * would be a NaN. OpenGL's fixed lighting counts on 1, as in C.
+ */
+static struct ir_instr *define_zeroth_power(struct rewriter *r, struct ir_instr *product)
+{
+    if (product->op != IR_FMUL)
+        return NULL;
+    bool is_log_first = product->operands[0]->op == IR_LOG2;
+    if (!is_log_first && product->operands[1]->op != IR_LOG2)
+        return NULL;
+    struct ir_instr *y = product->operands[is_log_first];
+    struct ir_instr *guarded = rewrite_arithmetic(
+        r, IR_SELECT, y->type, with_const(r, IR_FEQ, y, 0), rewrite_const(r, y->type, 0), product);
+    return guarded == product ? NULL : unary(r, IR_EXP2, guarded);
+}
+
 static struct ir_instr *simplify_unary(struct rewriter *r, enum ir_op op, enum ir_type type,
                                        struct ir_instr *x)
 {
@@ -290,6 +307,8 @@ static struct ir_instr *simplify_unary(struct rewriter *r, enum ir_op op, enum i
         return simplify_conversion(r, op, type, x);
     if (op == IR_NOT)
         return simplify_not(r, x);
+    if (op == IR_EXP2)
+        return define_zeroth_power(r, x);
     if (op == IR_FNEG && x->op == IR_FNEG)
         return x->operands[0];
     if (op == IR_FABS && (x->op == IR_FNEG || x->op == IR_FABS))

@@ -1,6 +1,7 @@
 #include "imports.h"
 
 #include "scoria/bounds_report.h"
+#include "scoria/cpu.h"
 #include "scoria/shader_abi.h"
 #include "texture/image_key.h"
 
@@ -10,6 +11,11 @@ static uint8_t null_vertex_buffer[UINT16_MAX + VEC4_BYTES];
 #define IMPORT(symbol) {#symbol, (const void *)(symbol)}
 
 const struct jit_import driver_imports[] = {
-    IMPORT(bounds_report),   IMPORT(bounds_report_vertex), IMPORT(decode_written_block),
-    IMPORT(find_image_code), IMPORT(null_vertex_buffer),   {0},
+    IMPORT(bounds_report),
+    IMPORT(bounds_report_vertex),
+    IMPORT(clock_nanoseconds),
+    IMPORT(decode_written_block),
+    IMPORT(find_image_code),
+    IMPORT(null_vertex_buffer),
+    {0},
 };

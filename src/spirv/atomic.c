@@ -1,4 +1,4 @@
-/* Atomics and barriers. */
+/* What orders invocations against each other: atomics, barriers and the clock. */
 #include "bounds.h"
 #include "emit.h"
 
@@ -113,6 +113,13 @@ static void control_barrier(struct translator *t)
         add_plain(t, IR_BARRIER, IR_VOID);
 }
 
+/* The device's clock serves for every scope. The result is one long or two words. */
+static void read_clock(struct translator *t)
+{
+    struct ir_instr *now = add_plain(t, IR_CLOCK, IR_I64);
+    spv_define_from_bits(t, &now, 1);
+}
+
 bool spv_translate_atomic(struct translator *t)
 {
     static const struct {
@@ -149,6 +156,8 @@ bool spv_translate_atomic(struct translator *t)
         control_barrier(t);
     else if (t->now.opcode == SpvOpMemoryBarrier)
         order_memory(t, 0, ANY_ORDER);
+    else if (t->now.opcode == SpvOpReadClockKHR)
+        read_clock(t);
     else
         return false;
     return true;

@@ -20,6 +20,7 @@ static const SpvCapability supported_capabilities[] = {
     SpvCapabilitySignedZeroInfNanPreserve,
     SpvCapabilityRoundingModeRTE,
     SpvCapabilityUniformDecoration,
+    SpvCapabilityShaderClockKHR,
 
     SpvCapabilityTessellationPointSize,
     SpvCapabilityGeometryPointSize,

@@ -258,6 +258,34 @@ static void timestamps_lie_in_order_on_the_device_clock(void **state)
         assert_in_range(times[i], times[i - 1], times[i + 1]);
 }
 
+static void shader_clocks_lie_in_order_on_the_device_clock(void **state)
+{
+    struct gpu *gpu = test_gpu(state, "shaderInt64 shaderSubgroupClock shaderDeviceClock "
+                                      "VK_EXT_calibrated_timestamps");
+    uint64_t times[6];
+    const struct buffer *readings = buffer_create(gpu, 4 * sizeof(times[0]), NULL);
+    const struct compute_info info = {
+        .prelude = "#extension GL_ARB_gpu_shader_int64 : require\n"
+                   "#extension GL_ARB_shader_clock : require\n"
+                   "#extension GL_EXT_shader_realtime_clock : require\n",
+        .bindings = {storage_buffer(readings)},
+        .shader = R"(
+            layout(binding = 0) buffer Readings { uint64_t a; uvec2 b; uint64_t c; uvec2 d; };
+            void main() {
+                a = clockARB();
+                b = clock2x32ARB();
+                do c = clockRealtimeEXT(); while (c < a + 1000);
+                d = clockRealtime2x32EXT();
+            })",
+    };
+    times[0] = calibrated_time(gpu, VK_TIME_DOMAIN_DEVICE_EXT);
+    dispatch(gpu, &info, 1);
+    times[5] = calibrated_time(gpu, VK_TIME_DOMAIN_DEVICE_EXT);
+    memcpy(&times[1], readings->data, readings->bytes);
+    for (size_t i = 1; i < 5; i++)
+        assert_in_range(times[i], times[i - 1], times[i + 1]);
+}
+
 static uint64_t host_time(clockid_t clock)
 {
     struct timespec now;
@@ -284,4 +312,5 @@ API_TEST_MAIN(API_TEST(occlusion_counts_the_samples_of_its_own_draws),
               API_TEST(statistics_span_passes_and_dispatches),
               API_TEST(each_stream_has_its_own_counts), API_TEST(results_are_copied_and_reset),
               API_TEST(timestamps_lie_in_order_on_the_device_clock),
+              API_TEST(shader_clocks_lie_in_order_on_the_device_clock),
               API_TEST(host_time_domains_are_the_hosts_clocks))

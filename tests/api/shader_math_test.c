@@ -146,6 +146,21 @@ static void common_functions_in_each_width(void **state)
     }
 }
 
+/* Vulkan leaves this undefined. The value is that of C's pow(). */
+static void zero_to_the_zeroth_power_is_one(void **state)
+{
+    static const char shader[] = R"(
+        layout(local_size_x = 5) in; REPORT
+        void main() {
+            float zero = OPAQUE(0.0), half_of_one = OPAQUE(0.5);
+            CHECK(pow(zero, zero) == 1 && pow(zero, 0) == 1 && pow(0, zero) == 1);
+            CHECK(exp2(log2(zero) * zero) == 1 && exp2(zero * log2(zero)) == 1);
+            CHECK(pow(zero, half_of_one) == 0 && pow(zero, 0.5) == 0);
+            DONE;
+        })";
+    check_workgroup(test_gpu(state, ""), (struct compute_info){.shader = shader}, 5);
+}
+
 static void integers_and_packing(void **state)
 {
     static const char shader[] = R"(
@@ -229,5 +244,5 @@ static void integer_dot_products(void **state)
 }
 
 API_TEST_MAIN(API_TEST(single_precision_functions), API_TEST(half_precision_functions),
-              API_TEST(common_functions_in_each_width), API_TEST(integers_and_packing),
-              API_TEST(integer_dot_products))
+              API_TEST(common_functions_in_each_width), API_TEST(zero_to_the_zeroth_power_is_one),
+              API_TEST(integers_and_packing), API_TEST(integer_dot_products))

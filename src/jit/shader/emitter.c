@@ -121,6 +121,8 @@ static jit_value emit_instruction(struct emitter *e, const struct ir_instr *inst
     case IR_REPORT:
         emit_report(e, instr);
         return NULL;
+    case IR_CLOCK:
+        return jit_call_pointer(e->b, e->b->i64, jit_import(e->b, "clock_nanoseconds"), 0, NULL);
     case IR_MEMORY_BARRIER:
         LLVMBuildFence(e->b->llvm, LLVMAtomicOrderingAcquireRelease, false, "");
         return NULL;
