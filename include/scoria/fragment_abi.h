@@ -27,7 +27,8 @@ struct plane {
  *
  * With b1 = weight1 / inverse_w and b2 = weight2 / inverse_w, a varying is a0 + b1 * d1 + b2 * d2.
  * Without perspective, b1 = weight1 * w1 and b2 = weight2 * w2. In a point, (b1, b2) is PointCoord.
- * In a line, d2 is zero, and weight2 is instead the distance along it in pixels, for stippling.
+ * In a line, d2 is zero. weight2 is instead the distance along it in pixels, for stippling, and w2
+ * is the origin's distance across it, for smoothing.
  */
 struct primitive {
     struct plane depth; /* in the viewport's range, with the bias added; not yet clamped */
@@ -90,6 +91,7 @@ struct fragment_constants {
     uint32_t stencil_compare_mask[2], stencil_write_mask[2], stencil_reference[2]; /* front, back */
     uint32_t sample_mask; /* in the form of quad_list.coverage */
     uint32_t stipple_factor, stipple_pattern;
+    float line_reach; /* the distance in pixels at which a smooth line has faded out */
     float depth_range[MAX_VIEWPORTS][2]; /* what depth is clamped to: smaller, larger */
 };
 

@@ -13,6 +13,12 @@ struct jit *jit_create(void);
 /* All programs and shader threads are gone by now. */
 void jit_destroy(struct jit *jit);
 
+/*
+ * True in a process's exit handlers once LLVM may have been destroyed, so that compiling fails.
+ * Work that lacks code is then skipped, since programs are least able to handle an error there.
+ */
+bool jit_has_shut_down(void);
+
 /* The caches also keep facts that are slow to establish. They may forget one at any time. */
 void jit_remember(struct jit *jit, struct digest fact);
 bool jit_remembers(struct jit *jit, struct digest fact);

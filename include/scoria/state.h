@@ -50,6 +50,22 @@ struct line_state {
     uint16_t stipple_factor, stipple_pattern;
 };
 
+static inline float line_width(const struct line_state *line)
+{
+    return line->width > 1 ? MIN(line->width, MAX_LINE_WIDTH) : 1;
+}
+
+static inline bool line_is_smooth(const struct line_state *line)
+{
+    return line->mode == VK_LINE_RASTERIZATION_MODE_RECTANGULAR_SMOOTH_EXT;
+}
+
+/* Such lines "cover the same pixels regardless of the number of rasterization samples". */
+static inline bool line_covers_whole_pixels(const struct line_state *line)
+{
+    return line->mode == VK_LINE_RASTERIZATION_MODE_BRESENHAM_EXT || line_is_smooth(line);
+}
+
 enum depth_clip {
     DEPTH_CLIP_UNLESS_CLAMPED,
     DEPTH_CLIP_ON,

@@ -1,4 +1,4 @@
-/* Line set-up. Both kinds of line are a band along the segment, cut off by two end caps. */
+/* Line set-up. Every kind of line is a band along the segment, cut off by two end caps. */
 #include "shape_group.h"
 
 #define HALF_PIXEL (SUBPIXELS / 2)
@@ -11,11 +11,6 @@ struct band {
     /* For stippling: the unit direction in which distance counts, and the length in pixels. */
     vfloat along_x, along_y, length;
 };
-
-static float line_width(const struct line_state *line)
-{
-    return fminf(fmaxf(line->width, 1), MAX_LINE_WIDTH);
-}
 
 static struct band rectangular_band(const struct screen_point ends[2], float width)
 {
@@ -129,6 +124,14 @@ static void fit_planes(struct shape_group *shapes, const struct primitive_group 
     inherit_from_triangle(shapes, group, ends, 2);
 }
 
+/* The signed distance in pixels from the line to its planes' origin. */
+static vfloat distance_across(const struct shape_group *shapes, const struct band *band)
+{
+    return plane_at(shapes, band->cap_x[0], band->cap_y[0], simd_float(0), -band->along_y,
+                    band->along_x)
+        .at_origin;
+}
+
 void bin_lines(struct binner *binner, const struct primitive_group *group, uint32_t lanes)
 {
     const struct raster_setup *setup = group->draw->setup;
@@ -136,7 +139,9 @@ void bin_lines(struct binner *binner, const struct primitive_group *group, uint3
     project_corners(group, 2, ends);
 
     bool is_bresenham = setup->state->line.mode == VK_LINE_RASTERIZATION_MODE_BRESENHAM_EXT;
-    float width = line_width(&setup->state->line);
+    bool is_smooth = line_is_smooth(&setup->state->line);
+    /* A smooth line fades out over half a pixel more on each side. */
+    float width = line_width(&setup->state->line) + (is_smooth ? 1.0f : 0.0f);
     struct band band = is_bresenham ? bresenham_band(ends, width) : rectangular_band(ends, width);
     vfloat stipple_start =
         setup->stipples ? stipple_starts(binner, group, lanes, band.length) : simd_float(0);
@@ -150,5 +155,6 @@ void bin_lines(struct binner *binner, const struct primitive_group *group, uint3
     fit_planes(&shapes, group, ends);
     shapes.weight2 =
         plane_at(&shapes, band.cap_x[0], band.cap_y[0], stipple_start, band.along_x, band.along_y);
+    shapes.w2 = distance_across(&shapes, &band);
     shapes_bin(binner, &shapes, group, lanes);
 }

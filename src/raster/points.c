@@ -46,6 +46,7 @@ void bin_points(struct binner *binner, const struct primitive_group *group, uint
     shapes.inverse_w = (struct plane_group){centre.inverse_w, zero, zero};
     shapes.weight1 = plane_at(&shapes, centre.x, centre.y, half, slope, zero);
     shapes.weight2 = plane_at(&shapes, centre.x, centre.y, half, zero, slope);
+    shapes.w2 = group->w2;
     inherit_from_triangle(&shapes, group, &centre, 1);
     shapes_bin(binner, &shapes, group, lanes);
 }

@@ -25,9 +25,7 @@ static float depth_unit(VkFormat format)
 
 static void place_samples(struct raster_setup *setup)
 {
-    /* "Bresenham lines cover the same pixels regardless of the number of rasterization samples." */
-    bool whole_pixels = setup->corner_count == 2 &&
-                        setup->state->line.mode == VK_LINE_RASTERIZATION_MODE_BRESENHAM_EXT;
+    bool whole_pixels = setup->corner_count == 2 && line_covers_whole_pixels(&setup->state->line);
     setup->least_sample_offset = SUBPIXELS;
     for (uint32_t i = 0; i < setup->samples; i++) {
         struct sample_location location =

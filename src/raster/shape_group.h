@@ -33,6 +33,7 @@ struct shape_group {
     /* Given to shapes_bin. Only the depth is needed unless the fragment shader reads inputs. */
     vint back_facing; /* 0 or 1 */
     struct plane_group depth, inverse_w, weight1, weight2;
+    vfloat w2;
 };
 
 #define shapes_cull THIS_ISA(shapes_cull)

@@ -41,7 +41,7 @@ static void pack_headers(struct lane_data *data, const struct shape_group *shape
         return;
     pack_plane(data->header[1], &shapes->inverse_w, (vfloat)group_load(group, group->list->ids));
     pack_plane(data->header[2], &shapes->weight1, group->w1);
-    pack_plane(data->header[3], &shapes->weight2, group->w2);
+    pack_plane(data->header[3], &shapes->weight2, shapes->w2);
 }
 
 static void prepare_lanes(struct lane_data *data, const struct bin_grid *grid,

@@ -99,6 +99,7 @@ static ALWAYS_INLINE void fit_planes(struct shape_group *shapes,
     shapes->inverse_w = plane_through(&b, q0, q1, q2);
     shapes->weight1 = plane_through(&b, c[0].weight1 * q0, c[1].weight1 * q1, c[2].weight1 * q2);
     shapes->weight2 = plane_through(&b, c[0].weight2 * q0, c[1].weight2 * q1, c[2].weight2 * q2);
+    shapes->w2 = group->w2;
 }
 
 void bin_triangles(struct binner *binner, const struct primitive_group *group, uint32_t lanes)

@@ -53,7 +53,7 @@ static struct ir_instr *memory_atomic(struct translator *t, const struct value *
     };
     spv_report_memory(t, pointer, "atomic", offset, operands[IR_MEMORY_IN_BOUNDS]);
     union ir_immediate imm = {.memory = {.count = 1, .flags = IR_MEMORY_VOLATILE, .atomic = op}};
-    return ir_add(&t->b, IR_ATOMIC, to->pointee->scalar, imm, ARRAY_LENGTH(operands), operands);
+    return ir_add(&t->b, IR_ATOMIC, value->type, imm, ARRAY_LENGTH(operands), operands);
 }
 
 static struct ir_instr *value_operand(struct translator *t, enum ir_type type)
@@ -82,16 +82,27 @@ static bool type_fits(enum atomic_op op, enum ir_type type)
     return (type == IR_I32 || type == IR_I64) && op < ATOMIC_FADD;
 }
 
+/* Zink declares all memory as integers, and breaks the rules by adding floats to those. */
+static enum ir_type operand_type(const struct value *pointer, enum atomic_op op)
+{
+    enum ir_type pointee = pointer->pointer->pointee->scalar;
+    bool is_memory = pointer->pointer->place == PLACE_MEMORY;
+    return op >= ATOMIC_FADD && is_memory && pointee == IR_I32 ? IR_F32 : pointee;
+}
+
 static void translate_atomic(struct translator *t, enum atomic_op op)
 {
     struct value pointer = spv_pointer_operand(t, ATOMIC_POINTER);
-    const struct type *type = pointer.pointer->pointee;
-    REQUIRE(t, type->kind == TYPE_SCALAR && type_fits(op, type->scalar),
+    const struct type *pointee = pointer.pointer->pointee;
+    enum ir_type type = operand_type(&pointer, op);
+    REQUIRE(t, pointee->kind == TYPE_SCALAR && type_fits(op, type),
             "the operation is not supported on this type");
-    struct ir_instr *value = value_operand(t, type->scalar);
+    struct ir_instr *value = value_operand(t, type);
+    if (value->type == pointee->scalar)
+        value = convert(t, IR_BITCAST, type, value);
     struct ir_instr *comparator =
         op == ATOMIC_COMPARE_EXCHANGE ? spv_scalar(t, ATOMIC_COMPARATOR) : NULL;
-    REQUIRE(t, value->type == type->scalar && (!comparator || comparator->type == type->scalar),
+    REQUIRE(t, value->type == type && (!comparator || comparator->type == type),
             "an operand does not have the type of the pointee");
 
     order_memory(t, ATOMIC_SCOPE, RELEASES);

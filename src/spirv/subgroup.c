@@ -44,9 +44,10 @@ static struct ir_instr *difference(struct translator *t, struct ir_instr *x, uin
     return binary(t, IR_FSUB, swizzle(t, x, to), start);
 }
 
+/* The plain forms must match the gradients of an implicit level of detail, which are coarse. */
 static bool is_coarse(const struct translator *t)
 {
-    return t->now.opcode >= SpvOpDPdxCoarse;
+    return t->now.opcode < SpvOpDPdxFine || t->now.opcode > SpvOpFwidthFine;
 }
 
 static struct ir_instr *x_derivative(struct translator *t, struct ir_instr *const *x)

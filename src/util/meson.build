@@ -7,8 +7,9 @@ util_needs = [
 util_lib = static_library(
   'util',
   files(
-    'arena.c', 'bad_alloc.cpp', 'bounds_report.c', 'cgroup.c', 'cpu.c', 'digest.c', 'failure.c', 'hash_map.c',
-    'log.c', 'pool.c', 'scratch.c', 'settings.c', 'simd.c', 'trace.c',
+    'arena.c', 'bad_alloc.cpp', 'bounds_report.c', 'cgroup.c', 'cpu.c', 'digest.c', 'failure.c',
+    'hash_map.c', 'log.c', 'pool.c', 'scratch.c', 'settings.c', 'shared_memory.c', 'simd.c',
+    'trace.c',
   ),
   include_directories: public_headers,
   dependencies: util_needs,

@@ -9,7 +9,7 @@
 
 #include "api/platform_entry_points.h"
 #include "scoria/cpu.h"
-#include "wsi/shared_memory.h"
+#include "scoria/shared_memory.h"
 #include "wsi/window.h"
 
 /* Enough for one on screen, one waiting and one being written. Unused ones cost no memory. */

@@ -8,7 +8,7 @@
 #include <sys/socket.h>
 #include <xcb/shm.h>
 
-#include "wsi/shared_memory.h"
+#include "scoria/shared_memory.h"
 
 #define DEPTH_WITH_ALPHA 32
 #define DEPTH_WITHOUT_ALPHA 24

@@ -1,10 +1,12 @@
 /* Device memory, what is bound to it, and which images can be. */
 #include <sys/mman.h>
+#include <unistd.h>
 
 #include "support/api_test.h"
 
 #define MEBIBYTE (1U << 20)
 #define HOST_ALLOCATION VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT
+#define OPAQUE_FILE VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT
 
 static VkResult allocate(struct gpu *gpu, VkDeviceSize bytes, const void *chain,
                          VkDeviceMemory *memory)
@@ -103,6 +105,53 @@ static void imported_host_memory_is_written_in_place(void **state)
     vkFreeMemory(gpu->device, memory, NULL);
     assert_words(host + 63, ((uint32_t[]){0, 7, 7, 0}), 4);
     munmap(host, MEBIBYTE);
+}
+
+static VkResult import_file(struct gpu *gpu, int file, VkDeviceMemory *memory)
+{
+    const VkImportMemoryFdInfoKHR import = {VK_STRUCTURE_TYPE_IMPORT_MEMORY_FD_INFO_KHR, NULL,
+                                            OPAQUE_FILE, file};
+    return allocate(gpu, MEBIBYTE, &import, memory);
+}
+
+static void exported_memory_is_shared_and_outlives_its_first_owner(void **state)
+{
+    struct gpu *gpu = test_gpu(state, "VK_KHR_external_memory_fd");
+    const VkExportMemoryAllocateInfo export = {VK_STRUCTURE_TYPE_EXPORT_MEMORY_ALLOCATE_INFO, NULL,
+                                               OPAQUE_FILE};
+    VkMemoryGetFdInfoKHR first = {VK_STRUCTURE_TYPE_MEMORY_GET_FD_INFO_KHR,
+                                  .handleType = OPAQUE_FILE};
+    CHECK_VK(allocate(gpu, MEBIBYTE, &export, &first.memory));
+    int file;
+    CHECK_VK(GPU_PROC(gpu, vkGetMemoryFdKHR)(gpu->device, &first, &file));
+    VkDeviceMemory second;
+    CHECK_VK(import_file(gpu, file, &second));
+
+    const VkExternalMemoryBufferCreateInfo external = {
+        VK_STRUCTURE_TYPE_EXTERNAL_MEMORY_BUFFER_CREATE_INFO, NULL, OPAQUE_FILE};
+    VkBuffer buffer = create_unbound_buffer(gpu, 8, VK_BUFFER_USAGE_TRANSFER_DST_BIT, &external);
+    CHECK_VK(vkBindBufferMemory(gpu->device, buffer, first.memory, 256));
+    vkCmdFillBuffer(gpu_commands(gpu), buffer, 0, 8, 7);
+    gpu_run(gpu);
+    vkFreeMemory(gpu->device, first.memory, NULL);
+
+    uint32_t *words;
+    CHECK_VK(vkMapMemory(gpu->device, second, 0, VK_WHOLE_SIZE, 0, (void **)&words));
+    assert_words(words + 63, ((uint32_t[]){0, 7, 7, 0}), 4);
+    /* Importing took the file over. */
+    vkFreeMemory(gpu->device, second, NULL);
+    assert_int_equal(close(file), -1);
+}
+
+static void a_short_file_is_refused_and_stays_open(void **state)
+{
+    struct gpu *gpu = test_gpu(state, "VK_KHR_external_memory_fd");
+    int file = memfd_create("short", MFD_CLOEXEC);
+    assert_int_equal(ftruncate(file, MEBIBYTE / 2), 0);
+    VkDeviceMemory memory;
+    assert_int_equal(import_file(gpu, file, &memory), VK_ERROR_INVALID_EXTERNAL_HANDLE);
+    assert_non_null(strstr(instance_log.driver_errors, "cannot import"));
+    assert_int_equal(close(file), 0);
 }
 
 static void shader_follows_a_device_address(void **state)
@@ -204,6 +253,8 @@ API_TEST_MAIN(API_TEST(memory_of_every_size_is_usable_and_counted),
               API_TEST(image_beyond_the_resource_size_is_an_error),
               API_TEST(buffer_view_without_a_format_is_an_error),
               API_TEST(imported_host_memory_is_written_in_place),
+              API_TEST(exported_memory_is_shared_and_outlives_its_first_owner),
+              API_TEST(a_short_file_is_refused_and_stays_open),
               API_TEST(shader_follows_a_device_address),
               API_TEST(requirements_are_known_without_an_image),
               API_TEST(extended_usage_counts_the_formats_of_views))

@@ -11,6 +11,7 @@
     "wideLines rectangularLines bresenhamLines stippledRectangularLines stippledBresenhamLines "
 #define RECTANGULAR VK_LINE_RASTERIZATION_MODE_RECTANGULAR_EXT
 #define BRESENHAM VK_LINE_RASTERIZATION_MODE_BRESENHAM_EXT
+#define SMOOTH VK_LINE_RASTERIZATION_MODE_RECTANGULAR_SMOOTH_EXT
 
 static struct graphics_info counting_info(struct gpu *gpu, uint32_t width, uint32_t height,
                                           struct stages stages)
@@ -229,6 +230,54 @@ static void rectangular_lines_cover_the_centres_inside_them(void **state)
     }
 }
 
+/* A pixel's alpha is near the share of it that the rectangle covers, and the shares add up. */
+static void check_smooth_line(struct pixels pixels, const struct corner ends[2], double width)
+{
+    enum {
+        STEPS = 8
+    };
+    double total = 0, area = width * hypotf(ends[1].x - ends[0].x, ends[1].y - ends[0].y);
+    for (uint32_t i = 0; i < SIDE * SIDE; i++) {
+        uint32_t x = i % SIDE, y = i / SIDE;
+        double share = 0, alpha = (pixel_word(pixels, x, y) >> 24) / 255.0;
+        for (uint32_t row = 0; row < STEPS; row++) {
+            for (uint32_t column = 0; column < STEPS; column++)
+                share += inside_rectangle(ends, width, x + (column + 0.5) / STEPS,
+                                          y + (row + 0.5) / STEPS) > 0;
+        }
+        share /= STEPS * STEPS;
+        bool is_at_an_end = fabs(inside_rectangle(ends, 2 * SIDE, x + 0.5, y + 0.5)) < 1;
+        if (!is_at_an_end && fabs(alpha - share) > 0.2)
+            fail_msg("pixel (%u, %u) has alpha %g, and %g of it is covered", x, y, alpha, share);
+        total += alpha;
+    }
+    assert_float_equal(total, area, 2 * width);
+}
+
+static void smooth_lines_scale_alpha_by_the_area_that_they_cover(void **state)
+{
+    struct gpu *gpu = test_gpu(state, "wideLines smoothLines");
+    static const float places[][4] = {
+        {10, 20.25f, 110, 20.25f}, {100, 115, 91, 9}, {15.5f, 100, 99, 23}, {120, 70, 8, 31}};
+    const VkPipelineRasterizationLineStateCreateInfoEXT lines = line_state(SMOOTH);
+    struct graphics_info info = {
+        .target = target_create(gpu, (struct target_info){SIDE, SIDE}),
+        .raster.pNext = &lines,
+        .dynamic = DYNAMIC_STATES(VK_DYNAMIC_STATE_LINE_WIDTH),
+    };
+    stages_apply(gpu, &info, (struct stages){2});
+    for (uint32_t i = 0; i < 2 * ARRAY_LENGTH(places); i++) {
+        const float *at = places[i / 2], width = i % 2 ? 4.5f : 1;
+        test_context("line %u of width %g", i / 2, width);
+        const struct corner ends[] = {{at[0], at[1], .value = {1, 1, 1, 1}},
+                                      {at[2], at[3], .w = 3, .value = {1, 1, 1, 1}}};
+        VkCommandBuffer commands = corners_begin(gpu, &info, ends, 2);
+        vkCmdSetLineWidth(commands, width);
+        vkCmdDraw(commands, 2, 1, 0, 0);
+        check_smooth_line(target_finish(gpu, info.target), ends, width);
+    }
+}
+
 /* Between pixel centres, the diamond-exit rule is Bresenham's algorithm without the last pixel.
  * The major step is odd, so the line never passes half way between two pixels. */
 static void add_bresenham_line(uint32_t counts[SIDE][SIDE], int x, int y, int dx, int dy, int width)
@@ -311,8 +360,8 @@ static void check_stipple(struct gpu *gpu, VkLineRasterizationModeEXT mode, uint
 
 static void stipple_runs_on_along_a_strip_and_starts_again_with_each(void **state)
 {
-    struct gpu *gpu = test_gpu(state, LINE_NEEDS);
-    for (VkLineRasterizationModeEXT mode = RECTANGULAR; mode <= BRESENHAM; mode++) {
+    struct gpu *gpu = test_gpu(state, LINE_NEEDS "smoothLines stippledSmoothLines");
+    for (VkLineRasterizationModeEXT mode = RECTANGULAR; mode <= SMOOTH; mode++) {
         check_stipple(gpu, mode, 1, 1);
         check_stipple(gpu, mode, 1, 7);
         check_stipple(gpu, mode, 3, 1111);
@@ -359,6 +408,7 @@ API_TEST_MAIN(API_TEST(triangles_cover_the_centres_inside_them),
               API_TEST(a_point_may_be_smaller_than_a_pixel),
               API_TEST(point_coordinates_run_across_the_square),
               API_TEST(rectangular_lines_cover_the_centres_inside_them),
+              API_TEST(smooth_lines_scale_alpha_by_the_area_that_they_cover),
               API_TEST(bresenham_lines_follow_the_diamond_exit_rule),
               API_TEST(stipple_runs_on_along_a_strip_and_starts_again_with_each),
               API_TEST(polygon_modes_draw_the_corners_or_edges_of_what_is_not_culled))

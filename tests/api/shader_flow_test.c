@@ -229,6 +229,7 @@ static void demoted_lanes_help_but_write_nothing(void **state)
                     demote;
                 float product = pixel.x * pixel.y;
                 CHECK(dFdxFine(product) == pixel.y && dFdyFine(product) == pixel.x);
+                CHECK(dFdx(product) == dFdxCoarse(product) && dFdy(product) == dFdyCoarse(product));
                 CHECK(fwidthCoarse(3 * pixel.x - pixel.y) == 4);
                 float helper_slope = dFdx(float(helperInvocationEXT()));
                 CHECK(pixel.x != 1 || helper_slope == -1);

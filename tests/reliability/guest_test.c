@@ -12,6 +12,7 @@
 
 #define THREAD_COUNT 6
 #define LEAVE_EVERYTHING "--leave-everything"
+#define DRAW_AT_EXIT "--draw-at-exit"
 
 struct job {
     pthread_t thread;
@@ -196,28 +197,65 @@ static int leave_everything(void)
     return EXIT_SUCCESS;
 }
 
+static struct gpu *exiting_gpu;
+static VkQueryPool exiting_query;
+
+/* The query needs new fragment code, and the recorded draw needs new sampling code. */
+static void draw_and_submit(void)
+{
+    struct gpu *gpu = exiting_gpu;
+    vkCmdBeginQuery(gpu->commands, exiting_query, 0, 0);
+    vkCmdDraw(gpu->commands, 3, 1, 0, 0);
+    vkCmdEndQuery(gpu->commands, exiting_query, 0);
+    target_end(gpu);
+    gpu_run(gpu);
+}
+
+/* Zink flushes its draws when a context is destroyed, and does not survive an error then. */
+static int draw_at_exit(void)
+{
+    setenv("SCORIA_CACHE", "off", true);
+    atexit(draw_and_submit);
+    exiting_gpu = workload_gpu_create();
+    exiting_query = query_pool_create(exiting_gpu, VK_QUERY_TYPE_OCCLUSION, 1, 0);
+    workload_record(exiting_gpu, WORKLOAD_MIXED, 0);
+    return EXIT_SUCCESS;
+}
+
+static void assert_child_succeeds(char *program, char *argument)
+{
+    pid_t child;
+    int status;
+    assert_int_equal(
+        posix_spawn(&child, program, NULL, NULL, (char *[]){program, argument, NULL}, environ), 0);
+    assert_int_equal(waitpid(child, &status, 0), child);
+    assert_int_equal(status, 0);
+}
+
 static void a_process_may_exit_without_destroying_anything(void **state)
 {
-    char *arguments[] = {*state, LEAVE_EVERYTHING, NULL};
-    for (uint32_t i = 0; i < 3; i++) {
-        pid_t child;
-        int status;
-        assert_int_equal(posix_spawn(&child, arguments[0], NULL, NULL, arguments, environ), 0);
-        assert_int_equal(waitpid(child, &status, 0), child);
-        assert_int_equal(status, 0);
-    }
+    for (uint32_t i = 0; i < 3; i++)
+        assert_child_succeeds(*state, LEAVE_EVERYTHING);
+}
+
+static void draws_in_an_exit_handler_are_no_error(void **state)
+{
+    assert_child_succeeds(*state, DRAW_AT_EXIT);
 }
 
 int main(int argc, char **argv)
 {
     if (argc > 1 && strcmp(argv[1], LEAVE_EVERYTHING) == 0)
         return leave_everything();
+    if (argc > 1 && strcmp(argv[1], DRAW_AT_EXIT) == 0)
+        return draw_at_exit();
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(threads_compile_and_record_at_once),
         cmocka_unit_test(devices_work_at_once_and_outlive_each_other),
         cmocka_unit_test(an_idle_device_never_wakes),
         cmocka_unit_test(the_hosts_rounding_mode_changes_no_bit),
         cmocka_unit_test_prestate(a_process_may_exit_without_destroying_anything, argv[0]),
+        cmocka_unit_test_prestate(draws_in_an_exit_handler_are_no_error, argv[0]),
     };
     int failures = cmocka_run_group_tests(tests, NULL, NULL);
     instance_destroy();

@@ -2,6 +2,7 @@
 #include "api/command/bind_point.h"
 
 #include "api/resource/descriptor_set.h"
+#include "scoria/jit.h"
 
 static struct bind_point *bind_point_of(struct command_buffer *buffer, VkPipelineBindPoint which)
 {
@@ -9,11 +10,17 @@ static struct bind_point *bind_point_of(struct command_buffer *buffer, VkPipelin
                                                    : &buffer->recording.graphics;
 }
 
+void bind_point_lacks_code(struct command_buffer *buffer, VkResult cause)
+{
+    if (!jit_has_shut_down())
+        command_buffer_fail(buffer, cause);
+}
+
 void bind_point_report_no_pipeline(struct command_buffer *buffer, const char *kind)
 {
     if (buffer->result == VK_SUCCESS)
-        buffer->result = report_error(&buffer->object, VK_ERROR_UNKNOWN,
-                                      "no complete %s pipeline is bound", kind);
+        bind_point_lacks_code(buffer, report_error(&buffer->object, VK_ERROR_UNKNOWN,
+                                                   "no complete %s pipeline is bound", kind));
 }
 
 void scoria_CmdBindPipeline(VkCommandBuffer commandBuffer,

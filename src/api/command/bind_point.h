@@ -4,7 +4,9 @@
 #include "api/command/command_buffer.h"
 #include "api/pipeline/pipeline.h"
 
-/* Fails the recording with a message. */
+/* For a command that is left out because it has no code to run. This fails the recording. */
+void bind_point_lacks_code(struct command_buffer *buffer, VkResult cause);
+/* The same, with a message. */
 void bind_point_report_no_pipeline(struct command_buffer *buffer, const char *kind);
 
 /* Brings `point->recorded` up to date, and leaves the dirty bits to the caller. */

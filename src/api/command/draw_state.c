@@ -64,7 +64,7 @@ static bool find_code(struct command_buffer *buffer, uint32_t dirty)
     if (((dirty & DIRTY_GEOMETRY_CODE) &&
          !find_geometry_code(&recording->draw, pipeline, &failure)) ||
         ((dirty & DIRTY_FRAGMENT_CODE) && !find_fragment_code(recording, pipeline, &failure))) {
-        command_buffer_fail(buffer, pipeline_report_failure(&pipeline->pipeline, &failure));
+        bind_point_lacks_code(buffer, pipeline_report_failure(&pipeline->pipeline, &failure));
         return false;
     }
     return true;

@@ -179,10 +179,10 @@ static bool fragment_code_is_static(const struct graphics_pipeline *pipeline)
 {
     /* Discarding decides only whether the code is used. */
     field_set compiled_in = fields_that_dirty(DIRTY_FRAGMENT_CODE) & ~FIELD_BIT(FIELD_DISCARD);
-    /* Whether lines are drawn, and how, matters to the code only if it stipples them. */
-    if (!pipeline->state.raster.line.stipple)
-        compiled_in &= ~(FIELD_BIT(FIELD_TOPOLOGY) | FIELD_BIT(FIELD_POLYGON_MODE) |
-                         FIELD_BIT(FIELD_LINE_MODE));
+    /* Whether lines are drawn matters to the code only if it stipples or smooths them. */
+    const struct line_state *line = &pipeline->state.raster.line;
+    if (!line->stipple && !line_is_smooth(line))
+        compiled_in &= ~(FIELD_BIT(FIELD_TOPOLOGY) | FIELD_BIT(FIELD_POLYGON_MODE));
     return !(compiled_in & ~pipeline->static_fields);
 }
 

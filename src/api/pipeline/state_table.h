@@ -80,7 +80,7 @@ enum dirty_bits {
     X(DEPTH_BIAS, SPAN(raster.depth_bias.constant_factor, raster.depth_bias.slope_factor),         \
       PRE_RASTER, DIRTY_RASTER, DYNAMIC(DEPTH_BIAS))                                               \
     X(LINE_WIDTH, ONE(raster.line.width), PRE_RASTER,                                              \
-      DIRTY_RASTER, DYNAMIC(LINE_WIDTH))                                                           \
+      DIRTY_RASTER | DIRTY_FRAGMENT_CONSTANTS, DYNAMIC(LINE_WIDTH))                                \
     X(LINE_MODE, ONE(raster.line.mode), PRE_RASTER,                                                \
       DIRTY_RASTER | DIRTY_FRAGMENT_CODE, DYNAMIC(LINE_RASTERIZATION_MODE_EXT))                    \
     X(LINE_STIPPLE_ENABLE, ONE(raster.line.stipple), PRE_RASTER,                                   \

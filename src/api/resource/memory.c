@@ -10,7 +10,6 @@
 #include "api/device/device.h"
 #include "api/device/instance.h"
 
-#define MEMORY_TYPE_BITS 1U
 #define HUGE_PAGE_BYTES (UINT64_C(2) << 20)
 /* Smaller allocations come from the C library. */
 #define MIN_MAPPED_BYTES (UINT64_C(256) << 10)
@@ -118,29 +117,29 @@ static void free_bytes(uint8_t *address, VkDeviceSize size_bytes)
         free(address);
 }
 
-static VkResult check_handle_type(const struct object *object,
-                                  VkExternalMemoryHandleTypeFlagBits type)
+static void allocate(struct device_memory *memory, const VkMemoryAllocateInfo *info)
 {
-    if (external_memory_properties(type).externalMemoryFeatures)
-        return VK_SUCCESS;
-    return report_error(object, VK_ERROR_INVALID_EXTERNAL_HANDLE,
-                        "memory of handle type 0x%x cannot be imported", type);
+    const VkExportMemoryAllocateInfo *export =
+        FIND_IN_CHAIN(info->pNext, VkExportMemoryAllocateInfo);
+    if (export && export->handleTypes & VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT) {
+        memory->file = shared_memory_map(&memory->shared, padded_bytes(memory->size_bytes));
+        memory->address = memory->shared.address;
+    } else {
+        memory->address = allocate_bytes(memory->size_bytes);
+    }
 }
 
 static VkResult memory_init(struct device_memory *memory, const VkMemoryAllocateInfo *info)
 {
     memory->size_bytes = info->allocationSize;
-    const VkImportMemoryHostPointerInfoEXT *import =
-        FIND_IN_CHAIN(info->pNext, VkImportMemoryHostPointerInfoEXT);
-    if (import && import->handleType) {
-        memory->imported = true;
-        memory->address = import->pHostPointer;
-        return check_handle_type(&memory->object, import->handleType);
-    }
-
     struct physical_device *physical = physical_device_of(&memory->object);
-    if (memory->size_bytes <= physical->heap_bytes)
-        memory->address = allocate_bytes(memory->size_bytes);
+    if (memory->size_bytes <= physical->heap_bytes) {
+        VkResult result = memory_import(memory, info->pNext);
+        memory->imported = memory->address != NULL;
+        if (result != VK_SUCCESS || memory->imported)
+            return result;
+        allocate(memory, info);
+    }
     if (!memory->address)
         return report_error(&memory->object, VK_ERROR_OUT_OF_DEVICE_MEMORY,
                             "cannot allocate %" PRIu64 " bytes of device memory",
@@ -171,9 +170,14 @@ void scoria_FreeMemory(VkDevice device UNUSED, VkDeviceMemory handle,
     struct device_memory *memory = device_memory_from_handle(handle);
     if (!memory)
         return;
-    if (memory->address && !memory->imported) {
-        free_bytes(memory->address, memory->size_bytes);
+    bool is_own = memory->address && !memory->imported;
+    if (is_own)
         physical_device_of(&memory->object)->allocated_bytes -= memory->size_bytes;
+    if (memory->shared.address) {
+        shared_memory_unmap(&memory->shared);
+        close(memory->file);
+    } else if (is_own) {
+        free_bytes(memory->address, memory->size_bytes);
     }
     object_destroy(&memory->object);
 }
@@ -223,24 +227,6 @@ void scoria_GetDeviceGroupPeerMemoryFeatures(VkDevice device UNUSED, uint32_t he
 {
     *features = VK_PEER_MEMORY_FEATURE_COPY_SRC_BIT | VK_PEER_MEMORY_FEATURE_COPY_DST_BIT |
                 VK_PEER_MEMORY_FEATURE_GENERIC_SRC_BIT | VK_PEER_MEMORY_FEATURE_GENERIC_DST_BIT;
-}
-
-VkExternalMemoryProperties external_memory_properties(VkExternalMemoryHandleTypeFlagBits type)
-{
-    /* A handle type is always compatible with itself, supported or not. */
-    VkExternalMemoryProperties properties = {.compatibleHandleTypes = type};
-    if (type == VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT)
-        properties.externalMemoryFeatures = VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT;
-    return properties;
-}
-
-VkResult scoria_GetMemoryHostPointerPropertiesEXT(VkDevice device,
-                                                  VkExternalMemoryHandleTypeFlagBits type,
-                                                  const void *pointer UNUSED,
-                                                  VkMemoryHostPointerPropertiesEXT *properties)
-{
-    properties->memoryTypeBits = MEMORY_TYPE_BITS;
-    return check_handle_type(&device_from_handle(device)->object, type);
 }
 
 void fill_memory_requirements(VkMemoryRequirements2 *requirements, VkDeviceSize bytes,

@@ -1,4 +1,4 @@
 api_sources += files(
   'buffer.c', 'descriptor_layout.c', 'descriptor_pool.c', 'descriptor_update.c',
-  'format_support.c', 'image.c', 'memory.c', 'sampler.c',
+  'external_memory.c', 'format_support.c', 'image.c', 'memory.c', 'sampler.c',
 )

@@ -5,6 +5,8 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "scoria/jit.h"
+
 #define POLL_MICROSECONDS 1000
 
 /* NOLINTBEGIN(bugprone-reserved-identifier): these belong to the C++ ABI. */
@@ -57,6 +59,11 @@ void exit_guard_watch_thread(void)
 void exit_guard_mark_background(void)
 {
     is_background = true;
+}
+
+bool jit_has_shut_down(void)
+{
+    return is_exiting;
 }
 
 bool exit_guard_enter(void)

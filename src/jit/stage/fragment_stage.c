@@ -192,6 +192,21 @@ static void apply_stipple(struct group *group)
     }
 }
 
+/* The share of a pixel that a line covers is taken across the line only: its ends stay sharp. */
+static void smooth_line(struct fragment_stage *stage)
+{
+    struct group *group = &stage->group;
+    struct builder *b = group->b;
+    jit_value along_x = primitive_word(group, b->f32, offsetof(struct primitive, weight2.dx));
+    jit_value along_y = primitive_word(group, b->f32, offsetof(struct primitive, weight2.dy));
+    jit_value across = primitive_word(group, b->f32, offsetof(struct primitive, w2));
+    across = jit_mad(b, along_x, group->y, jit_mad(b, jit_neg(b, along_y), group->x, across));
+    jit_value share = jit_sub(b, GROUP_CONSTANT(group, b->f32, line_reach), jit_abs(b, across));
+    share = jit_clamp(b, share, jit_float(b, 0), jit_float(b, 1));
+    jit_value *alpha = &stage->outputs[IO_GENERIC + 3];
+    *alpha = *alpha ? jit_mul(b, jit_bitcast(b, *alpha, b->f32), share) : share;
+}
+
 static void count_lanes(struct builder *b, jit_value counter, jit_value mask)
 {
     jit_value count = jit_bit_count(b, jit_mask_to_bits(b, mask));
@@ -227,6 +242,8 @@ static void shade(struct fragment_stage *stage)
     struct group *group = &stage->group;
     memset(stage->outputs, 0, sizeof(stage->outputs));
     run_shader(stage);
+    if (group->key->smooths_lines)
+        smooth_line(stage);
     apply_multisample_coverage(stage);
     if (stage->order == TESTS_LATE) {
         stage->tests.depth = stage->outputs[IO_FRAG_DEPTH];

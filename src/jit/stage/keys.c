@@ -168,7 +168,7 @@ static void add_stencil(struct fragment_key *key, const struct graphics_state *s
         memcpy(key->stencil, faces, sizeof(faces));
 }
 
-/* Stippling */
+/* Lines */
 
 static uint32_t topology_vertices(VkPrimitiveTopology topology)
 {
@@ -202,8 +202,13 @@ static enum stipple stipple(const struct linked_shaders *link, const struct grap
 {
     if (!state->raster.line.stipple || !draws_lines(link, state))
         return STIPPLE_NONE;
-    bool whole_pixels = state->raster.line.mode == VK_LINE_RASTERIZATION_MODE_BRESENHAM_EXT;
-    return whole_pixels ? STIPPLE_PIXELS : STIPPLE_SAMPLES;
+    return line_covers_whole_pixels(&state->raster.line) ? STIPPLE_PIXELS : STIPPLE_SAMPLES;
+}
+
+static bool smooths_lines(const struct linked_shaders *link, const struct graphics_state *state)
+{
+    return line_is_smooth(&state->raster.line) && draws_lines(link, state) &&
+           !format_is_integer(format_info(state->formats.color[0]));
 }
 
 struct fragment_key fragment_key_from_state(const struct linked_shaders *link,
@@ -212,6 +217,7 @@ struct fragment_key fragment_key_from_state(const struct linked_shaders *link,
     struct fragment_key key = {
         .samples = MAX(state->raster.samples, 1),
         .stipple = stipple(link, state),
+        .smooths_lines = smooths_lines(link, state),
         .counting = counting,
     };
     if (link->shaders[STAGE_FRAGMENT])
@@ -247,6 +253,7 @@ struct fragment_constants fragment_constants_from_state(const struct graphics_st
         .depth_bounds = {tests->depth_bounds[0], tests->depth_bounds[1]},
         .stipple_factor = MAX(state->raster.line.stipple_factor, 1),
         .stipple_pattern = state->raster.line.stipple_pattern,
+        .line_reach = (line_width(&state->raster.line) + 1) / 2,
     };
     memcpy(constants.blend_constants, state->blend.constants, sizeof(constants.blend_constants));
     for (uint32_t face = 0; face < 2; face++) {

@@ -60,6 +60,7 @@ struct fragment_key {
     bool per_sample;
     bool alpha_to_coverage, alpha_to_one;
     uint8_t stipple; /* enum stipple */
+    bool smooths_lines;
     bool counting;
 };
 

@@ -113,7 +113,7 @@ static void note_descriptors(_Atomic uint64_t *entry, uint64_t now)
                               memory_order_relaxed);
 }
 
-/* The device is lost by now, so it does not matter what the shader takes for the results. */
+/* The device is lost by now, or the process is exiting, so the results do not matter. */
 static void do_nothing(void)
 {
 }
@@ -159,5 +159,5 @@ void shader_thread_destroy(struct shader_thread *thread)
 
 bool shader_thread_has_failed(const struct shader_thread *thread)
 {
-    return thread->has_failed;
+    return thread->has_failed && !jit_has_shut_down();
 }

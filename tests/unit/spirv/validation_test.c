@@ -125,6 +125,29 @@ static void test_harmless_faults_hide_no_harmful_one(void **state)
     }
 }
 
+/* Zink emits this. */
+static void test_a_float_may_be_added_to_an_integer_in_memory(void **state)
+{
+    (void)state;
+    const struct fault fault = {
+        "expected Pointer to point to a value of type Result Type",
+        {
+            .capabilities = "OpCapability AtomicFloat32AddEXT |"
+                            "OpExtension \"SPV_EXT_shader_atomic_float_add\"",
+            .interface = "%words",
+            .annotations = "OpDecorate %block Block | OpMemberDecorate %block 0 Offset 0 |"
+                           "OpDecorate %words DescriptorSet 0 | OpDecorate %words Binding 1",
+            .declarations =
+                "%block = OpTypeStruct %int | %to_word = OpTypePointer StorageBuffer %int |"
+                "%to_block = OpTypePointer StorageBuffer %block |"
+                "%words = OpVariable %to_block StorageBuffer",
+            .main = "%word = OpAccessChain %to_word %words %0i |"
+                    "%old = OpAtomicFAddEXT %float %word %1i %0i %n |",
+        },
+    };
+    assert_refused_only_if_strict(&fault);
+}
+
 static void test_the_verdict_needs_no_translation(void **state)
 {
     (void)state;
@@ -161,6 +184,7 @@ int run_validation_tests(void)
         cmocka_unit_test(test_harmful_faults_are_refused),
         cmocka_unit_test(test_harmless_faults_are_refused_only_if_strict),
         cmocka_unit_test(test_harmless_faults_hide_no_harmful_one),
+        cmocka_unit_test(test_a_float_may_be_added_to_an_integer_in_memory),
         cmocka_unit_test(test_the_verdict_needs_no_translation),
         cmocka_unit_test(test_a_type_too_large_for_the_validator_passes),
     };
