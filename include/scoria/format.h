@@ -119,3 +119,10 @@ extern const float srgb_to_linear_table[256];
 #define SRGB_STEPS 4096
 extern const uint8_t srgb_step_codes[SRGB_STEPS + 1];
 extern const float srgb_code_ends[256];
+
+/* `linear` is from 0 to 1. A step is narrower than any code, so it spans at most two. */
+static inline uint32_t linear_to_srgb_code(float linear)
+{
+    uint32_t code = srgb_step_codes[(uint32_t)(linear * SRGB_STEPS)];
+    return code + (linear >= srgb_code_ends[code]);
+}

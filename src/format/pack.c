@@ -64,13 +64,6 @@ static inline uint32_t scale_and_round(float value, uint32_t scale)
     return (uint32_t)lrintf(value * (float)scale);
 }
 
-/* `linear` is from 0 to 1. A step is narrower than any code, so it spans at most two. */
-static uint32_t linear_to_srgb_code(float linear)
-{
-    uint32_t code = srgb_step_codes[(uint32_t)(linear * SRGB_STEPS)];
-    return code + (linear >= srgb_code_ends[code]);
-}
-
 static ALWAYS_INLINE uint32_t decode_channel(enum numeric_format numeric, uint32_t bits,
                                              uint32_t code)
 {

@@ -295,9 +295,12 @@ static enum blit_method choose_method(const struct blit_plan *plan, const struct
         to->numeric == from->numeric && has_four_byte_channels(to) && has_four_byte_channels(from);
     if (!plan->x.interpolates && !plan->y.interpolates && !plan->z.interpolates)
         return to == from || same_bytes ? BLIT_MOVE : BLIT_VALUES;
-    if (!same_bytes || from->numeric != NUMERIC_UNORM || plan->z.interpolates)
+    if (!same_bytes || plan->z.interpolates)
         return BLIT_VALUES;
-    return blit_is_halving(blit) ? BLIT_HALVE : BLIT_BYTES;
+    bool is_unorm = from->numeric == NUMERIC_UNORM;
+    if ((is_unorm || from->numeric == NUMERIC_SRGB) && blit_is_halving(blit))
+        return BLIT_HALVE;
+    return is_unorm ? BLIT_BYTES : BLIT_VALUES;
 }
 
 static struct blit_plan make_plan(const struct blit *blit)

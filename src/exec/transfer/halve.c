@@ -11,14 +11,20 @@ static bool is_whole_surface(const VkOffset3D box[2], const struct surface *surf
            box[1].y == (int32_t)surface->height;
 }
 
+static bool is_srgb(const struct surface *surface)
+{
+    return format_info(surface->format)->numeric == NUMERIC_SRGB;
+}
+
 /* Only blocks are padded, so a linear row must be a whole number of vectors. */
 bool blit_is_halving(const struct blit *blit)
 {
     const struct surface *destination = &blit->destination;
     const struct surface *source = &blit->source;
+    bool suits_layout = destination->blocked ? !is_srgb(destination)
+                                             : destination->width * TEXEL_BYTES % sizeof(quad) == 0;
     return destination->format == source->format && destination->blocked == source->blocked &&
-           (destination->blocked || destination->width * TEXEL_BYTES % sizeof(quad) == 0) &&
-           is_whole_surface(blit->destination_box, destination) &&
+           suits_layout && is_whole_surface(blit->destination_box, destination) &&
            is_whole_surface(blit->source_box, source) && source->width == 2 * destination->width &&
            source->height == 2 * destination->height;
 }
@@ -73,6 +79,25 @@ static void halve_rows(uint8_t *output, const uint8_t *row, size_t row_pitch, ui
         halve_texels(output + at, row + 2 * at, row + row_pitch + 2 * at, false);
 }
 
+static ALWAYS_INLINE float add_linear_pair(const uint8_t *code)
+{
+    return srgb_to_linear_table[code[0]] + srgb_to_linear_table[code[TEXEL_BYTES]];
+}
+
+/* Colours are averaged as light, not as codes. Alpha is linear, and stays as it is. */
+static void halve_srgb_colors(uint8_t *restrict output, const uint8_t *row, size_t row_pitch,
+                              uint32_t width)
+{
+    for (size_t at = 0; at < (size_t)width * TEXEL_BYTES; at += TEXEL_BYTES) {
+#pragma GCC unroll 3
+        for (size_t c = 0; c < 3; c++) {
+            const uint8_t *upper = row + 2 * at + c;
+            float sum = add_linear_pair(upper) + add_linear_pair(upper + row_pitch);
+            output[at + c] = (uint8_t)linear_to_srgb_code(sum * 0.25F);
+        }
+    }
+}
+
 void halve_band(const struct surface *destination, const struct surface *source, VkRect2D band)
 {
     uint32_t rows_at_once = source->blocked ? 2 : 1;
@@ -83,5 +108,7 @@ void halve_band(const struct surface *destination, const struct surface *source,
             halve_blocks(output, input, band.extent.width);
         else
             halve_rows(output, input, source->row_pitch, band.extent.width);
+        if (is_srgb(source))
+            halve_srgb_colors(output, input, source->row_pitch, band.extent.width);
     }
 }

@@ -1,4 +1,4 @@
-/* The linear blit that makes a mip level, for texels of four UNORM bytes. */
+/* The linear blit that makes a mip level, for texels of four UNORM or sRGB bytes. */
 #pragma once
 
 #include "scoria/transfer_commands.h"
