@@ -35,6 +35,7 @@ api_tests = {
   'subgroup': [1, 2],
   'fragment': [1, 2],
   'texture': [1, 2],
+  'filter': [1, 2],
 }
 
 foreach name, worker_counts : api_tests

@@ -357,64 +357,7 @@ static void texel_buffers_and_null_descriptors_are_robust(void **state)
          {"textureSize(none, 0), textureQueryLod(none, uv)", {0, 0, 0, 0}}});
 }
 
-#define FILTERED_SIDE 192
-
-/* The image is x + FILTERED_SIDE * y, which filtering gives exactly, and clamps at the edges. */
-static float ramp_at(float x, float y)
-{
-    return CLAMP(x, 0, FILTERED_SIDE - 1) + FILTERED_SIDE * CLAMP(y, 0, FILTERED_SIDE - 1);
-}
-
-static void check_many_taps(struct gpu *gpu, VkImageUsageFlags usage, VkFilter filter)
-{
-    const struct image *ramp = counting_image(
-        gpu, (struct image_info){.width = FILTERED_SIDE, .height = FILTERED_SIDE, .usage = usage});
-    VkSampler sampler = sampler_create(
-        gpu, (VkSamplerCreateInfo){.magFilter = filter,
-                                   .minFilter = filter,
-                                   .addressModeU = VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE,
-                                   .addressModeV = VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE});
-    const struct graphics_info info = {
-        .target = target_create(gpu, (struct target_info){.width = FILTERED_SIDE,
-                                                          .height = FILTERED_SIDE,
-                                                          .colors = {VK_FORMAT_R32_SFLOAT}}),
-        .bindings = {sampled_image(ramp, sampler)},
-        .fragment = R"(
-            layout(binding = 0) uniform sampler2D ramp;
-            layout(location = 0) out float sum;
-            float tap(float x, float y) {
-                return texture(ramp, (gl_FragCoord.xy + vec2(x, y) + 0.25) / textureSize(ramp, 0)).x;
-            }
-            void main() {
-                sum = tap(-1, -1) + tap(0, -1) + tap(1, -1) + tap(-1, 0) + tap(0, 0) + tap(1, 0) +
-                      tap(-1, 1) + tap(0, 1) + tap(1, 1);
-            })",
-    };
-    struct pixels sums = render(gpu, &info, 3);
-    float shift = filter == VK_FILTER_LINEAR ? 0.25f : 0;
-    for (uint32_t i = 0; i < FILTERED_SIDE * FILTERED_SIDE; i++) {
-        uint32_t x = i % FILTERED_SIDE, y = i / FILTERED_SIDE;
-        float expected = 0, sum = pixel_float(sums, x, y);
-        for (int dy = -1; dy <= 1; dy++) {
-            for (int dx = -1; dx <= 1; dx++)
-                expected += ramp_at((float)x + (float)dx + shift, (float)y + (float)dy + shift);
-        }
-        assert_floats(&sum, &expected, 1, 0.1f);
-    }
-}
-
-static void a_filter_takes_many_taps_up_to_the_edges(void **state)
-{
-    struct gpu *gpu = texture_gpu(state, "");
-    for (VkFilter filter = VK_FILTER_NEAREST; filter <= VK_FILTER_LINEAR; filter++) {
-        check_many_taps(gpu, VK_IMAGE_USAGE_SAMPLED_BIT, filter);
-        check_many_taps(gpu, VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT,
-                        filter);
-    }
-}
-
-API_TEST_MAIN(API_TEST(a_filter_takes_many_taps_up_to_the_edges),
-              API_TEST(levels_follow_gradients_biases_and_limits),
+API_TEST_MAIN(API_TEST(levels_follow_gradients_biases_and_limits),
               API_TEST(samplers_wrap_reduce_and_gather),
               API_TEST(custom_borders_and_srgb_texels_are_swizzled),
               API_TEST(cubes_volumes_and_their_slices_are_sampled),

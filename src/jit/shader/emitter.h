@@ -82,6 +82,7 @@ struct emitter {
     jit_value constant_data, zeros;
     uint32_t emitted_count; /* of instructions */
     uint32_t image_site_count, inlining_budget;
+    const struct ir_instr *last_texture; /* of the latest image instruction */
 };
 
 /* emitter.c */

@@ -152,6 +152,8 @@ void emit_image(struct emitter *e, const struct ir_instr *instr)
         call.operands[i] = operand(e, instr, i);
 
     attach_profile(e, &call);
+    call.repeats_texture = e->last_texture == instr->operands[IMAGE_TEXTURE];
+    e->last_texture = instr->operands[IMAGE_TEXTURE];
     struct lane_shape x = shape_of(e, instr->operands[IMAGE_COORD]);
     struct lane_shape y = shape_of(e, instr->operands[IMAGE_COORD + 1]);
     if (x.stride == 1 && y.stride == 0)

@@ -346,14 +346,10 @@ static void load_through_window(const struct image_code *code, struct lookup loo
     struct square_place place = {lookup.axes[0].index[0], lookup.axes[1].index[0]};
     struct texel_window window =
         find_window(code, lookup.level, place, footprint->texels.count, lanes_at_edge(b, &lookup));
-    struct jit_if branch = {0};
-    if (code->give_up)
-        require_window(code, &window);
-    else
-        branch = jit_if(b, window.fits);
+    struct jit_if branch = if_window_fits(code, &window);
     load_from_window(code, lookup.level, &window, &footprint->texels);
     finish_inside(code, lookup.point, form, footprint);
-    if (code->give_up)
+    if (code->only_windows)
         return;
 
     jit_value *members[MAX_MERGED_VALUES];

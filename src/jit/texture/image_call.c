@@ -103,33 +103,39 @@ static bool can_afford(const struct image_call *call, uint32_t cost)
     return true;
 }
 
-/* The inline code applies if the descriptors are as expected, and may still give up. */
+static jit_value has_likely_descriptors(struct builder *b, const struct image_call *call)
+{
+    return jit_eq(b, descriptor_keys(b, call), jit_int64(b, call->likely_descriptors));
+}
+
 static void inline_with_fallback(struct image_code *code, const struct image_call *call,
-                                 bool only_windows, jit_value results[4])
+                                 jit_value results[4])
 {
     struct builder *b = code->b;
-    jit_value applies = jit_eq(b, descriptor_keys(b, call), jit_int64(b, call->likely_descriptors));
+    LLVMBasicBlockRef end = jit_new_block(b);
+    code->guard = (struct inline_guard){has_likely_descriptors(b, call), jit_new_block(b)};
     struct row_fetch rows = {0};
-    if (can_fetch_rows(code, call)) {
+    if (can_fetch_rows(code, call))
         rows = locate_rows(code, call);
-        applies = jit_and(b, applies, rows.works);
-    }
+    if (!code->is_filter_tap)
+        inline_require(code, rows.works ? rows.works : jit_bool(b, true));
 
-    jit_value merged[4];
-    struct jit_if differs = jit_if_unlikely(b, jit_not(b, applies));
-    code->give_up = only_windows ? LLVMGetInsertBlock(b->llvm) : NULL;
-    call_function(b, call, results);
-    for (uint32_t i = 0; i < 4; i++)
-        merged[i] = jit_variable_from(b, results[i]);
-    jit_else(b, &differs);
-    jit_value inlined[4] = {NULL};
+    jit_value merged[4], inlined[4] = {NULL};
     if (rows.works)
         fetch_rows(code, &rows, inlined);
     else
         emit_action(code, inlined);
     for (uint32_t i = 0; i < 4; i++)
-        jit_write(b, merged[i], as_words(b, inlined[i]));
-    jit_end_if(b, &differs);
+        merged[i] = jit_variable_from(b, as_words(b, inlined[i]));
+    LLVMBuildBr(b->llvm, end);
+
+    jit_enter_block(b, code->guard.fallback);
+    call_function(b, call, results);
+    for (uint32_t i = 0; i < 4; i++)
+        jit_write(b, merged[i], results[i]);
+    LLVMBuildBr(b->llvm, end);
+
+    jit_enter_block(b, end);
     for (uint32_t i = 0; i < 4; i++)
         results[i] = jit_read(b, merged[i]);
 }
@@ -140,10 +146,12 @@ static void inline_or_call(struct builder *b, const struct image_call *call, jit
     struct image_key key = {call->likely_descriptors, instruction_key(call)};
     struct image_code code = image_code_inline(b, key, call);
     bool samples = call->op.action <= IMAGE_GATHER;
-    bool only_windows = samples && call->is_one_of_many && can_use_window(&code);
+    code.is_filter_tap =
+        samples && (call->is_one_of_many || call->repeats_texture) && can_use_window(&code);
+    code.only_windows = code.is_filter_tap && call->is_one_of_many;
     bool is_worthwhile = !(samples && call->is_one_of_many && call->is_scattered);
-    if (is_worthwhile && can_afford(call, samples && !only_windows ? SAMPLE_COST : SMALL_COST))
-        inline_with_fallback(&code, call, only_windows, results);
+    if (is_worthwhile && can_afford(call, samples && !code.only_windows ? SAMPLE_COST : SMALL_COST))
+        inline_with_fallback(&code, call, results);
     else
         call_function(b, call, results);
 }

@@ -23,8 +23,9 @@ struct image_call {
     uint64_t likely_descriptors;
     /* Inline code is slow to compile, so a shader has only so much. This is what it has left. */
     uint32_t *inlining_budget;
-    bool is_one_of_many; /* the shader samples too often for all of it to be inline in full */
-    bool is_scattered;   /* the lanes are unlikely to be one block of pixels */
+    bool is_one_of_many;  /* the shader samples too often for all of it to be inline in full */
+    bool repeats_texture; /* the instruction before had the same one, as in a blur */
+    bool is_scattered;    /* the lanes are unlikely to be one block of pixels */
     /* If not 0, aligned runs of so many lanes are likely to name adjacent texels of one row. */
     uint32_t row_lanes;
 };

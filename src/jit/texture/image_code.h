@@ -9,6 +9,12 @@
 #define CUBE_FACES 6
 #define QUADS (LANES / 4)
 
+/* Code that is inline in a shader may touch no texel until it has passed inline_require(). */
+struct inline_guard {
+    jit_value has_expected_descriptors;
+    LLVMBasicBlockRef fallback;
+};
+
 struct image_code {
     struct builder *b;
     union instruction_key op;
@@ -18,8 +24,10 @@ struct image_code {
     jit_value operands[IMAGE_OPERAND_COUNT];
     jit_value mask, thread;
     bool is_scattered; /* see image_call */
-    /* If not NULL, texels are loaded through windows alone, and this is where to go otherwise. */
-    LLVMBasicBlockRef give_up;
+    struct inline_guard guard;
+    /* The guard is passed in if_window_fits(), and samples share the work that comes before. */
+    bool is_filter_tap;
+    bool only_windows; /* a tap leaves texels that no window holds to the guard's fallback */
 
     /* The plane that is being read, which only Y'CbCr sampling changes. */
     uint32_t plane;
@@ -112,6 +120,8 @@ void emit_atomic_texels(const struct image_code *code, jit_value results[4]);
 
 struct image_code image_code_inline(struct builder *b, struct image_key key,
                                     const struct image_call *call);
+/* Leaves for the fallback unless the descriptors are as expected and the scalar condition holds. */
+void inline_require(const struct image_code *code, jit_value condition);
 void emit_action(const struct image_code *code, jit_value results[4]);
 /* An operand or a result as a vector of integers; NULL gives zeros. */
 jit_value as_words(struct builder *b, jit_value x);

@@ -109,3 +109,12 @@ struct image_code image_code_inline(struct builder *b, struct image_key key,
         code.operands[IMAGE_COORD + 1] = jit_bitcast(b, y, b->i32);
     return code;
 }
+
+void inline_require(const struct image_code *code, jit_value condition)
+{
+    struct builder *b = code->b;
+    LLVMBasicBlockRef rest = jit_new_block(b);
+    condition = jit_and(b, code->guard.has_expected_descriptors, condition);
+    jit_mark_unlikely(b, LLVMBuildCondBr(b->llvm, condition, rest, code->guard.fallback), 1);
+    jit_enter_block(b, rest);
+}

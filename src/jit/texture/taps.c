@@ -195,15 +195,11 @@ static void load_near_or_scattered(const struct image_code *code, struct texel_p
     }
     struct texel_window window =
         find_window(code, place.level, (struct square_place){place.x, place.y}, 1, NULL);
-    struct jit_if branch = {0};
-    if (code->give_up)
-        require_window(code, &window);
-    else
-        branch = jit_if(b, window.fits);
+    struct jit_if branch = if_window_fits(code, &window);
     struct texel_square texel = {1};
     load_from_window(code, place.level, &window, &texel);
     memcpy(words, texel.words[0], texel_word_count(code->format.texel_bytes) * sizeof(jit_value));
-    if (code->give_up)
+    if (code->only_windows)
         return;
     struct merge merge = merge_words(code, words);
     jit_else(b, &branch);
@@ -214,7 +210,7 @@ static void load_near_or_scattered(const struct image_code *code, struct texel_p
 void load_texel(const struct image_code *code, struct texel_place place, jit_value *words)
 {
     struct builder *b = code->b;
-    if (!can_move_runs(code) || code->give_up) {
+    if (!can_move_runs(code) || code->is_filter_tap) {
         load_near_or_scattered(code, place, words);
         return;
     }

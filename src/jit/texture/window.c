@@ -1,7 +1,5 @@
 #include "texture/window.h"
 
-#include "core/flow.h"
-
 #define WINDOW_SIDE 8
 #define WINDOW_VECTORS (WINDOW_SIDE * WINDOW_SIDE / LANES)
 /* Coordinates are packed, x below y. */
@@ -32,8 +30,7 @@ static jit_value least_of_each_axis(struct builder *b, jit_value x, jit_value y)
 }
 
 /* Over a block of pixels, coordinates are least at a corner. If they are not, nothing fits. */
-static jit_value window_corner(const struct image_code *code, const struct level *level,
-                               jit_value packed)
+static jit_value window_corner(const struct image_code *code, jit_value packed, jit_value last)
 {
     struct builder *b = code->b;
     jit_value least = jit_shuffle(b, packed, NULL, QUADS, (int32_t[]){0, 5, 10, 15});
@@ -41,11 +38,58 @@ static jit_value window_corner(const struct image_code *code, const struct level
     least = least_of_each_axis(b, least, jit_shuffle(b, least, NULL, 4, (int32_t[]){1, 0, 3, 2}));
 
     /* The window stays within the level's memory, which has whole blocks. */
-    jit_value last = pack_coordinates(b, level->last[0], level->last[1]);
     jit_value in_block = jit_int(b, code->view.blocked ? BOTH_AXES(BLOCK_SIZE - 1) : 0);
     jit_value limit = jit_sub(b, jit_or(b, last, in_block), jit_int(b, BOTH_AXES(WINDOW_SIDE - 1)));
     least = least_of_each_axis(b, least, jit_splat(b, limit, QUADS));
     return jit_extract(b, jit_and(b, least, jit_not(b, in_block)), jit_int(b, 0));
+}
+
+/* A window's place along one axis, or along both if the coordinates are packed. */
+struct span {
+    jit_value corner, fits;
+    jit_value firsts; /* of each lane's texels, from the corner */
+};
+
+static struct span find_span(const struct image_code *code, jit_value coordinates, jit_value last,
+                             uint32_t texel_count)
+{
+    struct builder *b = code->b;
+    coordinates = jit_broadcast(b, coordinates);
+    struct span span = {.corner = window_corner(code, coordinates, last)};
+    jit_value reach = span.firsts = jit_sub(b, coordinates, span.corner);
+    if (texel_count > 1)
+        reach = jit_or(b, reach, jit_add(b, reach, jit_int(b, BOTH_AXES(1))));
+    jit_value excess = jit_and(b, reach, jit_int(b, ~BOTH_AXES(WINDOW_SIDE - 1)));
+    span.fits = jit_not(b, jit_any(b, jit_ne(b, excess, jit_int(b, 0))));
+    return span;
+}
+
+static struct texel_window place_both_axes(const struct image_code *code, const struct level *level,
+                                           struct square_place place, uint32_t texel_count)
+{
+    struct builder *b = code->b;
+    struct span span = find_span(code, pack_coordinates(b, place.x, place.y),
+                                 pack_coordinates(b, level->last[0], level->last[1]), texel_count);
+    return (struct texel_window){
+        .fits = span.fits,
+        .corner = {jit_bit_field(b, span.corner, 0, Y_SHIFT),
+                   jit_ushr(b, span.corner, jit_int(b, Y_SHIFT))},
+        .firsts = {span.firsts, jit_ushr(b, span.firsts, jit_int(b, Y_SHIFT))},
+    };
+}
+
+/* Twice the work for one sample, but those of a filter share their rows and columns. */
+static struct texel_window place_each_axis(const struct image_code *code, const struct level *level,
+                                           struct square_place place, uint32_t texel_count)
+{
+    struct builder *b = code->b;
+    struct span x = find_span(code, place.x, level->last[0], texel_count);
+    struct span y = find_span(code, place.y, level->last[1], texel_count);
+    return (struct texel_window){
+        .fits = jit_and(b, x.fits, y.fits),
+        .corner = {x.corner, y.corner},
+        .firsts = {x.firsts, y.firsts},
+    };
 }
 
 struct texel_window find_window(const struct image_code *code, const struct level *level,
@@ -53,35 +97,27 @@ struct texel_window find_window(const struct image_code *code, const struct leve
                                 jit_value is_outside)
 {
     struct builder *b = code->b;
-    jit_value packed = jit_broadcast(b, pack_coordinates(b, place.x, place.y));
-    jit_value corner = window_corner(code, level, packed);
-    jit_value first = jit_sub(b, packed, corner), reach = first;
-    if (texel_count > 1)
-        reach = jit_or(b, first, jit_add(b, first, jit_int(b, BOTH_AXES(1))));
-    jit_value strays =
-        jit_ne(b, jit_and(b, reach, jit_int(b, ~BOTH_AXES(WINDOW_SIDE - 1))), jit_int(b, 0));
-    if (is_outside)
-        strays = jit_or(b, strays, is_outside);
+    struct texel_window window =
+        (code->is_filter_tap ? place_each_axis : place_both_axes)(code, level, place, texel_count);
     jit_value is_large =
         jit_ge(b, jit_min(b, level->last[0], level->last[1]), jit_int(b, WINDOW_SIDE - 1));
-    return (struct texel_window){
-        .fits = jit_and(b, is_large, jit_not(b, jit_any(b, strays))),
-        .corner = {jit_bit_field(b, corner, 0, Y_SHIFT), jit_ushr(b, corner, jit_int(b, Y_SHIFT))},
-        .indices = jit_or(b, first, jit_ushr(b, first, jit_int(b, Y_SHIFT - 3))),
-    };
+    window.fits = jit_and(b, is_large, window.fits);
+    if (is_outside)
+        window.fits = jit_and(b, window.fits, jit_not(b, jit_any(b, is_outside)));
+    return window;
 }
 
-void require_window(const struct image_code *code, const struct texel_window *window)
+struct jit_if if_window_fits(const struct image_code *code, const struct texel_window *window)
 {
     struct builder *b = code->b;
-    LLVMBasicBlockRef rest = jit_new_block(b);
-    jit_mark_unlikely(b, LLVMBuildCondBr(b->llvm, window->fits, rest, code->give_up), 1);
-    jit_enter_block(b, rest);
+    if (code->is_filter_tap)
+        inline_require(code, code->only_windows ? window->fits : jit_bool(b, true));
+    return code->only_windows ? (struct jit_if){0} : jit_if(b, window->fits);
 }
 
-/* Each word of the window's texels, two rows to a vector. */
+/* Each word of the window's texels, two rows or one block to a vector. */
 struct window_words {
-    jit_value rows[MAX_TEXEL_WORDS][WINDOW_VECTORS];
+    jit_value vectors[MAX_TEXEL_WORDS][WINDOW_VECTORS];
 };
 
 static void load_rows(const struct image_code *code, jit_value address, jit_value pitch,
@@ -93,7 +129,7 @@ static void load_rows(const struct image_code *code, jit_value address, jit_valu
         jit_value rows[2];
         for (uint32_t k = 0; k < 2; k++, address = jit_offset(b, address, pitch))
             rows[k] = jit_load(b, texel_run_type(b, bytes, WINDOW_SIDE), address, 0);
-        emit_split_texels(b, bytes, jit_concat(b, 2, rows), &window->rows[0][i]);
+        emit_split_texels(b, bytes, jit_concat(b, 2, rows), &window->vectors[0][i]);
     }
 }
 
@@ -102,32 +138,41 @@ static void load_blocks(const struct image_code *code, jit_value address, jit_va
 {
     struct builder *b = code->b;
     uint32_t bytes = code->format.texel_bytes;
-    const struct surface pair = {.texel_bytes = 1, .blocked = true};
     for (uint32_t half = 0; half < 2; half++, address = jit_offset(b, address, pitch)) {
-        jit_value blocks[2][MAX_TEXEL_WORDS];
         for (size_t k = 0; k < 2; k++) {
             jit_type type = texel_run_type(b, bytes, BLOCK_TEXELS);
+            jit_value block[MAX_TEXEL_WORDS];
             emit_split_texels(b, bytes, jit_load(b, type, address, k * BLOCK_TEXELS * bytes),
-                              blocks[k]);
-        }
-        for (uint32_t i = 0; i < 2; i++) {
-            int32_t order[LANES];
-            for (uint32_t k = 0; k < LANES; k++)
-                order[k] = (int32_t)surface_offset(&pair, k % WINDOW_SIDE, 2 * i + k / WINDOW_SIDE);
+                              block);
             for (uint32_t word = 0; word < texel_word_count(bytes); word++)
-                window->rows[word][2 * half + i] =
-                    jit_shuffle(b, blocks[0][word], blocks[1][word], LANES, order);
+                window->vectors[word][2 * half + k] = block[word];
         }
     }
     jit_prefetch(b, address);
 }
 
-static jit_value pick(struct builder *b, const jit_value rows[WINDOW_VECTORS], jit_value indices)
+/* One axis's part of the index of the texel that is `step` past each lane's first. */
+static jit_value index_part(const struct image_code *code, const struct texel_window *window,
+                            uint32_t axis, uint32_t step)
+{
+    struct builder *b = code->b;
+    jit_value firsts = window->firsts[axis];
+    if (!code->view.blocked)
+        return jit_mul(b, jit_add(b, firsts, jit_int(b, step)), jit_int(b, axis ? WINDOW_SIDE : 1));
+    const struct surface blocks = {
+        .texel_bytes = 1, .row_pitch = (size_t)2 * BLOCK_TEXELS, .blocked = true};
+    int32_t parts[LANES];
+    for (uint32_t i = 0; i < LANES; i++)
+        parts[i] = (int32_t)surface_offset(&blocks, axis ? 0 : i + step, axis ? i + step : 0);
+    return jit_permute(b, jit_int_vector(b->i32, LANES, parts), firsts);
+}
+
+static jit_value pick(struct builder *b, const jit_value vectors[WINDOW_VECTORS], jit_value indices)
 {
     jit_value halves[2];
     for (size_t i = 0; i < 2; i++)
         halves[i] = jit_intrinsic(b, "llvm.x86.avx512.vpermi2var.d.512",
-                                  JIT_VALUES(rows[2 * i], indices, rows[2 * i + 1]));
+                                  JIT_VALUES(vectors[2 * i], indices, vectors[2 * i + 1]));
     jit_value is_lower = jit_ne(b, jit_and(b, indices, jit_int(b, 2 * LANES)), jit_int(b, 0));
     return jit_select(b, is_lower, halves[1], halves[0]);
 }
@@ -142,8 +187,9 @@ void load_from_window(const struct image_code *code, const struct level *level,
     (code->view.blocked ? load_blocks : load_rows)(
         code, jit_offset(b, load_plane_base(code), offset), level->row_pitch, &words);
     for (uint32_t i = 0; i < square->count; i++) {
-        jit_value indices = jit_add(b, window->indices, jit_int(b, i / 2 * WINDOW_SIDE + i % 2));
+        jit_value indices =
+            jit_add(b, index_part(code, window, 0, i % 2), index_part(code, window, 1, i / 2));
         for (uint32_t word = 0; word < texel_word_count(code->format.texel_bytes); word++)
-            square->words[i][word] = pick(b, words.rows[word], indices);
+            square->words[i][word] = pick(b, words.vectors[word], indices);
     }
 }
