@@ -10,6 +10,7 @@ add_languages('cpp', native: false)
 
 cc = meson.get_compiler('c')
 python = find_program('python3')
+fs = import('fs')
 
 add_project_arguments(
   '-D_GNU_SOURCE',
@@ -31,9 +32,14 @@ add_project_arguments(
 add_project_link_arguments('-Wl,--build-id', language: 'c')
 
 public_headers = include_directories('include')
-vulkan = dependency('vulkan', version: '>=1.3.239')
-vulkan_headers = vulkan.partial_dependency(compile_args: true, includes: true)
-vk_xml = files(vulkan.get_variable('prefix') / 'share/vulkan/registry/vk.xml')
+unpacked_packages = meson.project_source_root() / 'build-deps'
+subdir('scripts/khronos-headers')
+
+support_toml = files('src/api/device/support.toml')
+generator_modules = files('scripts/generate/registry.py', 'scripts/generate/support.py')
+
+# Libraries that a self-contained driver holds a copy of.
+private_copy = {'static': get_option('self-contained')}
 
 # Each module defines <name>_dep. Includes point from later modules to earlier ones only.
 subdir('src/util')
@@ -49,7 +55,6 @@ subdir('src/wsi')
 subdir('icd')
 
 cmocka = dependency('cmocka', required: get_option('tests'))
-glslang = find_program('glslangValidator', required: get_option('tests'))
-if cmocka.found() and glslang.found()
+if cmocka.found()
   subdir('tests')
 endif

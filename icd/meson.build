@@ -3,12 +3,13 @@ driver = shared_library(
   'icd.c',
   dependencies: api_headers_dep,
   link_whole: [api_lib, wsi_lib],
-  link_args: '-Wl,--version-script=' + meson.current_source_dir() / 'exports.map',
+  link_args: ['-Wl,--version-script=' + meson.current_source_dir() / 'exports.map', '-Wl,--gc-sections'],
+  install_rpath: get_option('self-contained') ? '$ORIGIN' : '',
   link_depends: 'exports.map',
   install: true,
 )
 
-api_version = '1.3.' + vulkan.version().split('.')[2]
+api_version = '1.3.' + vulkan_header_version
 
 # A path with a slash in it is relative to the manifest, so the build tree can be moved.
 driver_manifest = configure_file(

@@ -1,3 +1,8 @@
+subdir('tools')
+if not glslang_dep.found()
+  subdir_done()
+endif
+
 subdir('unit')
 subdir('support')
 subdir('api')

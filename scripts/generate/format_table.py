@@ -1,6 +1,8 @@
 #!/usr/bin/env python3
 """Writes the format table, with each format's features, from vk.xml.
 
+usage: format_table.py VK_XML SUPPORT_TOML OUTPUT
+
 Channels come from a format's name, because the registry's <component> entries have mistakes.
 """
 
@@ -9,9 +11,13 @@ import re
 import sys
 import xml.etree.ElementTree as ElementTree
 from dataclasses import dataclass, field
+from pathlib import Path
 
-# Vendors' formats, and ASTC HDR.
-UNSUPPORTED = re.compile(r"_(IMG|NV|ARM|EXT|KHR)$|^ASTC.*SFLOAT")
+from registry import Registry
+from support import Support
+
+# Formats of supported versions and extensions that only a feature which is absent would bring.
+UNSUPPORTED = re.compile(r"ASTC.*SFLOAT")
 NUMERIC = re.compile(r"_([US](?:NORM|SCALED|INT|FLOAT)|SRGB)")
 FIELD = re.compile(r"([RGBADSEX])(\d+)")
 CHANNEL_INDEX = {"R": 0, "G": 1, "B": 2, "A": 3, "D": 0, "S": 0}
@@ -222,10 +228,10 @@ const float srgb_to_linear_table[256] = {{
 
 
 def main() -> None:
-    registry, output = sys.argv[1:]
-    elements = ElementTree.parse(registry).findall("formats/format")
-    rows = [read_format(element) for element in elements
-            if not UNSUPPORTED.search(element.attrib["name"].removeprefix("VK_FORMAT_"))]
+    vk_xml, support_toml, output = sys.argv[1:]
+    offered = Support(Registry(vk_xml), Path(support_toml), []).formats()
+    rows = [read_format(element) for element in ElementTree.parse(vk_xml).findall("formats/format")
+            if element.attrib["name"] in offered and not UNSUPPORTED.search(element.attrib["name"])]
     with open(output, "w", encoding="utf-8") as file:
         file.write(source(rows))
 

@@ -1,7 +1,7 @@
 """The parts of Vulkan's registry, vk.xml, that the API generators use."""
 
 import xml.etree.ElementTree as ElementTree
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from xml.etree.ElementTree import Element
 
 BANNER = "/* Generated from vk.xml. Do not edit. */"
@@ -20,6 +20,12 @@ class Struct:
     structure_type: str
     extends: list[str]
     members: list[Member]  # without sType and pNext
+    aliases: list[str] = field(default_factory=list)
+
+    @property
+    def names(self) -> list[str]:
+        """Promotion gives a structure a new name, and makes the old one an alias."""
+        return [self.name, *self.aliases]
 
 
 @dataclass
@@ -36,6 +42,7 @@ class Requirement:
     depends: str  # names joined by "+" (and) and "," (or); empty if unconditional
     commands: list[str]
     types: list[str]
+    formats: list[str]
 
 
 @dataclass
@@ -81,6 +88,7 @@ def _parse_requirement(element: Element) -> Requirement:
         depends="+".join(f"({condition})" for condition in conditions if condition),
         commands=[command.attrib["name"] for command in element.findall("command")],
         types=[entry.attrib["name"] for entry in element.findall("type")],
+        formats=[entry.attrib["name"] for entry in element.findall("enum[@extends='VkFormat']")],
     )
 
 
@@ -98,6 +106,15 @@ def _parse_interface(element: Element) -> Interface:
     )
 
 
+def _final_targets(elements: list[Element]) -> dict[str, str]:
+    """Each alias, and what it stands for in the end: an alias may be of another."""
+    targets = {e.attrib["name"]: e.attrib["alias"] for e in elements if "alias" in e.attrib}
+    for name in targets:
+        while targets[name] in targets:
+            targets[name] = targets[targets[name]]
+    return targets
+
+
 class Registry:
     def __init__(self, path: str) -> None:
         root = ElementTree.parse(path).getroot()
@@ -111,6 +128,8 @@ class Registry:
             for element in root.findall("extensions/extension")
             if _is_for_vulkan(element, "supported")
         }
+        self.first_formats = [e.attrib["name"] for e in root.findall("enums[@name='VkFormat']/enum")]
+        self.format_aliases = _final_targets(root.findall(".//enum[@extends='VkFormat']"))
         self.structs: dict[str, Struct] = {}
         self.commands: dict[str, Command] = {}
         self._read_structs(root)
@@ -121,9 +140,10 @@ class Registry:
         for element in elements:
             if "alias" not in element.attrib:
                 self.structs[element.attrib["name"]] = _parse_struct(element)
-        for element in elements:
-            if element.get("alias") in self.structs:
-                self.structs[element.attrib["name"]] = self.structs[element.attrib["alias"]]
+        for name, target in _final_targets(elements).items():
+            if target in self.structs:
+                self.structs[name] = self.structs[target]
+                self.structs[name].aliases.append(name)
 
     def _read_commands(self, root: Element) -> None:
         elements = [e for e in root.findall("commands/command") if _is_for_vulkan(e)]
@@ -131,10 +151,8 @@ class Registry:
             if "alias" not in element.attrib:
                 name = _text(element, "proto/name")
                 self.commands[name] = Command(name, name, _text(element, "param/type"))
-        for element in elements:
-            if "alias" in element.attrib:
-                name, target = element.attrib["name"], self.commands[element.attrib["alias"]]
-                self.commands[name] = Command(name, target.name, target.first_parameter_type)
+        for name, target in _final_targets(elements).items():
+            self.commands[name] = Command(name, target, self.commands[target].first_parameter_type)
 
     def portable_interfaces(self) -> list[Interface]:
         """Those that vulkan_core.h declares."""

@@ -24,9 +24,9 @@ api_tables = custom_target(
   input: [
     meson.project_source_root() / 'scripts/generate/api_tables.py',
     vk_xml,
-    'device/support.toml',
+    support_toml,
   ],
-  depend_files: meson.project_source_root() / 'scripts/generate/registry.py',
+  depend_files: generator_modules,
   output: [
     'structure_types.h', 'entry_points.h', 'platform_entry_points.h', 'support.h',
     'entry_points.c', 'support.c',

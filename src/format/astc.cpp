@@ -28,6 +28,15 @@ struct decoder {
 
 decoder decoders[block_sizes][block_sizes][2];
 
+/* From astcenc 5.4 on, a context may share the tables of another, named by a fourth parameter. */
+template <typename... Parent>
+astcenc_error allocate_context(astcenc_error (*allocate)(const astcenc_config *, unsigned int,
+                                                         astcenc_context **, Parent...),
+                               const astcenc_config *config, astcenc_context **context)
+{
+    return allocate(config, 1, context, Parent{}...);
+}
+
 astcenc_context *create_context(uint32_t width, uint32_t height, bool is_srgb)
 {
     astcenc_config config;
@@ -37,7 +46,8 @@ astcenc_context *create_context(uint32_t width, uint32_t height, bool is_srgb)
                             &config) != ASTCENC_SUCCESS)
         return nullptr;
     try {
-        return astcenc_context_alloc(&config, 1, &context) == ASTCENC_SUCCESS ? context : nullptr;
+        astcenc_error error = allocate_context(astcenc_context_alloc, &config, &context);
+        return error == ASTCENC_SUCCESS ? context : nullptr;
     } catch (const std::bad_alloc &) {
         return nullptr;
     }

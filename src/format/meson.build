@@ -1,8 +1,9 @@
 format_table = custom_target(
   'format_table',
-  input: ['../../scripts/generate/format_table.py', vk_xml],
+  input: ['../../scripts/generate/format_table.py', vk_xml, support_toml],
+  depend_files: generator_modules,
   output: 'format_table.c',
-  command: [python, '@INPUT@', '@OUTPUT@'],
+  command: [python, '-B', '@INPUT@', '@OUTPUT@'],
 )
 # libastcenc's header is C++, so one small file is too.
 astcenc = meson.get_compiler('cpp').find_library('astcenc', has_headers: 'astcenc.h')

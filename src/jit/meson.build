@@ -6,9 +6,21 @@ if get_option('llvm-config') == ''
   ]
 endif
 llvm_config = find_program(llvm_config_names, version: '>=19')
+llvm_link_args = run_command(llvm_config, '--ldflags', check: true).stdout().split()
+llvm_needs = []
+if get_option('self-contained')
+  # LLVM's own list of the system's libraries is longer, but these parts call only two of them.
+  llvm_link_args += run_command(
+    llvm_config, '--link-static', '--libs', 'nativecodegen', 'passes', check: true,
+  ).stdout().split()
+  llvm_needs = [dependency('zlib', static: true), dependency('libzstd', static: true)]
+else
+  llvm_link_args += run_command(llvm_config, '--libs', check: true).stdout().split()
+endif
 llvm = declare_dependency(
   compile_args: ['-isystem', run_command(llvm_config, '--includedir', check: true).stdout().strip()],
-  link_args: run_command(llvm_config, '--ldflags', '--libs', check: true).stdout().split(),
+  link_args: llvm_link_args,
+  dependencies: llvm_needs,
 )
 
 jit_sources = files('imports.c')

@@ -1,5 +1,3 @@
-spirv_headers = dependency('SPIRV-Headers')
-spirv_grammar_dir = spirv_headers.get_variable('includedir') / 'spirv/unified1'
 spirv_tools = [dependency('SPIRV-Tools'), cc.find_library('stdc++')]
 
 spirv_grammar = custom_target(

@@ -1,6 +1,10 @@
 /* Makes the copy of a module that the validator sees. See reduce.h. */
 #include "reduce.h"
 
+/* Read as C, SPIRV-Tools' header before 2025.4 defines this symbol in every file that has it. */
+#define kDefaultMaxIdBound spv_reduce_max_id_bound
+#include <spirv-tools/libspirv.h>
+
 #define VERSION_WORD 1
 /* It has most extensions in its core, and unlike 1.6 forbids no code that earlier ones allow. */
 #define LEAST_VERSION 0x00010500U

@@ -9,8 +9,9 @@
 #pragma once
 
 #include "scoria/hash_map.h"
-#include "tools.h"
 #include "translator.h"
+
+struct spv_parsed_instruction_t;
 
 /* Where an instruction of the copy came from. */
 struct origin {
@@ -39,7 +40,7 @@ struct reduction {
 /* For a module whose ids have been declared. The memory is the translator's. */
 struct reduction *spv_start_reduction(struct translator *t);
 /* Takes each instruction in turn. Called by the parser, so it returns false rather than jump. */
-bool spv_reduce(struct reduction *r, const spv_parsed_instruction_t *instruction,
+bool spv_reduce(struct reduction *r, const struct spv_parsed_instruction_t *instruction,
                 uint32_t position);
 /* Must follow, also after a failure. */
 void spv_finish_reduction(struct reduction *r);

@@ -8,6 +8,10 @@
  */
 #include <stdio.h>
 
+/* Read as C, SPIRV-Tools' header before 2025.4 defines this symbol in every file that has it. */
+#define kDefaultMaxIdBound spv_validate_max_id_bound
+#include <spirv-tools/libspirv.h>
+
 #include "reduce.h"
 #include "scoria/bad_alloc.h"
 

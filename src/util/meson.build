@@ -1,7 +1,7 @@
 util_needs = [
   vulkan_headers,
   dependency('threads'),
-  dependency('libxxhash'),
+  dependency('libxxhash', kwargs: private_copy),
   cc.find_library('m'),
 ]
 util_lib = static_library(

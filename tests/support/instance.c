@@ -1,6 +1,7 @@
 #include "instance.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 
 #include "gpu.h"
 
@@ -8,6 +9,7 @@ struct instance_log instance_log;
 
 #define MAX_INSTANCE_EXTENSIONS 8
 
+static const char *const layer = "VK_LAYER_KHRONOS_validation";
 static bool validate;
 static const char *extensions[MAX_INSTANCE_EXTENSIONS] = {VK_EXT_DEBUG_UTILS_EXTENSION_NAME};
 static uint32_t extension_count = 1;
@@ -45,7 +47,6 @@ static void create_instance(void)
         .sType = VK_STRUCTURE_TYPE_APPLICATION_INFO,
         .apiVersion = VK_API_VERSION_1_3,
     };
-    const char *const layer = "VK_LAYER_KHRONOS_validation";
     const VkInstanceCreateInfo info = {
         .sType = VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO,
         .pNext = validate ? &validation : NULL,
@@ -56,8 +57,6 @@ static void create_instance(void)
         .ppEnabledExtensionNames = extensions,
     };
     VkResult result = vkCreateInstance(&info, NULL, &instance);
-    if (result == VK_ERROR_LAYER_NOT_PRESENT)
-        gpu_fail("%s is missing: install the package vulkan-validationlayers", layer);
     if (result != VK_SUCCESS)
         gpu_fail("no Vulkan driver loads (VkResult %d); VK_LOADER_DEBUG=error says why", result);
 }
@@ -76,8 +75,25 @@ static void create_messenger(void)
     CHECK_VK(((PFN_vkCreateDebugUtilsMessengerEXT)create)(instance, &info, NULL, &messenger));
 }
 
+static bool layer_knows_vulkan_1_4(void)
+{
+    VkLayerProperties layers[64];
+    uint32_t count = ARRAY_LENGTH(layers);
+    vkEnumerateInstanceLayerProperties(&count, layers);
+    for (uint32_t i = 0; i < count; i++) {
+        if (strcmp(layers[i].layerName, layer) == 0)
+            return layers[i].specVersion >= VK_API_VERSION_1_4;
+    }
+    return false;
+}
+
 void instance_request_validation(void)
 {
+#ifdef VALIDATION_LAYER_FOLDER
+    setenv("VK_LAYER_PATH", VALIDATION_LAYER_FOLDER, true);
+#endif
+    if (!layer_knows_vulkan_1_4())
+        gpu_fail("there is no %s for Vulkan 1.4: run scripts/install-packages test", layer);
     validate = true;
     instance_request_extension(VK_EXT_VALIDATION_FEATURES_EXTENSION_NAME);
 }

@@ -1,11 +1,9 @@
 feature_table = custom_target(
   input: [meson.project_source_root() / 'scripts/generate/feature_table.py', vk_xml],
-  depend_files: meson.project_source_root() / 'scripts/generate/registry.py',
+  depend_files: generator_modules,
   output: 'feature_table.h',
   command: [python, '-B', '@INPUT@', '@OUTPUT@'],
 )
-
-for_tests = {'required': get_option('tests'), 'disabler': true}
 
 # Shared, because glslang is a large static library that each test would take seconds to link.
 support_lib = shared_library(
@@ -15,22 +13,21 @@ support_lib = shared_library(
     'shader.c', 'target.c',
   ),
   feature_table,
-  c_args: '-fvisibility=default',
+  c_args: ['-fvisibility=default'] + validation_layer_args,
   link_args: '-Wl,--exclude-libs=ALL',
   include_directories: public_headers,
   dependencies: [
-    vulkan,
+    vulkan_headers,
+    loader_dep,
+    glslang_dep,
     dependency('libpng', kwargs: for_tests),
-    dependency('spirv', method: 'pkg-config', kwargs: for_tests),
-    cc.find_library('glslang-default-resource-limits', kwargs: for_tests),
-    cc.find_library('stdc++'),
     cc.find_library('m'),
   ],
 )
 support_dep = declare_dependency(
   link_with: support_lib,
   include_directories: [public_headers, include_directories('..')],
-  dependencies: [vulkan, cc.find_library('m')],
+  dependencies: [vulkan_headers, loader_dep, cc.find_library('m')],
 )
 
 api_test_dep = declare_dependency(

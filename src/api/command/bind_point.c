@@ -117,7 +117,7 @@ static bool begin_push(struct command_buffer *buffer, VkPipelineBindPoint which,
     return true;
 }
 
-void scoria_CmdPushDescriptorSetKHR(VkCommandBuffer commandBuffer,
+void scoria_CmdPushDescriptorSet(VkCommandBuffer commandBuffer,
                                     VkPipelineBindPoint pipelineBindPoint, VkPipelineLayout layout,
                                     uint32_t set, uint32_t descriptorWriteCount,
                                     const VkWriteDescriptorSet *pDescriptorWrites)
@@ -130,7 +130,7 @@ void scoria_CmdPushDescriptorSetKHR(VkCommandBuffer commandBuffer,
         set_contents_write(&contents, &pDescriptorWrites[i]);
 }
 
-void scoria_CmdPushDescriptorSetWithTemplateKHR(VkCommandBuffer commandBuffer,
+void scoria_CmdPushDescriptorSetWithTemplate(VkCommandBuffer commandBuffer,
                                                 VkDescriptorUpdateTemplate descriptorUpdateTemplate,
                                                 VkPipelineLayout layout, uint32_t set,
                                                 const void *pData)

@@ -226,7 +226,7 @@ void scoria_CmdSetLineStippleEnableEXT(VkCommandBuffer commandBuffer, VkBool32 s
     set_flag(commandBuffer, FIELD_LINE_STIPPLE_ENABLE, stippledLineEnable);
 }
 
-void scoria_CmdSetLineStippleEXT(VkCommandBuffer commandBuffer, uint32_t lineStippleFactor,
+void scoria_CmdSetLineStipple(VkCommandBuffer commandBuffer, uint32_t lineStippleFactor,
                                  uint16_t lineStipplePattern)
 {
     uint16_t stipple[] = {MAX(lineStippleFactor, 1), lineStipplePattern};

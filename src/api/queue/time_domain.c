@@ -5,7 +5,7 @@
 #include "api/out_array.h"
 #include "scoria/cpu.h"
 
-VkResult scoria_GetPhysicalDeviceCalibrateableTimeDomainsEXT(UNUSED VkPhysicalDevice device,
+VkResult scoria_GetPhysicalDeviceCalibrateableTimeDomainsKHR(UNUSED VkPhysicalDevice device,
                                                              uint32_t *count,
                                                              VkTimeDomainEXT *domains)
 {
@@ -27,7 +27,7 @@ static uint64_t raw_clock_nanoseconds(void)
     return (uint64_t)now.tv_sec * 1000000000 + (uint64_t)now.tv_nsec;
 }
 
-VkResult scoria_GetCalibratedTimestampsEXT(UNUSED VkDevice device, uint32_t count,
+VkResult scoria_GetCalibratedTimestampsKHR(UNUSED VkDevice device, uint32_t count,
                                            const VkCalibratedTimestampInfoEXT *infos,
                                            uint64_t *timestamps, uint64_t *max_deviation)
 {

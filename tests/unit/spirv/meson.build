@@ -4,7 +4,7 @@ foreach name : ['all.comp', 'all.frag', 'all.geom', 'all.tesc', 'all.tese', 'all
   spirv_samples += custom_target(
     input: 'shaders' / name,
     output: name + '.spv',
-    command: [glslang, '--quiet', '--target-env', 'vulkan1.3', '-o', '@OUTPUT@', '@INPUT@'],
+    command: [glslang_command, '--quiet', '--target-env', 'vulkan1.3', '-o', '@OUTPUT@', '@INPUT@'],
   )
 endforeach
 
