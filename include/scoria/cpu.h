@@ -3,17 +3,20 @@
 
 #include "scoria/base.h"
 
-/* Each level includes those before it. Hosts other than x86-64 have only the baseline. */
+/*
+ * The instruction sets that code is built for: the levels of the x86-64 ABI, each of which includes
+ * those before it. Other hosts have only the baseline.
+ */
 enum cpu_isa {
-    CPU_ISA_BASELINE, /* SSE4.2 on x86-64 */
-    CPU_ISA_AVX2,     /* with FMA, F16C, BMI1 and BMI2 */
-    CPU_ISA_AVX512,   /* F, BW, DQ and VL */
+    CPU_ISA_BASELINE, /* SSE2 on x86-64 */
+    CPU_ISA_SSE4,     /* x86-64-v2 */
+    CPU_ISA_AVX2,     /* x86-64-v3 */
+    CPU_ISA_AVX512,   /* x86-64-v4 */
     CPU_ISA_COUNT,
 };
 
+/* The highest level of which the CPU has, and the kernel allows, every single feature. */
 enum cpu_isa cpu_best_isa(void);
-/* The CPUs that the affinity mask and the cgroup quota let this process use; at least one. */
-uint32_t cpu_usable_count(void);
 
 /* Switches this thread to round-to-nearest with denormals kept and no traps. Returns the old mode.
  */

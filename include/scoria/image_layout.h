@@ -9,8 +9,6 @@
 #define MAX_IMAGE_SIZE_CUBE (2 * MAX_IMAGE_SIZE)
 #define MAX_IMAGE_SIZE_3D 4096
 #define MAX_IMAGE_LAYERS 2048
-/* Shaders reach a plane's texels with 32-bit signed offsets. */
-#define MAX_PLANE_BYTES (UINT64_C(1) << 31)
 #define IMAGE_ALIGNMENT CACHE_LINE_BYTES
 /* Samplers may load, and ignore, this much beyond any texel. */
 #define PLANE_SLACK_BYTES IMAGE_ALIGNMENT
@@ -44,9 +42,9 @@ struct image_layout {
 
 /*
  * With optimal tiling, attachments are blocked unless they are mipmapped colour textures. All else
- * is linear. False if a plane would exceed MAX_PLANE_BYTES.
+ * is linear.
  */
-bool image_layout_init(struct image_layout *layout, const VkImageCreateInfo *info);
+void image_layout_init(struct image_layout *layout, const VkImageCreateInfo *info);
 
 /* In these two, `aspect` names the plane of a disjoint image, and is otherwise ignored. */
 uint64_t image_layout_memory_bytes(const struct image_layout *layout, VkImageAspectFlags aspect);

@@ -206,8 +206,9 @@ struct ir_usage {
     uint32_t streams;             /* a bit per stream emitted to */
     uint32_t push_constant_bytes; /* none are read past these */
     uint32_t sample_count;        /* of the instructions that sample or gather */
-    bool writes_memory, demotes, has_barrier, uses_images;
-    bool needs_helpers; /* takes derivatives, or otherwise reads across its quad */
+    bool writes_memory, has_barrier, uses_images;
+    bool demotes, kills; /* a KILL counts as both */
+    bool needs_helpers;  /* takes derivatives, or otherwise reads across its quad */
 };
 
 struct ir_shader {
@@ -240,6 +241,9 @@ static inline bool ir_type_is_float(enum ir_type type)
 {
     return type >= IR_F16;
 }
+
+/* Whether it takes derivatives, or otherwise reads the other lanes of its quad. */
+bool ir_reads_quad(const struct ir_instr *instr);
 
 /* "tessellation control" */
 const char *shader_stage_name(enum shader_stage stage);

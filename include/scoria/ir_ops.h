@@ -108,7 +108,7 @@ enum ir_op_flags {
     X(F2S, 1, IR_PURE)
 
 /*
- * Memory is addressed as a 64-bit base plus a 32-bit byte offset below 2^31; see enum
+ * Memory is addressed as a 64-bit base plus an unsigned 32-bit byte offset; see enum
  * ir_memory_operand. LOAD and STORE move imm.memory.count adjacent values of one type.
  */
 #define IR_MEMORY_OPS(X)                                                                          \
@@ -130,15 +130,16 @@ enum ir_op_flags {
  * stores them at will: elsewhere all STORE_OUTPUTs come right before an EMIT_VERTEX, or at the very
  * end of the shader's outermost list.
  */
-#define IR_STAGE_OPS(X)                                                                           \
-    X(LOAD_SYSTEM, 0, IR_PURE)               /* imm.system */                                     \
-    X(LOAD_INPUT, 1, IR_PURE | IR_PER_LANE)  /* vertex, clamped */                                \
-    X(INTERPOLATE, 2, IR_PURE | IR_PER_LANE) /* fragment inputs; see enum ir_sample_point */      \
-    X(LOAD_OUTPUT, 1, IR_PER_LANE)           /* vertex, clamped */                                \
-    X(STORE_OUTPUT, 2, IR_EFFECT)            /* vertex, value */                                  \
-    X(EMIT_VERTEX, 0, IR_EFFECT)             /* to stream imm.index */                            \
-    X(END_PRIMITIVE, 0, IR_EFFECT)           /* of stream imm.index */                            \
-    X(DEMOTE, 0, IR_EFFECT)                  /* OpKill is this, then a BREAK out of the shader */ \
+#define IR_STAGE_OPS(X)                                                                      \
+    X(LOAD_SYSTEM, 0, IR_PURE)               /* imm.system */                                \
+    X(LOAD_INPUT, 1, IR_PURE | IR_PER_LANE)  /* vertex, clamped */                           \
+    X(INTERPOLATE, 2, IR_PURE | IR_PER_LANE) /* fragment inputs; see enum ir_sample_point */ \
+    X(LOAD_OUTPUT, 1, IR_PER_LANE)           /* vertex, clamped */                           \
+    X(STORE_OUTPUT, 2, IR_EFFECT)            /* vertex, value */                             \
+    X(EMIT_VERTEX, 0, IR_EFFECT)             /* to stream imm.index */                       \
+    X(END_PRIMITIVE, 0, IR_EFFECT)           /* of stream imm.index */                       \
+    X(DEMOTE, 0, IR_EFFECT)                                                                  \
+    X(KILL, 0, IR_EFFECT) /* demotes lanes that the shader has not meant to go on */         \
     X(IS_HELPER, 0, IR_PER_LANE)
 
 /* Derivatives, quad and vote operations, and elections are all written in terms of these. */

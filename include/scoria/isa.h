@@ -11,12 +11,15 @@
 #define THIS_ISA(name) name##_avx512
 #elif defined(ISA_AVX2)
 #define THIS_ISA(name) name##_avx2
+#elif defined(ISA_SSE4)
+#define THIS_ISA(name) name##_sse4
 #else
 #define THIS_ISA(name) name##_baseline
 #endif
 
 #define DECLARE_FOR_EACH_ISA(result, name, ...) \
     result name##_baseline(__VA_ARGS__);        \
+    result name##_sse4(__VA_ARGS__);            \
     result name##_avx2(__VA_ARGS__);            \
     result name##_avx512(__VA_ARGS__)
 
@@ -24,6 +27,7 @@
 #define FOR_ISA(isa, name)                   \
     ((isa) == CPU_ISA_AVX512 ? name##_avx512 \
      : (isa) == CPU_ISA_AVX2 ? name##_avx2   \
+     : (isa) == CPU_ISA_SSE4 ? name##_sse4   \
                              : name##_baseline)
 #else
 #define FOR_ISA(isa, name) ((void)(isa), name##_baseline)

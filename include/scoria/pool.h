@@ -27,10 +27,17 @@ void pool_for(struct pool *pool, uint32_t count,
 bool thread_start(pthread_t *thread, const char *name, void (*run)(void *context), void *context);
 
 /*
- * For long items, when the pool is not to be had: runs them on the caller and on threads of their
- * own, up to `thread_limit` in all. It makes do with the threads that it can start.
+ * Runs `run` on such a thread, which may be the caller, and waits for it. This is for all that
+ * recurses as deeply as a shader nests, since an application's thread may have a stack of any size.
+ * False if no thread can be started.
  */
-void threads_for(uint32_t thread_limit, uint32_t count, void (*item)(void *context, uint32_t index),
+bool thread_call(void (*run)(void *context), void *context);
+
+/*
+ * The same for several long items, when the pool is not to be had: they run on up to `thread_limit`
+ * threads of their own. It makes do with those that it can start, and is false if that is none.
+ */
+bool threads_for(uint32_t thread_limit, uint32_t count, void (*item)(void *context, uint32_t index),
                  void *context);
 
 /* A counter to wait on. Waiters spin briefly before they sleep, since most waits are short. */

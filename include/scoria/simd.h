@@ -18,8 +18,8 @@ typedef __m512i native_int;
 #define SIMD_LANES 8
 #define X86(name) _mm256_##name
 typedef __m256i native_int;
-#elif defined(__SSE4_1__)
-#include <smmintrin.h>
+#elif defined(__x86_64__)
+#include <immintrin.h>
 #define SIMD_LANES 4
 #define X86(name) _mm_##name
 typedef __m128i native_int;
@@ -140,7 +140,7 @@ static ALWAYS_INLINE uint32_t simd_at_most_bits(vfloat a, vfloat b)
 #endif
 }
 
-#if defined(X86)
+#if defined(__SSE4_1__)
 
 static ALWAYS_INLINE vint simd_min(vint a, vint b)
 {
@@ -151,6 +151,22 @@ static ALWAYS_INLINE vint simd_max(vint a, vint b)
 {
     return (vint)X86(max_epi32)((native_int)a, (native_int)b);
 }
+
+#else
+
+static ALWAYS_INLINE vint simd_min(vint a, vint b)
+{
+    return simd_select(a < b, a, b);
+}
+
+static ALWAYS_INLINE vint simd_max(vint a, vint b)
+{
+    return simd_select(a > b, a, b);
+}
+
+#endif
+
+#if defined(X86)
 
 /* To nearest even. NaN and values out of range give some integer. */
 static ALWAYS_INLINE vint simd_round(vfloat value)
@@ -167,16 +183,6 @@ static ALWAYS_INLINE vfloat simd_sqrt(vfloat value)
 #define SIMD_SHUFFLE_FOURS(a, b, i, j, k, l) X86(shuffle_ps)(a, b, _MM_SHUFFLE(l, k, j, i))
 
 #else
-
-static ALWAYS_INLINE vint simd_min(vint a, vint b)
-{
-    return simd_select(a < b, a, b);
-}
-
-static ALWAYS_INLINE vint simd_max(vint a, vint b)
-{
-    return simd_select(a > b, a, b);
-}
 
 static ALWAYS_INLINE vint simd_round(vfloat value)
 {

@@ -10,7 +10,7 @@
 #define SPIRV_MAX_ID_BOUND (1U << 22)
 #define SPIRV_MAX_TYPE_DEPTH 255U
 #define SPIRV_MAX_VALUE_SCALARS (1U << 18) /* in one value, or one Function or Private variable */
-#define SPIRV_MAX_NESTING 1024U            /* of IR scopes, through all calls */
+#define SPIRV_MAX_NESTING 8192U /* of IR scopes through all calls; a loop takes up to five */
 /* With every call inlined: IR instructions, and SPIR-V instructions plus the scalars they handle.
  */
 #define SPIRV_MAX_INLINED_INSTRUCTIONS (1U << 21)

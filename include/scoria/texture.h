@@ -32,6 +32,7 @@ union texture_key {
         uint64_t has_min_lod : 1;
         uint64_t opaque : 1;       /* decoded from a format without alpha, which borders lack too */
         uint64_t holds_blocks : 1; /* an uncompressed view of a compressed image */
+        uint64_t is_large : 1;     /* a plane of it is too long for signed 32-bit offsets */
         /* Sampler Y'CbCr conversion. The swizzle is then the conversion's. */
         uint64_t ycbcr : 1;
         uint64_t ycbcr_model : 3; /* VkSamplerYcbcrModelConversion */
@@ -45,13 +46,18 @@ union texture_key {
 
 #define LEVEL_TABLE_LENGTH 16
 
+/* A 64-bit table in two halves. Only the code for a large texture reads the upper one. */
+struct wide_table {
+    uint32_t low[LEVEL_TABLE_LENGTH], high[LEVEL_TABLE_LENGTH];
+};
+
 /* Tables have an entry for each level of the view, and are one vector long. */
 struct texture_plane {
     uint8_t *base; /* of the view's first level and layer */
-    uint32_t sample_pitch;
-    uint32_t level_offsets[LEVEL_TABLE_LENGTH]; /* of the view's first layer, from `base` */
+    uint64_t sample_pitch;
+    struct wide_table level_offsets; /* of the view's first layer, from `base` */
     uint32_t row_pitches[LEVEL_TABLE_LENGTH];
-    uint32_t slice_pitches[LEVEL_TABLE_LENGTH];
+    struct wide_table slice_pitches;
     /* For each axis: the last texel's index, and the size as a float. */
     int32_t last_texels[3][LEVEL_TABLE_LENGTH];
     float sizes[3][LEVEL_TABLE_LENGTH];

@@ -81,3 +81,10 @@ void object_destroy(struct object *object)
     object_finish(object);
     object_free(object, object);
 }
+
+/* The loader's record starts with a VkIcdWsiPlatform, which is a small number. */
+struct object *surface_object_from_handle(uint64_t handle)
+{
+    struct object *object = object_from_handle(handle);
+    return object && (uint32_t)object->loader_data == ICD_LOADER_MAGIC ? object : NULL;
+}

@@ -58,6 +58,9 @@ static inline struct object *object_from_handle(uint64_t handle)
     return (struct object *)(uintptr_t)handle;
 }
 
+/* NULL if the handle is null, or is the loader's own record of a surface. */
+struct object *surface_object_from_handle(uint64_t handle);
+
 /* Defines name_from_handle() and name_to_handle() for `struct name`. A null handle is NULL. */
 #define DEFINE_HANDLE_CASTS(name, handle_type)                          \
     static inline struct name *name##_from_handle(handle_type handle)   \

@@ -71,7 +71,7 @@ static uint64_t level_offset(const struct image_layout *layout, const struct pla
     return offset;
 }
 
-static bool add_plane(struct image_layout *layout, uint32_t index, struct format_plane format,
+static void add_plane(struct image_layout *layout, uint32_t index, struct format_plane format,
                       bool blocked)
 {
     struct plane_layout *plane = &layout->planes[index];
@@ -84,7 +84,6 @@ static bool add_plane(struct image_layout *layout, uint32_t index, struct format
     };
     plane->size_bytes = level_offset(layout, plane, layout->levels) + PLANE_SLACK_BYTES;
     layout->size_bytes += plane->size_bytes;
-    return plane->size_bytes - PLANE_SLACK_BYTES <= MAX_PLANE_BYTES;
 }
 
 /* Blocks suit the rasterizer. Rows suit samplers, which load two neighbours at once. */
@@ -100,7 +99,7 @@ static bool prefers_blocks(const VkImageCreateInfo *info)
     return info->usage & ATTACHMENT_USAGE && !is_texture;
 }
 
-bool image_layout_init(struct image_layout *layout, const VkImageCreateInfo *info)
+void image_layout_init(struct image_layout *layout, const VkImageCreateInfo *info)
 {
     const struct format_info *format = format_info(info->format);
     *layout = (struct image_layout){
@@ -114,18 +113,16 @@ bool image_layout_init(struct image_layout *layout, const VkImageCreateInfo *inf
         .plane_count = format->plane_count,
     };
     bool blocked = prefers_blocks(info);
-    bool fits = true;
     for (uint32_t i = 0; i < format->plane_count; i++)
-        fits &= add_plane(layout, i, format->planes[i], blocked);
+        add_plane(layout, i, format->planes[i], blocked);
 
     if (format_is_compressed(format)) {
         bool has_twin = format->twin && info->flags & VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT;
         VkFormat decoded[] = {format->decoded, format_info(format->twin)->decoded};
         layout->decoded_count = has_twin ? 2 : 1;
         for (uint32_t i = 0; i < layout->decoded_count; i++)
-            fits &= add_plane(layout, 1 + i, (struct format_plane){decoded[i], 1, 1}, false);
+            add_plane(layout, 1 + i, (struct format_plane){decoded[i], 1, 1}, false);
     }
-    return fits;
 }
 
 static uint32_t aspect_plane(const struct image_layout *layout, VkImageAspectFlags aspect)

@@ -63,6 +63,12 @@ static void describe_size(struct texture_plane *plane, uint32_t level, const uin
     }
 }
 
+static void set_wide_entry(struct wide_table *table, uint32_t level, uint64_t value)
+{
+    table->low[level] = (uint32_t)value;
+    table->high[level] = (uint32_t)(value >> 32);
+}
+
 /* Returns the first level. */
 static struct surface describe_plane(struct texture *texture, uint32_t index, VkFormat format,
                                      VkImageAspectFlags aspect)
@@ -72,12 +78,14 @@ static struct surface describe_plane(struct texture *texture, uint32_t index, Vk
     uint32_t texels_per_block =
         index == 0 && format_info(format)->layout == FORMAT_SUBSAMPLED ? 2 : 1;
     plane->base = first.base;
-    plane->sample_pitch = (uint32_t)first.sample_pitch;
+    plane->sample_pitch = first.sample_pitch;
     for (uint32_t level = 0; level < texture->levels; level++) {
         struct surface surface = viewed_surface(texture, format, aspect, level);
-        plane->level_offsets[level] = (uint32_t)(surface.base - first.base);
+        uint64_t offset = (uint64_t)(surface.base - first.base);
+        texture->key.is_large |= offset + surface.samples * surface.sample_pitch > INT32_MAX;
+        set_wide_entry(&plane->level_offsets, level, offset);
         plane->row_pitches[level] = (uint32_t)surface.row_pitch;
-        plane->slice_pitches[level] = (uint32_t)surface.slice_pitch;
+        set_wide_entry(&plane->slice_pitches, level, surface.slice_pitch);
         describe_size(
             plane, level,
             (uint32_t[]){surface.width * texels_per_block, surface.height, surface.slices});

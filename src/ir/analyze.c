@@ -158,6 +158,7 @@ static void record_usage(struct ir_usage *usage, const struct ir_instr *instr)
 {
     if (uses_push_constants(instr))
         usage->push_constant_bytes = MAX(usage->push_constant_bytes, push_constants_reached(instr));
+    usage->needs_helpers |= ir_reads_quad(instr);
     switch (instr->op) {
     case IR_LOAD_INPUT:
     case IR_INTERPOLATE:
@@ -183,17 +184,15 @@ static void record_usage(struct ir_usage *usage, const struct ir_instr *instr)
         usage->writes_memory |= ir_has_effect(instr);
         usage->uses_images = true;
         usage->sample_count += instr->imm.image.action <= IMAGE_GATHER;
-        usage->needs_helpers |= ir_image_reads_quad(instr);
         break;
+    case IR_KILL:
+        usage->kills = true;
+        /* fall through */
     case IR_DEMOTE:
         usage->demotes = true;
         break;
     case IR_BARRIER:
         usage->has_barrier = true;
-        break;
-    case IR_QUAD_SWIZZLE:
-    case IR_SHUFFLE: /* a quad broadcast whose index is not constant */
-        usage->needs_helpers = true;
         break;
     default:
         break;

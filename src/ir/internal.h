@@ -28,8 +28,6 @@ void ir_move_before(struct ir_shader *shader, struct ir_instr *instr, struct ir_
 uint32_t ir_cost(const struct ir_instr *instr);
 /* Whether the instruction must run even if nothing uses its result. */
 bool ir_has_effect(const struct ir_instr *instr);
-/* Whether an IMAGE takes derivatives of its coordinates across the quad. */
-bool ir_image_reads_quad(const struct ir_instr *instr);
 
 /* `scratch` is freed when the pass ends, even if it ends by failing. */
 typedef void ir_pass(struct ir_shader *shader, struct arena *scratch, void *context);

@@ -98,8 +98,11 @@ bool ir_has_effect(const struct ir_instr *instr)
     return ir_op_info[instr->op].flags & IR_EFFECT;
 }
 
-bool ir_image_reads_quad(const struct ir_instr *instr)
+bool ir_reads_quad(const struct ir_instr *instr)
 {
+    /* A SHUFFLE may be a quad broadcast whose index is not constant. */
+    if (instr->op != IR_IMAGE)
+        return instr->op == IR_QUAD_SWIZZLE || instr->op == IR_SHUFFLE;
     switch (instr->imm.image.action) {
     case IMAGE_SAMPLE:
         return !instr->operands[IMAGE_LOD] && !instr->operands[IMAGE_DDX];

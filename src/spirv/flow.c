@@ -4,10 +4,11 @@
 #include "graph.h"
 #include "pointer.h"
 
+#define MAX_NESTED_JOINS 32
+
 struct call {
     struct call *caller;
-    struct ir_instr *exit;        /* the BLOCK that a return leaves */
-    struct ir_instr *shader_exit; /* the entry point's */
+    struct ir_instr *exit; /* the BLOCK that a return leaves */
     struct type *result_type;
     struct ir_variable *result;
 };
@@ -47,6 +48,8 @@ static const struct label *label_for(const struct block *source, const struct bl
 {
     if (target->order <= source->order)
         return &target->repeat;
+    if (target->ladder)
+        return &target->ladder->open_rung;
     return target->is_join ? &target->label : NULL;
 }
 
@@ -57,6 +60,8 @@ static struct block *branch(struct translator *t, const struct block *source, st
     if (!label)
         return target;
     REQUIRE(t, label->scope, "the control flow is not structured");
+    if (target->ladder)
+        ir_store_variable(&t->b, target->ladder->wanted, int32(t, 0), int32(t, target->order));
     ir_break(&t->b, label->scope);
     return NULL;
 }
@@ -113,6 +118,18 @@ static void store_temporary(struct translator *t, struct ir_variable *variable, 
     spv_store_cells(t, variable, int32(t, 0), &value);
 }
 
+/*
+ * Vulkan leaves the derivatives of a quad open once a pixel of it is killed, but programs count on
+ * those that a demoted one gives. So killed lanes go on from the end of the innermost construct.
+ */
+static void go_on_as_helpers(struct translator *t)
+{
+    struct ir_instr *block = t->b.scope;
+    while (block->op != IR_BLOCK)
+        block = block->parent;
+    ir_break(&t->b, block);
+}
+
 static struct block *emit_terminator(struct translator *t, const struct block *block)
 {
     spv_read(t, block->terminator_position);
@@ -130,8 +147,14 @@ static struct block *emit_terminator(struct translator *t, const struct block *b
     case SpvOpKill:
     case SpvOpTerminateInvocation:
         REQUIRE(t, t->shader->stage == STAGE_FRAGMENT, "it needs a fragment shader");
-        add_plain(t, IR_DEMOTE, IR_VOID);
-        ir_break(&t->b, t->call->shader_exit);
+        add_plain(t, IR_KILL, IR_VOID);
+        go_on_as_helpers(t);
+        return NULL;
+    case SpvOpUnreachable:
+        /* Optimisers put OpKill into a function of its own, and this after the call. */
+        if (!t->may_kill)
+            break;
+        go_on_as_helpers(t);
         return NULL;
     case SpvOpReturnValue:
         store_temporary(t, t->call->result, t->call->result_type, spv_word(t, 0));
@@ -175,7 +198,6 @@ static struct value inline_function(struct translator *t, uint32_t function_id)
     struct call call = {.caller = t->call, .result_type = spv_type(t, definition->type_id)};
     call.result = spv_create_cells(t, call.result_type);
     call.exit = enter(t, ir_open_block(&t->b)).scope;
-    call.shader_exit = call.caller ? call.caller->shader_exit : call.exit;
     t->call = &call;
     function->is_running = true;
     emit_from(t, function->entry);
@@ -227,25 +249,59 @@ static bool follows_loop(const struct block *header, const struct block *join)
            (header->merge && header->merge->is_reachable && join->order >= header->merge->order);
 }
 
+static bool has_many_joins(const struct block *block, const struct block *join, bool after_loop)
+{
+    uint32_t count = 0;
+    for (; join && follows_loop(block, join) == after_loop; join = join->earlier_join)
+        count++;
+    return count > MAX_NESTED_JOINS;
+}
+
 /* Opens a BLOCK for `join` and each earlier one on the same side of the loop; returns the last. */
 static struct block *open_joins(struct translator *t, const struct block *block, struct block *join,
                                 bool after_loop)
 {
+    struct ladder *ladder =
+        has_many_joins(block, join, after_loop) ? SPV_NEW(t, struct ladder) : NULL;
     struct block *innermost = NULL;
     for (; join && follows_loop(block, join) == after_loop; join = join->earlier_join) {
-        join->label = enter(t, ir_open_block(&t->b));
+        if (ladder && innermost)
+            join->ladder = ladder;
+        else
+            join->label = enter(t, ir_open_block(&t->b));
         innermost = join;
     }
+    if (ladder)
+        *ladder = (struct ladder){ir_variable_create(&t->b, 1, sizeof(uint32_t)),
+                                  enter(t, ir_open_block(&t->b))};
     return innermost;
+}
+
+/* Opens the rung of `join`, which only the lanes that want it stay in. */
+static void begin_rung(struct translator *t, struct block *join)
+{
+    struct ladder *ladder = join->ladder;
+    join->ladder = NULL;
+    ladder->open_rung = enter(t, ir_open_block(&t->b));
+    struct ir_instr *wanted = ir_load_variable(&t->b, IR_I32, ladder->wanted, int32(t, 0));
+    enter(t, ir_open_if(&t->b, with_int(t, IR_INE, wanted, join->order)));
+    ir_break(&t->b, ladder->open_rung.scope);
+    leave(t);
 }
 
 /* Emits `next`, then each of those joins after its BLOCK. The outermost is returned instead. */
 static struct block *close_joins(struct translator *t, const struct block *block,
                                  struct block *join, bool after_loop, struct block *next)
 {
+    bool is_in_rung = false;
     for (; join && follows_loop(block, join) == after_loop; join = join->later_join) {
         emit_from(t, next);
         leave(t);
+        if (is_in_rung && !join->ladder)
+            leave(t);
+        is_in_rung = join->ladder;
+        if (is_in_rung)
+            begin_rung(t, join);
         join->label.scope = NULL;
         next = join;
     }

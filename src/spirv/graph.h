@@ -38,6 +38,16 @@ struct label {
     uint32_t nesting;
 };
 
+/*
+ * A BLOCK for each join nests as deeply as a switch has cases that fall through. So where one block
+ * dominates many joins, they are the rungs of a ladder instead: BLOCKs that follow one another. A
+ * branch names the rung that it wants and leaves the open one, and lanes pass over the others.
+ */
+struct ladder {
+    struct ir_variable *wanted; /* the `order` of a block */
+    struct label open_rung;
+};
+
 struct block {
     struct function *function;
     struct block *next;
@@ -60,8 +70,9 @@ struct block {
     bool is_loop, is_join;
     struct block *last_join; /* of those it dominates directly, the latest in order */
     struct block *earlier_join, *later_join;
-    struct label label;  /* leads to this block, if it is a join */
-    struct label repeat; /* leads to the next iteration, if it is a loop */
+    struct ladder *ladder; /* while it is a rung that is still to come */
+    struct label label;    /* leads to this block, if it is a join */
+    struct label repeat;   /* leads to the next iteration, if it is a loop */
 };
 
 struct function {

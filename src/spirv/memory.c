@@ -54,7 +54,9 @@ enum ir_memory_flags spv_member_flags(const struct member *member, enum ir_memor
 struct ir_instr *spv_in_bounds(struct translator *t, const struct value *pointer,
                                struct ir_instr *offset, uint32_t bytes)
 {
-    if (pointer->pointer->bounds != BOUNDS_CHECKED)
+    const struct pointer *to = pointer->pointer;
+    bool is_fixed = is_constant(offset) && to->memory_flags & IR_MEMORY_CONSTANT;
+    if (to->bounds != BOUNDS_CHECKED && (to->bounds != BOUNDS_GUARDED || is_fixed))
         return NULL;
     struct ir_instr *limit = with_int(t, IR_UMAX, pointer->cells[POINTER_LIMIT], bytes - 1);
     return binary(t, IR_ULT, offset, with_int(t, IR_ISUB, limit, bytes - 1));

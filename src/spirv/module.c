@@ -174,6 +174,8 @@ static uint32_t read_and_declare(struct translator *t, uint32_t position)
     position = spv_read(t, position);
     declare_result(t);
     spv_track_writes(t);
+    t->may_kill |= t->shader->stage == STAGE_FRAGMENT &&
+                   (t->now.opcode == SpvOpKill || t->now.opcode == SpvOpTerminateInvocation);
     return position;
 }
 

@@ -24,7 +24,7 @@ static const struct pointer *describe_by_type(struct translator *t, const struct
         break;
     case SpvStorageClassStorageBuffer:
     case SpvStorageClassUniform:
-        pointer->bounds = t->source->robust_buffers ? BOUNDS_CHECKED : BOUNDS_TRUSTED;
+        pointer->bounds = spv_buffer_bounds(t);
         if (type->element->kind == TYPE_ARRAY &&
             is_decorated(innermost_type(type->element)->decorations, DECOR_BLOCK)) {
             REQUIRE(
@@ -93,7 +93,7 @@ static void advance(struct translator *t, struct chain *chain, struct ir_instr *
         *offset = binary(t, IR_IADD, *offset, step);
 }
 
-/* The offset cell cannot be negative or pass 2^31, so steps that may do either move the base. */
+/* The offset cell cannot be negative or pass 2^32, so steps that may do either move the base. */
 static void advance_base(struct translator *t, struct chain *chain, struct ir_instr *index,
                          uint32_t stride)
 {
@@ -129,10 +129,12 @@ static void select_member(struct translator *t, struct chain *chain, uint32_t in
 }
 
 static void index_memory(struct translator *t, struct chain *chain, const struct type *type,
-                         struct ir_instr *index)
+                         struct ir_instr *index, bool is_signed)
 {
     uint32_t stride = spv_stride_bytes(type, chain->pointer.layout);
-    if (chain->pointer.is_physical && index->type == IR_I64 && !type->length)
+    /* An address may point into the middle of an array, but no buffer is longer than 4 GiB. */
+    bool may_be_negative = is_signed && !(is_constant(index) && index->imm.bits <= INT8_MAX);
+    if (chain->pointer.is_physical && !type->length && (index->type == IR_I64 || may_be_negative))
         advance_base(t, chain, index, stride);
     else if (chain->pointer.bounds == BOUNDS_CLAMPED)
         advance(t, chain, clamp_index(t, index, type), stride);
@@ -190,7 +192,8 @@ static void follow_index(struct translator *t, struct chain *chain, uint32_t ope
         chain->value.cells[POINTER_VERTEX] = spv_int32(t, operand);
         pointer->needs_vertex = false;
     } else if (pointer->place == PLACE_MEMORY) {
-        index_memory(t, chain, type, spv_scalar(t, operand));
+        index_memory(t, chain, type, spv_scalar(t, operand),
+                     spv_operand(t, operand).type->is_signed);
     } else if (pointer->place == PLACE_DESCRIPTORS) {
         index_descriptors(t, chain, type, spv_scalar(t, operand));
     } else {

@@ -15,6 +15,7 @@ enum place {
 /* What happens to an access outside a variable in memory. */
 enum bounds {
     BOUNDS_TRUSTED, /* the application's responsibility */
+    BOUNDS_GUARDED, /* likewise, but loads are checked, since a killed lane may have any index */
     BOUNDS_CLAMPED, /* each index is kept within its array */
     BOUNDS_CHECKED, /* each access is compared with the pointer's limit */
 };
@@ -83,6 +84,13 @@ struct constant_table {
     const void *bytes;
     uint32_t offset_bytes, size_bytes;
 };
+
+static inline enum bounds spv_buffer_bounds(const struct translator *t)
+{
+    return t->source->robust_buffers ? BOUNDS_CHECKED
+           : t->may_kill             ? BOUNDS_GUARDED
+                                     : BOUNDS_TRUSTED;
+}
 
 /* variable.c */
 void spv_declare_global(struct translator *t);

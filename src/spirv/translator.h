@@ -102,6 +102,7 @@ struct translator {
     struct io_set outputs_declared, outputs_used;
     struct constant_table *tables;
     bool has_invariant_output;
+    bool may_kill; /* this is a fragment shader, and some function of the module kills */
     bool allows_workgroup_blocks;
     enum packing workgroup_packing;
 

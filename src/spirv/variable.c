@@ -262,7 +262,7 @@ struct value spv_open_buffer(struct translator *t, const struct value *element)
     const struct binding_layout *binding = variable ? variable->binding : NULL;
     bool is_inline = binding && binding->type == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK;
     pointer.place = PLACE_MEMORY;
-    pointer.bounds = t->source->robust_buffers ? BOUNDS_CHECKED : BOUNDS_TRUSTED;
+    pointer.bounds = spv_buffer_bounds(t);
     if (binding && is_uniform_block(binding->type))
         pointer.memory_flags = IR_MEMORY_CONSTANT;
 

@@ -1,74 +1,100 @@
-/* Reads the CPU quota of either version of control groups. */
+/* Reads the limits of either version of control groups. */
 #include "scoria/cgroup.h"
 
 #include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 
-/* The first line of a file that starts with `prefix`, without the prefix and the line end. */
-static bool read_line(const char *root, const char *path, const char *prefix, char *line,
-                      size_t capacity)
+#define UNLIMITED UINT64_MAX
+
+/* Gives the limit that one group's own folder sets. */
+typedef uint64_t limit_reader(const char *folder, bool is_v2);
+
+static FILE *open_in(const char *folder, const char *name)
 {
-    char whole_path[2 * PATH_MAX];
-    snprintf(whole_path, sizeof(whole_path), "%s%s", root, path);
-    FILE *file = fopen(whole_path, "re");
+    char path[PATH_MAX];
+    bool fits = snprintf(path, sizeof(path), "%s/%s", folder, name) < PATH_MAX;
+    return fits ? fopen(path, "re") : NULL;
+}
+
+/* The file's number at `index`, from 0. UNLIMITED for "max", for -1, and without the file. */
+static uint64_t read_number(const char *folder, const char *name, uint32_t index)
+{
+    FILE *file = open_in(folder, name);
     if (!file)
-        return false;
-    size_t skip = strlen(prefix);
-    bool found = false;
-    while (!found && fgets(line, (int)capacity, file))
-        found = strncmp(line, prefix, skip) == 0;
-    fclose(file);
-    if (found) {
-        memmove(line, line + skip, strlen(line + skip) + 1);
-        line[strcspn(line, "\n")] = '\0';
+        return UNLIMITED;
+    char word[32] = "";
+    for (uint32_t i = 0; i <= index; i++) {
+        if (fscanf(file, "%31s", word) != 1)
+            word[0] = '\0';
     }
-    return found;
+    fclose(file);
+    return word[0] >= '0' && word[0] <= '9' ? strtoull(word, NULL, 10) : UNLIMITED;
 }
 
-/* An unlimited quota reads "max" or -1. */
-static uint32_t cpus_in_quota(long long quota, long long period)
+static bool lists_word(const char *list, const char *word)
 {
-    if (quota <= 0 || period <= 0)
-        return UINT32_MAX;
-    return (uint32_t)MIN(divide_up((uint64_t)quota, (uint64_t)period), UINT32_MAX);
+    for (size_t length; *list; list += length + (list[length] == ',')) {
+        length = strcspn(list, ",");
+        if (length == strlen(word) && strncmp(list, word, length) == 0)
+            return true;
+    }
+    return false;
 }
 
-/* The tightest quota between the process's cgroup and the root. */
-static uint32_t cgroup_v2_cpus(const char *root)
+/*
+ * A container may see its own group at the top of the hierarchy, and still be told the host's path
+ * for it. The walk then finds no folder until it gets there.
+ */
+static uint64_t least_up_to_root(const char *root, const char *hierarchy, char *group,
+                                 limit_reader *read_limit)
 {
-    char group[PATH_MAX];
-    if (!read_line(root, "/proc/self/cgroup", "0::", group, sizeof(group)))
-        return UINT32_MAX;
-    uint32_t cpus = UINT32_MAX;
+    uint64_t least = UNLIMITED;
     for (char *end = group + strlen(group); end; end = strrchr(group, '/')) {
         *end = '\0';
-        char path[PATH_MAX + 32];
-        char line[64];
-        snprintf(path, sizeof(path), "/sys/fs/cgroup%s/cpu.max", group);
-        if (read_line(root, path, "", line, sizeof(line))) {
-            char *period;
-            long long quota = strtoll(line, &period, 10);
-            uint32_t allowed = cpus_in_quota(quota, strtoll(period, NULL, 10));
-            cpus = MIN(cpus, allowed);
+        char folder[PATH_MAX];
+        if (snprintf(folder, PATH_MAX, "%s/sys/fs/cgroup/%s%s", root, hierarchy, group) <
+            PATH_MAX) {
+            uint64_t limit = read_limit(folder, !*hierarchy);
+            least = MIN(least, limit);
         }
     }
-    return cpus;
+    return least;
 }
 
-static uint32_t cgroup_v1_cpus(const char *root)
+/* Each line is "number:controllers:group", and that of version 2 names no controller. */
+static uint64_t least_limit(const char *root, const char *controller, limit_reader *read_limit)
 {
-    char quota[32];
-    char period[32];
-    if (!read_line(root, "/sys/fs/cgroup/cpu/cpu.cfs_quota_us", "", quota, sizeof(quota)) ||
-        !read_line(root, "/sys/fs/cgroup/cpu/cpu.cfs_period_us", "", period, sizeof(period)))
-        return UINT32_MAX;
-    return cpus_in_quota(strtoll(quota, NULL, 10), strtoll(period, NULL, 10));
+    FILE *file = open_in(root, "proc/self/cgroup");
+    if (!file)
+        return UNLIMITED;
+    uint64_t least = UNLIMITED;
+    for (char line[PATH_MAX]; fgets(line, sizeof(line), file);) {
+        char *rest = line;
+        strsep(&rest, ":");
+        const char *controllers = strsep(&rest, ":");
+        char *group = strsep(&rest, "\n");
+        if (!group || (*controllers && !lists_word(controllers, controller)))
+            continue;
+        /* Controllers that share a hierarchy each have a link to it under their own name. */
+        uint64_t limit = least_up_to_root(root, *controllers ? controller : "", group, read_limit);
+        least = MIN(least, limit);
+    }
+    fclose(file);
+    return least;
+}
+
+static uint64_t read_cpu_count(const char *folder, bool is_v2)
+{
+    uint64_t quota = read_number(folder, is_v2 ? "cpu.max" : "cpu.cfs_quota_us", 0);
+    if (quota == UNLIMITED || quota == 0)
+        return UNLIMITED;
+    uint64_t period = read_number(folder, is_v2 ? "cpu.max" : "cpu.cfs_period_us", is_v2);
+    return period == UNLIMITED || period == 0 ? UNLIMITED : divide_up(quota, period);
 }
 
 uint32_t cgroup_cpu_count(const char *root)
 {
-    uint32_t v1 = cgroup_v1_cpus(root);
-    uint32_t v2 = cgroup_v2_cpus(root);
-    return MIN(v1, v2);
+    uint64_t count = least_limit(root, "cpu", read_cpu_count);
+    return (uint32_t)MIN(count, UINT32_MAX);
 }

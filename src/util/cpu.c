@@ -1,33 +1,61 @@
 #include "scoria/cpu.h"
 
-#include <sched.h>
 #include <time.h>
 
-#include "scoria/cgroup.h"
+#if defined(__x86_64__)
+#include <cpuid.h>
+
+/* Bits of XCR0: the registers that the kernel saves. */
+#define SAVES_YMM 0x6U
+#define SAVES_ZMM 0xe0U
+
+struct x86_features {
+    uint32_t leaf1_ecx, leaf7_ebx, extended_ecx, saved_registers;
+};
+
+/* What each level adds. LLVM uses all of it, and a hypervisor may hide any one feature. */
+static const struct x86_features level_features[CPU_ISA_COUNT] = {
+    [CPU_ISA_SSE4] = {bit_SSE3 | bit_SSSE3 | bit_SSE4_1 | bit_SSE4_2 | bit_POPCNT | bit_CMPXCHG16B,
+                      0, bit_LAHF_LM},
+    [CPU_ISA_AVX2] = {bit_AVX | bit_FMA | bit_F16C | bit_MOVBE | bit_OSXSAVE,
+                      bit_AVX2 | bit_BMI | bit_BMI2, bit_LZCNT, SAVES_YMM},
+    [CPU_ISA_AVX512] = {0, bit_AVX512F | bit_AVX512BW | bit_AVX512CD | bit_AVX512DQ | bit_AVX512VL,
+                        0, SAVES_ZMM},
+};
+
+static struct x86_features host_features(void)
+{
+    struct x86_features host = {0};
+    uint32_t unused;
+    __get_cpuid(1, &unused, &unused, &host.leaf1_ecx, &unused);
+    __get_cpuid_count(7, 0, &unused, &host.leaf7_ebx, &unused, &unused);
+    __get_cpuid(0x80000001, &unused, &unused, &host.extended_ecx, &unused);
+    if (host.leaf1_ecx & bit_OSXSAVE)
+        __asm__ volatile("xgetbv" : "=a"(host.saved_registers), "=d"(unused) : "c"(0));
+    return host;
+}
+
+static bool has_all(struct x86_features host, struct x86_features wanted)
+{
+    return !(wanted.leaf1_ecx & ~host.leaf1_ecx) && !(wanted.leaf7_ebx & ~host.leaf7_ebx) &&
+           !(wanted.extended_ecx & ~host.extended_ecx) &&
+           !(wanted.saved_registers & ~host.saved_registers);
+}
 
 enum cpu_isa cpu_best_isa(void)
 {
-#if defined(__x86_64__)
-    /* Every CPU with AVX2 and FMA also has F16C. */
-    if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma") ||
-        !__builtin_cpu_supports("bmi") || !__builtin_cpu_supports("bmi2"))
-        return CPU_ISA_BASELINE;
-    if (!__builtin_cpu_supports("avx512f") || !__builtin_cpu_supports("avx512bw") ||
-        !__builtin_cpu_supports("avx512dq") || !__builtin_cpu_supports("avx512vl"))
-        return CPU_ISA_AVX2;
-    return CPU_ISA_AVX512;
+    struct x86_features host = host_features();
+    enum cpu_isa best = CPU_ISA_BASELINE;
+    while (best + 1 < CPU_ISA_COUNT && has_all(host, level_features[best + 1]))
+        best++;
+    return best;
+}
 #else
-    return CPU_ISA_BASELINE;
-#endif
-}
-
-uint32_t cpu_usable_count(void)
+enum cpu_isa cpu_best_isa(void)
 {
-    cpu_set_t set;
-    uint32_t affine = sched_getaffinity(0, sizeof(set), &set) ? 1 : (uint32_t)CPU_COUNT(&set);
-    uint32_t allowed = cgroup_cpu_count("");
-    return MIN(affine, allowed);
+    return CPU_ISA_BASELINE;
 }
+#endif
 
 #if defined(__x86_64__)
 #define DEFAULT_FLOAT_MODE 0x1f80 /* MXCSR with every exception masked */

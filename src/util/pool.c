@@ -9,6 +9,7 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "scoria/affinity.h"
 #include "scoria/cpu.h"
 
 #define THREAD_STACK_BYTES ((size_t)16 << 20)
@@ -76,10 +77,13 @@ struct thread_entry {
     void *context;
 };
 
+static _Thread_local bool is_own_thread;
+
 static void *enter_thread(void *argument)
 {
     struct thread_entry entry = *(struct thread_entry *)argument;
     free(argument);
+    is_own_thread = true;
     cpu_enter_float_mode();
     entry.run(entry.context);
     return NULL;
@@ -113,11 +117,26 @@ bool thread_start(pthread_t *thread, const char *name, void (*run)(void *context
     pthread_sigmask(SIG_SETMASK, &previous, NULL);
     pthread_attr_destroy(&attributes);
 
-    if (started)
-        pthread_setname_np(*thread, name);
-    else
+    if (!started) {
         free(entry);
-    return started;
+        return false;
+    }
+    pthread_setname_np(*thread, name);
+    affinity_widen(*thread);
+    return true;
+}
+
+bool thread_call(void (*run)(void *context), void *context)
+{
+    if (is_own_thread) {
+        run(context);
+        return true;
+    }
+    pthread_t thread;
+    if (!thread_start(&thread, "scoria-compile", run, context))
+        return false;
+    pthread_join(thread, NULL);
+    return true;
 }
 
 static bool enter_shared_work(struct pool *pool)
@@ -236,16 +255,16 @@ static void run_threaded_loop(void *context)
         loop->item(loop->context, i);
 }
 
-void threads_for(uint32_t thread_limit, uint32_t count, void (*item)(void *context, uint32_t index),
+bool threads_for(uint32_t thread_limit, uint32_t count, void (*item)(void *context, uint32_t index),
                  void *context)
 {
     struct threaded_loop loop = {.count = count, .item = item, .context = context};
     pthread_t threads[MAX_LOOP_THREADS];
     uint32_t started = 0, wanted = MIN(MIN(thread_limit, count), MAX_LOOP_THREADS);
-    while (started + 1 < wanted &&
+    while (started < wanted &&
            thread_start(&threads[started], "scoria-compile", run_threaded_loop, &loop))
         started++;
-    run_threaded_loop(&loop);
     for (uint32_t i = 0; i < started; i++)
         pthread_join(threads[i], NULL);
+    return started > 0 || count == 0;
 }

@@ -3,6 +3,8 @@
 #include <pthread.h>
 #include <stdlib.h>
 
+#include "scoria/affinity.h"
+#include "scoria/cgroup.h"
 #include "scoria/log.h"
 
 static const struct {
@@ -22,13 +24,13 @@ static uint32_t parse_threads(const char *text)
             return (uint32_t)count;
         log_message("ignoring SCORIA_THREADS=%s: use a number from 1 to %d", text, MAX_WORKERS);
     }
-    uint32_t usable = cpu_usable_count();
-    return MIN(usable, MAX_WORKERS);
+    uint32_t affine = affinity_cpu_count(), allowed = cgroup_cpu_count("");
+    return MIN(MIN(affine, allowed), MAX_WORKERS);
 }
 
 static enum cpu_isa parse_isa(const char *text)
 {
-    static const char *const names[CPU_ISA_COUNT] = {"sse4", "avx2", "avx512"};
+    static const char *const names[CPU_ISA_COUNT] = {"sse2", "sse4", "avx2", "avx512"};
     enum cpu_isa best = cpu_best_isa();
     if (!text || !*text)
         return best;
@@ -36,7 +38,7 @@ static enum cpu_isa parse_isa(const char *text)
         if (strcmp(text, names[cap]) == 0)
             return MIN(cap, best);
     }
-    log_message("ignoring SCORIA_ISA=%s: use sse4, avx2 or avx512", text);
+    log_message("ignoring SCORIA_ISA=%s: use sse2, sse4, avx2 or avx512", text);
     return best;
 }
 

@@ -6,9 +6,11 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "scoria/file_limit.h"
+
 int shared_memory_map(struct shared_memory *memory, size_t size_bytes)
 {
-    int file = memfd_create("scoria", MFD_CLOEXEC);
+    int file = file_may_reach(size_bytes) ? memfd_create("scoria", MFD_CLOEXEC) : -1;
     if (file < 0)
         return -1;
     if (ftruncate(file, (off_t)size_bytes) == 0 && shared_memory_map_file(memory, file, size_bytes))

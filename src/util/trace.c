@@ -8,11 +8,14 @@
 #include <stdio.h>
 #include <unistd.h>
 
+#include "scoria/file_limit.h"
 #include "scoria/log.h"
 
 /* Formatting a span takes longer than many spans last, so it is done in batches. */
 #define PENDING_CAPACITY 8192
 #define THREAD_NAME_BYTES 16
+/* Of any one event, and the end of the file after it. */
+#define MAX_EVENT_BYTES 256
 
 struct span {
     const char *name;
@@ -25,6 +28,7 @@ _Atomic bool trace_is_on;
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static struct {
     FILE *file;
+    bool is_full;
     pid_t process;
     uint32_t generation; /* counts the files opened */
     uint32_t pending_count;
@@ -38,9 +42,19 @@ static void write_time(const char *key, uint64_t nanoseconds)
             nanoseconds % 1000);
 }
 
+/* A trace that meets the limit on files ends there. */
+static bool has_room_for_event(void)
+{
+    if (!trace.is_full && !file_may_grow(trace.file, MAX_EVENT_BYTES)) {
+        log_message("the trace is incomplete: %s", strerror(errno));
+        trace.is_full = true;
+    }
+    return !trace.is_full;
+}
+
 static void write_pending_spans(void)
 {
-    for (uint32_t i = 0; i < trace.pending_count; i++) {
+    for (uint32_t i = 0; i < trace.pending_count && has_room_for_event(); i++) {
         const struct span *span = &trace.pending[i];
         fprintf(trace.file, ",\n{\"ph\":\"X\",\"pid\":%d,\"tid\":%d,\"name\":\"%s\"", trace.process,
                 span->thread, span->name);
@@ -74,8 +88,10 @@ static pid_t introduce_thread(void)
         if (!isascii(*letter) || iscntrl(*letter) || strchr("\"\\", *letter))
             *letter = '_';
     }
-    fputs(",\n", trace.file);
-    write_name("thread_name", thread, name);
+    if (has_room_for_event()) {
+        fputs(",\n", trace.file);
+        write_name("thread_name", thread, name);
+    }
     return thread;
 }
 
@@ -94,7 +110,8 @@ void trace_add_span(uint64_t start_nanoseconds, const char *name)
 
 static void start_file(const char *path)
 {
-    trace.file = fopen(path, "we");
+    trace.file = file_may_reach(MAX_EVENT_BYTES) ? fopen(path, "we") : NULL;
+    trace.is_full = false;
     if (!trace.file) {
         log_message("cannot write the trace to %s: %s", path, strerror(errno));
         return;

@@ -12,7 +12,7 @@
 #include "api/resource/memory.h"
 #include "exec/executor.h"
 #include "scoria/cpu.h"
-#include "wsi/window.h"
+#include "wsi/window_claim.h"
 
 #define BAND_ROWS 32
 #define ALPHA_BITS 0xff000000U
@@ -21,6 +21,7 @@
 struct swapchain {
     struct swapchain_memory memory;
     const struct window *window;
+    struct window_claim claim;
     struct presenter *presenter; /* NULL if the window shows nothing */
     VkExtent2D extent;
     bool swaps_red_and_blue, sets_alpha;
@@ -81,7 +82,8 @@ static VkResult open_presenter(struct swapchain *swapchain, const VkSwapchainCre
     swapchain->presenter = object_alloc(&swapchain->memory.object, window->system->presenter_bytes);
     if (!swapchain->presenter)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    *swapchain->presenter = (struct presenter){window, info->imageExtent, info->presentMode};
+    *swapchain->presenter =
+        (struct presenter){window, info->imageExtent, info->presentMode, swapchain->image_count};
     return window->system->open(swapchain->presenter);
 }
 
@@ -90,6 +92,11 @@ static VkResult swapchain_init(struct swapchain *swapchain, const VkSwapchainCre
     pthread_mutex_init(&swapchain->lock, NULL);
     pthread_cond_init(&swapchain->changed, NULL);
     swapchain->window = window_from_handle(info->surface);
+    if (!swapchain->window)
+        return window_report_foreign(&swapchain->memory.object);
+    if (!window_claim(&swapchain->claim, swapchain->window))
+        return report_error(&swapchain->window->object, VK_ERROR_NATIVE_WINDOW_IN_USE_KHR,
+                            "the window has a swapchain already, and it is not oldSwapchain");
     swapchain->extent = info->imageExtent;
     if (info->minImageCount > MAX_SWAPCHAIN_IMAGES)
         return report_error(&swapchain->window->object, VK_ERROR_INITIALIZATION_FAILED,
@@ -106,10 +113,12 @@ static VkResult swapchain_init(struct swapchain *swapchain, const VkSwapchainCre
     return open_presenter(swapchain, info);
 }
 
-/* Swapchains of one window share nothing, so the old one needs no attention. */
 VkResult scoria_CreateSwapchainKHR(VkDevice device, const VkSwapchainCreateInfoKHR *info,
                                    const VkAllocationCallbacks *allocator, VkSwapchainKHR *created)
 {
+    /* The old swapchain is retired even if this fails. It shares nothing with the new one. */
+    if (info->oldSwapchain)
+        window_claim_give_up(&swapchain_from_handle(info->oldSwapchain)->claim);
     struct swapchain *swapchain =
         device_create_object(device, allocator, VK_OBJECT_TYPE_SWAPCHAIN_KHR, sizeof(*swapchain));
     if (!swapchain)
@@ -141,6 +150,7 @@ void scoria_DestroySwapchainKHR(VkDevice device, VkSwapchainKHR handle,
     if (!swapchain)
         return;
     wait_for_presents(swapchain);
+    window_claim_give_up(&swapchain->claim);
     if (swapchain->presenter)
         swapchain->window->system->close(swapchain->presenter);
     object_free(&swapchain->memory.object, swapchain->presenter);
@@ -164,15 +174,14 @@ VkResult scoria_GetSwapchainImagesKHR(VkDevice device UNUSED, VkSwapchainKHR han
 }
 
 /* The lock is held. Images take turns, since Zink acquires until it has the one that it wants. */
-static VkResult take_image(struct swapchain *swapchain, uint64_t timeout_ns, uint32_t *index)
+static VkResult take_image(struct swapchain *swapchain, uint64_t deadline_ns, uint32_t *index)
 {
-    uint64_t deadline_ns = clock_nanoseconds() + MIN(timeout_ns, INT64_MAX / 2);
     const struct timespec deadline = {(time_t)(deadline_ns / NANOSECONDS_PER_SECOND),
                                       (long)(deadline_ns % NANOSECONDS_PER_SECOND)};
     while (swapchain->status >= 0 && swapchain->free_images == 0) {
         if (pthread_cond_clockwait(&swapchain->changed, &swapchain->lock, CLOCK_MONOTONIC,
                                    &deadline) == ETIMEDOUT)
-            return timeout_ns == 0 ? VK_NOT_READY : VK_TIMEOUT;
+            return VK_TIMEOUT;
     }
     if (swapchain->status < 0)
         return swapchain->status;
@@ -183,13 +192,32 @@ static VkResult take_image(struct swapchain *swapchain, uint64_t timeout_ns, uin
     return swapchain->status;
 }
 
+/* Presenting cannot time out, so a stalled window system has to hold up acquiring. Under the lock.
+ */
+static VkResult wait_for_room(struct swapchain *swapchain, uint64_t deadline_ns)
+{
+    const struct window_system *system = swapchain->window->system;
+    if (!system->wait_for_room || swapchain->status < 0)
+        return VK_SUCCESS;
+    uint32_t acquired = swapchain->image_count - __builtin_popcount(swapchain->free_images);
+    VkResult result = system->wait_for_room(swapchain->presenter, acquired + 1, deadline_ns);
+    if (result < 0)
+        swapchain->status = result;
+    return result;
+}
+
 VkResult scoria_AcquireNextImage2KHR(VkDevice device, const VkAcquireNextImageInfoKHR *info,
                                      uint32_t *index)
 {
     struct swapchain *swapchain = swapchain_from_handle(info->swapchain);
+    uint64_t deadline_ns = clock_nanoseconds() + MIN(info->timeout, INT64_MAX / 2);
     pthread_mutex_lock(&swapchain->lock);
-    VkResult result = take_image(swapchain, info->timeout, index);
+    VkResult result = wait_for_room(swapchain, deadline_ns);
+    if (result == VK_SUCCESS)
+        result = take_image(swapchain, deadline_ns, index);
     pthread_mutex_unlock(&swapchain->lock);
+    if (result == VK_TIMEOUT && info->timeout == 0)
+        return VK_NOT_READY;
 
     /* The image is idle already. A binary semaphore needs no signal: see queue_call(). */
     if (result == VK_SUCCESS || result == VK_SUBOPTIMAL_KHR)
@@ -236,7 +264,7 @@ static VkResult show_image(struct swapchain *swapchain, uint32_t index, struct p
     const struct window_system *system = swapchain->window->system;
     uint8_t *pixels = NULL;
     VkResult result = system->begin_frame(swapchain->presenter, &pixels);
-    if (result != VK_SUCCESS || !pixels)
+    if (result != VK_SUCCESS)
         return result;
 
     const struct image *image = image_from_handle(swapchain->images[index]);

@@ -5,16 +5,17 @@
 #include <errno.h>
 #include <poll.h>
 #include <unistd.h>
-#include <wayland-client.h>
 
 #include "api/platform_entry_points.h"
+#include "api/resource/memory.h"
 #include "scoria/cpu.h"
 #include "scoria/shared_memory.h"
+#include "wsi/wayland_library.h"
 #include "wsi/window.h"
 
-/* Enough for one on screen, one waiting and one being written. Unused ones cost no memory. */
-#define BUFFER_COUNT 4
-/* A compositor sends no events for a hidden window, so no wait for one may be endless. */
+/* A buffer for each image, one on screen and one waiting for it. Unused ones cost no memory. */
+#define SPARE_BUFFERS 2
+/* A compositor asks for no frames of a hidden window, so no wait for that may be endless. */
 #define MAX_WAIT_NANOSECONDS 250000000
 #define NANOSECONDS_PER_MILLISECOND 1000000
 
@@ -31,7 +32,8 @@ struct wayland_presenter {
     struct wl_surface *surface; /* a wrapper on our queue */
     struct wl_shm *shm;
     struct wl_callback *frame_callback; /* until the compositor wants another frame */
-    struct frame_buffer buffers[BUFFER_COUNT];
+    uint32_t buffer_count;
+    struct frame_buffer buffers[MAX_SWAPCHAIN_IMAGES + SPARE_BUFFERS];
 };
 
 static VkResult report_lost(const struct window *window)
@@ -43,7 +45,7 @@ static VkResult report_lost(const struct window *window)
 static VkResult query(const struct window *window, struct window_state *state)
 {
     *state = (struct window_state){{SIZE_OF_SWAPCHAIN, SIZE_OF_SWAPCHAIN}, true, true};
-    return wl_display_get_error(window->connection) ? report_lost(window) : VK_SUCCESS;
+    return wl.display_get_error(window->connection) ? report_lost(window) : VK_SUCCESS;
 }
 
 static void on_global(void *context, struct wl_registry *registry, uint32_t name,
@@ -73,9 +75,9 @@ static void on_frame(void *context, struct wl_callback *callback, uint32_t time 
 /* A stand-in for `proxy` whose new objects are on our queue, or NULL. */
 static void *wrap(const struct wayland_presenter *wayland, void *proxy)
 {
-    void *wrapper = wl_proxy_create_wrapper(proxy);
+    void *wrapper = wl.proxy_create_wrapper(proxy);
     if (wrapper)
-        wl_proxy_set_queue(wrapper, wayland->queue);
+        wl.proxy_set_queue(wrapper, wayland->queue);
     return wrapper;
 }
 
@@ -86,12 +88,12 @@ static VkResult bind_shm(struct wayland_presenter *wayland)
     if (!display)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     struct wl_registry *registry = wl_display_get_registry(display);
-    wl_proxy_wrapper_destroy(display);
+    wl.proxy_wrapper_destroy(display);
     if (!registry)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
 
     wl_registry_add_listener(registry, &listener, wayland);
-    bool is_connected = wl_display_roundtrip_queue(wayland->display, wayland->queue) >= 0;
+    bool is_connected = wl.display_roundtrip_queue(wayland->display, wayland->queue) >= 0;
     wl_registry_destroy(registry);
     if (!is_connected)
         return report_lost(wayland->base.window);
@@ -129,14 +131,15 @@ static VkResult open_presenter(struct presenter *presenter)
 {
     struct wayland_presenter *wayland = (struct wayland_presenter *)presenter;
     wayland->display = presenter->window->connection;
-    wayland->queue = wl_display_create_queue(wayland->display);
+    wayland->queue = wl.display_create_queue(wayland->display);
     if (wayland->queue)
         wayland->surface = wrap(wayland, (void *)presenter->window->native);
     if (!wayland->surface)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
 
     VkResult result = bind_shm(wayland);
-    for (uint32_t i = 0; i < BUFFER_COUNT && result == VK_SUCCESS; i++)
+    wayland->buffer_count = presenter->image_count + SPARE_BUFFERS;
+    for (uint32_t i = 0; i < wayland->buffer_count && result == VK_SUCCESS; i++)
         result = create_buffer(wayland, &wayland->buffers[i]);
     return result;
 }
@@ -144,7 +147,7 @@ static VkResult open_presenter(struct presenter *presenter)
 static void close_presenter(struct presenter *presenter)
 {
     struct wayland_presenter *wayland = (struct wayland_presenter *)presenter;
-    for (uint32_t i = 0; i < BUFFER_COUNT; i++) {
+    for (uint32_t i = 0; i < wayland->buffer_count; i++) {
         if (wayland->buffers[i].buffer)
             wl_buffer_destroy(wayland->buffers[i].buffer);
         shared_memory_unmap(&wayland->buffers[i].memory);
@@ -154,34 +157,64 @@ static void close_presenter(struct presenter *presenter)
     if (wayland->shm)
         wl_shm_destroy(wayland->shm);
     if (wayland->surface)
-        wl_proxy_wrapper_destroy(wayland->surface);
+        wl.proxy_wrapper_destroy(wayland->surface);
     if (wayland->queue)
-        wl_event_queue_destroy(wayland->queue);
-    wl_display_flush(wayland->display);
+        wl.event_queue_destroy(wayland->queue);
+    wl.display_flush(wayland->display);
 }
 
 /* Handles our events, waiting for some if there are none. False if the connection is lost. */
 static bool handle_events(struct wayland_presenter *wayland, int timeout_ms)
 {
     struct wl_display *display = wayland->display;
-    if (wl_display_prepare_read_queue(display, wayland->queue) == 0) {
-        wl_display_flush(display);
-        struct pollfd connection = {.fd = wl_display_get_fd(display), .events = POLLIN};
+    if (wl.display_prepare_read_queue(display, wayland->queue) == 0) {
+        wl.display_flush(display);
+        struct pollfd connection = {.fd = wl.display_get_fd(display), .events = POLLIN};
         if (poll(&connection, 1, timeout_ms) <= 0)
-            wl_display_cancel_read(display);
-        else if (wl_display_read_events(display) < 0)
+            wl.display_cancel_read(display);
+        else if (wl.display_read_events(display) < 0)
             return false;
     }
-    return wl_display_dispatch_queue_pending(display, wayland->queue) >= 0;
+    return wl.display_dispatch_queue_pending(display, wayland->queue) >= 0;
 }
 
 static struct frame_buffer *idle_buffer(struct wayland_presenter *wayland)
 {
-    for (uint32_t i = 0; i < BUFFER_COUNT; i++) {
+    for (uint32_t i = 0; i < wayland->buffer_count; i++) {
         if (!wayland->buffers[i].is_busy)
             return &wayland->buffers[i];
     }
     return NULL;
+}
+
+static uint32_t count_idle_buffers(const struct wayland_presenter *wayland)
+{
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < wayland->buffer_count; i++)
+        count += !wayland->buffers[i].is_busy;
+    return count;
+}
+
+/* Rounded up, so that a wait does not end early. */
+static int milliseconds_until(uint64_t deadline_ns)
+{
+    uint64_t now_ns = clock_nanoseconds();
+    uint64_t left_ns = deadline_ns > now_ns ? deadline_ns - now_ns : 0;
+    return (int)MIN(divide_up(left_ns, NANOSECONDS_PER_MILLISECOND), INT32_MAX);
+}
+
+static VkResult wait_for_room(struct presenter *presenter, uint32_t frames, uint64_t deadline_ns)
+{
+    struct wayland_presenter *wayland = (struct wayland_presenter *)presenter;
+    for (bool is_late = false; count_idle_buffers(wayland) < frames;) {
+        if (is_late)
+            return VK_TIMEOUT;
+        int timeout_ms = milliseconds_until(deadline_ns);
+        is_late = timeout_ms == 0;
+        if (!handle_events(wayland, timeout_ms))
+            return report_lost(presenter->window);
+    }
+    return VK_SUCCESS;
 }
 
 static VkResult begin_frame(struct presenter *presenter, uint8_t **pixels)
@@ -192,12 +225,10 @@ static VkResult begin_frame(struct presenter *presenter, uint8_t **pixels)
     do {
         if (!handle_events(wayland, timeout_ms))
             return report_lost(presenter->window);
-        timeout_ms =
-            (int)((int64_t)(deadline_ns - clock_nanoseconds()) / NANOSECONDS_PER_MILLISECOND);
-    } while (timeout_ms > 0 && (wayland->frame_callback || !idle_buffer(wayland)));
-
-    const struct frame_buffer *frame = idle_buffer(wayland);
-    *pixels = frame ? frame->memory.address : NULL;
+        timeout_ms = milliseconds_until(deadline_ns);
+    } while (timeout_ms > 0 && wayland->frame_callback);
+    /* The image was not acquired until there was a buffer for it. */
+    *pixels = idle_buffer(wayland)->memory.address;
     return VK_SUCCESS;
 }
 
@@ -218,7 +249,7 @@ static VkResult show_frame(struct presenter *presenter)
     wl_surface_attach(wayland->surface, frame->buffer, 0, 0);
     wl_surface_damage(wayland->surface, 0, 0, INT32_MAX, INT32_MAX);
     wl_surface_commit(wayland->surface);
-    if (wl_display_flush(wayland->display) < 0 && errno != EAGAIN)
+    if (wl.display_flush(wayland->display) < 0 && errno != EAGAIN)
         return report_lost(presenter->window);
     return VK_SUCCESS;
 }
@@ -233,11 +264,15 @@ VkResult scoria_CreateWaylandSurfaceKHR(VkInstance instance,
         .presenter_bytes = sizeof(struct wayland_presenter),
         .open = open_presenter,
         .close = close_presenter,
+        .wait_for_room = wait_for_room,
         .begin_frame = begin_frame,
         .show_frame = show_frame,
         /* "Wayland Platform": the commit is sent during vkQueuePresentKHR, and at no other time. */
         .is_synchronous = true,
     };
+    const char *problem = wayland_library_load();
+    if (problem)
+        return window_report_missing_library(instance, problem);
     const struct window window = {
         .system = &wayland, .connection = info->display, .native = (uintptr_t)info->surface};
     return window_create(instance, allocator, &window, created);

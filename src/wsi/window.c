@@ -29,39 +29,58 @@ VkResult window_create(VkInstance instance, const VkAllocationCallbacks *allocat
     window->system = description->system;
     window->connection = description->connection;
     window->native = description->native;
-    *created = window_to_handle(window);
+    *created = (VkSurfaceKHR)window;
     return VK_SUCCESS;
+}
+
+VkResult window_report_missing_library(VkInstance instance, const char *problem)
+{
+    return report_error(&instance_from_handle(instance)->object, VK_ERROR_INITIALIZATION_FAILED,
+                        "cannot load the window system's library: %s", problem);
+}
+
+struct window *window_from_handle(VkSurfaceKHR handle)
+{
+    return (struct window *)surface_object_from_handle((uint64_t)handle);
+}
+
+VkResult window_report_foreign(const struct object *asker)
+{
+    return report_error(asker, VK_ERROR_SURFACE_LOST_KHR,
+                        "the surface is of a kind that Scoria does not support");
 }
 
 void scoria_DestroySurfaceKHR(VkInstance instance UNUSED, VkSurfaceKHR surface,
                               const VkAllocationCallbacks *allocator UNUSED)
 {
-    object_destroy(object_from_handle((uint64_t)surface));
+    object_destroy(surface_object_from_handle((uint64_t)surface));
 }
 
-static VkResult query(VkSurfaceKHR surface, struct window_state *state)
+static VkResult query(VkPhysicalDevice physical, VkSurfaceKHR surface, struct window_state *state)
 {
     const struct window *window = window_from_handle(surface);
     *state = (struct window_state){0};
+    if (!window)
+        return window_report_foreign(object_from_handle((uint64_t)physical));
     return window->system->query(window, state);
 }
 
-VkResult scoria_GetPhysicalDeviceSurfaceSupportKHR(VkPhysicalDevice physical UNUSED,
+VkResult scoria_GetPhysicalDeviceSurfaceSupportKHR(VkPhysicalDevice physical,
                                                    uint32_t family UNUSED, VkSurfaceKHR surface,
                                                    VkBool32 *supported)
 {
-    struct window_state state;
-    VkResult result = query(surface, &state);
+    struct window_state state = {0};
+    VkResult result = window_from_handle(surface) ? query(physical, surface, &state) : VK_SUCCESS;
     *supported = state.takes_frames;
     return result;
 }
 
-VkResult scoria_GetPhysicalDeviceSurfaceCapabilitiesKHR(VkPhysicalDevice physical UNUSED,
+VkResult scoria_GetPhysicalDeviceSurfaceCapabilitiesKHR(VkPhysicalDevice physical,
                                                         VkSurfaceKHR surface,
                                                         VkSurfaceCapabilitiesKHR *capabilities)
 {
     struct window_state state;
-    VkResult result = query(surface, &state);
+    VkResult result = query(physical, surface, &state);
     if (result != VK_SUCCESS)
         return result;
 
@@ -132,13 +151,13 @@ VkResult scoria_GetPhysicalDeviceSurfacePresentModesKHR(VkPhysicalDevice physica
 
 /* The device is alone in its group, and presents all of a window by itself. */
 
-VkResult scoria_GetPhysicalDevicePresentRectanglesKHR(VkPhysicalDevice physical UNUSED,
+VkResult scoria_GetPhysicalDevicePresentRectanglesKHR(VkPhysicalDevice physical,
                                                       VkSurfaceKHR surface, uint32_t *count,
                                                       VkRect2D *rectangles)
 {
     struct out_array out = OUT_ARRAY(rectangles, count);
     struct window_state state;
-    if (query(surface, &state) == VK_SUCCESS)
+    if (query(physical, surface, &state) == VK_SUCCESS)
         out_array_add(&out, &(VkRect2D){.extent = state.extent});
     return out_array_result(&out);
 }

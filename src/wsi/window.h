@@ -15,7 +15,13 @@ struct window {
     uintptr_t native; /* the window system's own name for it */
 };
 
-DEFINE_HANDLE_CASTS(window, VkSurfaceKHR)
+/*
+ * NULL for a surface that Scoria did not create. Beside other drivers, the loader offers their
+ * kinds of surface too, and passes us its own record of such a surface, or a null handle.
+ */
+struct window *window_from_handle(VkSurfaceKHR handle);
+/* Returns VK_ERROR_SURFACE_LOST_KHR. */
+VkResult window_report_foreign(const struct object *asker);
 
 struct window_state {
     VkExtent2D extent;
@@ -28,6 +34,7 @@ struct presenter {
     const struct window *window;
     VkExtent2D extent;
     VkPresentModeKHR mode;
+    uint32_t image_count;
 };
 
 static inline size_t presenter_frame_bytes(const struct presenter *presenter)
@@ -44,7 +51,12 @@ struct window_system {
     /* The presenter is zeroed past its first member. It is closed even if opening fails. */
     VkResult (*open)(struct presenter *presenter);
     void (*close)(struct presenter *presenter);
-    /* These two run on the queue's thread. No pixels mean that the frame has to be dropped. */
+    /*
+     * Waits until that many more frames could be shown, or gives VK_TIMEOUT. Absent if there is
+     * always room. Only a synchronous system can have it, because it runs on the program's thread.
+     */
+    VkResult (*wait_for_room)(struct presenter *presenter, uint32_t frames, uint64_t deadline_ns);
+    /* These two run on the queue's thread. */
     VkResult (*begin_frame)(struct presenter *presenter, uint8_t **pixels);
     VkResult (*show_frame)(struct presenter *presenter);
     /* The frame has to be shown before vkQueuePresentKHR returns. */
@@ -53,3 +65,5 @@ struct window_system {
 
 VkResult window_create(VkInstance instance, const VkAllocationCallbacks *allocator,
                        const struct window *description, VkSurfaceKHR *created);
+/* `problem` is from optional_library_load(). */
+VkResult window_report_missing_library(VkInstance instance, const char *problem);

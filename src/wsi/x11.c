@@ -6,9 +6,9 @@
 
 #include <stdlib.h>
 #include <sys/socket.h>
-#include <xcb/shm.h>
 
 #include "scoria/shared_memory.h"
+#include "wsi/xcb_library.h"
 
 #define DEPTH_WITH_ALPHA 32
 #define DEPTH_WITHOUT_ALPHA 24
@@ -30,8 +30,8 @@ struct x11_presenter {
 
 static bool depth_has_frame_pixels(const xcb_setup_t *setup, uint8_t depth)
 {
-    xcb_format_iterator_t formats = xcb_setup_pixmap_formats_iterator(setup);
-    for (; formats.rem; xcb_format_next(&formats)) {
+    xcb_format_iterator_t formats = xcb.setup_pixmap_formats_iterator(setup);
+    for (; formats.rem; xcb.format_next(&formats)) {
         if (formats.data->depth == depth)
             return formats.data->bits_per_pixel == 8 * FRAME_PIXEL_BYTES &&
                    setup->image_byte_order == XCB_IMAGE_ORDER_LSB_FIRST;
@@ -41,8 +41,8 @@ static bool depth_has_frame_pixels(const xcb_setup_t *setup, uint8_t depth)
 
 static bool depth_has_bgr_visual(const xcb_depth_t *depth, xcb_visualid_t id)
 {
-    xcb_visualtype_iterator_t visuals = xcb_depth_visuals_iterator(depth);
-    for (; visuals.rem; xcb_visualtype_next(&visuals)) {
+    xcb_visualtype_iterator_t visuals = xcb.depth_visuals_iterator(depth);
+    for (; visuals.rem; xcb.visualtype_next(&visuals)) {
         const xcb_visualtype_t *visual = visuals.data;
         if (visual->visual_id == id)
             return visual->red_mask == 0xff0000 && visual->green_mask == 0xff00 &&
@@ -53,13 +53,13 @@ static bool depth_has_bgr_visual(const xcb_depth_t *depth, xcb_visualid_t id)
 
 bool x11_visual_takes_frames(xcb_connection_t *connection, xcb_visualid_t visual)
 {
-    const xcb_setup_t *setup = xcb_get_setup(connection);
+    const xcb_setup_t *setup = xcb_library_load_core() ? NULL : xcb.get_setup(connection);
     if (!setup)
         return false;
-    xcb_screen_iterator_t screens = xcb_setup_roots_iterator(setup);
-    for (; screens.rem; xcb_screen_next(&screens)) {
-        xcb_depth_iterator_t depths = xcb_screen_allowed_depths_iterator(screens.data);
-        for (; depths.rem; xcb_depth_next(&depths)) {
+    xcb_screen_iterator_t screens = xcb.setup_roots_iterator(setup);
+    for (; screens.rem; xcb.screen_next(&screens)) {
+        xcb_depth_iterator_t depths = xcb.screen_allowed_depths_iterator(screens.data);
+        for (; depths.rem; xcb.depth_next(&depths)) {
             if (depth_has_bgr_visual(depths.data, visual))
                 return depth_has_frame_pixels(setup, depths.data->depth);
         }
@@ -69,7 +69,7 @@ bool x11_visual_takes_frames(xcb_connection_t *connection, xcb_visualid_t visual
 
 static VkResult report_lost(const struct window *window)
 {
-    if (xcb_connection_has_error(window->connection))
+    if (xcb.connection_has_error(window->connection))
         return report_error(&window->object, VK_ERROR_SURFACE_LOST_KHR,
                             "the connection to the X server is lost");
     return report_error(&window->object, VK_ERROR_SURFACE_LOST_KHR, "X window 0x%x is gone",
@@ -79,12 +79,12 @@ static VkResult report_lost(const struct window *window)
 static VkResult query(const struct window *window, struct window_state *state)
 {
     xcb_connection_t *connection = window->connection;
-    xcb_get_geometry_cookie_t geometry_cookie = xcb_get_geometry(connection, window->native);
+    xcb_get_geometry_cookie_t geometry_cookie = xcb.get_geometry(connection, window->native);
     xcb_get_window_attributes_cookie_t attributes_cookie =
-        xcb_get_window_attributes(connection, window->native);
-    xcb_get_geometry_reply_t *geometry = xcb_get_geometry_reply(connection, geometry_cookie, NULL);
+        xcb.get_window_attributes(connection, window->native);
+    xcb_get_geometry_reply_t *geometry = xcb.get_geometry_reply(connection, geometry_cookie, NULL);
     xcb_get_window_attributes_reply_t *attributes =
-        xcb_get_window_attributes_reply(connection, attributes_cookie, NULL);
+        xcb.get_window_attributes_reply(connection, attributes_cookie, NULL);
 
     bool exists = geometry && attributes;
     if (exists) {
@@ -102,8 +102,8 @@ static VkResult query(const struct window *window, struct window_state *state)
 /* Waits until the server has carried the request out. */
 static bool succeeded(xcb_connection_t *connection, xcb_void_cookie_t request)
 {
-    xcb_generic_error_t *error = xcb_request_check(connection, request);
-    bool is_fine = !error && !xcb_connection_has_error(connection);
+    xcb_generic_error_t *error = xcb.request_check(connection, request);
+    bool is_fine = !error && !xcb.connection_has_error(connection);
     free(error);
     return is_fine;
 }
@@ -113,15 +113,15 @@ static bool server_takes_files(xcb_connection_t *connection)
 {
     struct sockaddr_storage address = {0};
     socklen_t length = sizeof(address);
-    if (getsockname(xcb_get_file_descriptor(connection), (struct sockaddr *)&address, &length) !=
+    if (getsockname(xcb.get_file_descriptor(connection), (struct sockaddr *)&address, &length) !=
             0 ||
         address.ss_family != AF_UNIX)
         return false;
-    const xcb_query_extension_reply_t *extension = xcb_get_extension_data(connection, &xcb_shm_id);
+    const xcb_query_extension_reply_t *extension = xcb.get_extension_data(connection, xcb.shm_id);
     if (!extension || !extension->present)
         return false;
     xcb_shm_query_version_reply_t *version =
-        xcb_shm_query_version_reply(connection, xcb_shm_query_version(connection), NULL);
+        xcb.shm_query_version_reply(connection, xcb.shm_query_version(connection), NULL);
     bool takes_files = version && (version->major_version > 1 || version->minor_version >= 2);
     free(version);
     return takes_files;
@@ -129,15 +129,15 @@ static bool server_takes_files(xcb_connection_t *connection)
 
 static bool share_frame(struct x11_presenter *x11)
 {
-    if (!server_takes_files(x11->connection))
+    if (xcb_library_load_shm() || !server_takes_files(x11->connection))
         return false;
     int file = shared_memory_map(&x11->shared, presenter_frame_bytes(&x11->base));
     if (file < 0)
         return false;
     /* xcb closes the file. */
-    xcb_shm_seg_t segment = xcb_generate_id(x11->connection);
+    xcb_shm_seg_t segment = xcb.generate_id(x11->connection);
     if (!succeeded(x11->connection,
-                   xcb_shm_attach_fd_checked(x11->connection, segment, file, true))) {
+                   xcb.shm_attach_fd_checked(x11->connection, segment, file, true))) {
         shared_memory_unmap(&x11->shared);
         return false;
     }
@@ -156,8 +156,8 @@ static VkResult open_presenter(struct presenter *presenter)
         return result;
     x11->depth = state.has_alpha ? DEPTH_WITH_ALPHA : DEPTH_WITHOUT_ALPHA;
 
-    xcb_gcontext_t context = xcb_generate_id(connection);
-    if (!succeeded(connection, xcb_create_gc_checked(connection, context, x11->window, 0, NULL)))
+    xcb_gcontext_t context = xcb.generate_id(connection);
+    if (!succeeded(connection, xcb.create_gc_checked(connection, context, x11->window, 0, NULL)))
         return report_lost(presenter->window);
     x11->context = context;
 
@@ -167,7 +167,7 @@ static VkResult open_presenter(struct presenter *presenter)
 
 static void ignore_outcome(xcb_connection_t *connection, xcb_void_cookie_t request)
 {
-    xcb_discard_reply(connection, request.sequence);
+    xcb.discard_reply(connection, request.sequence);
 }
 
 static void close_presenter(struct presenter *presenter)
@@ -176,12 +176,12 @@ static void close_presenter(struct presenter *presenter)
     if (x11->is_showing)
         ignore_outcome(x11->connection, x11->last_put);
     if (x11->segment)
-        ignore_outcome(x11->connection, xcb_shm_detach_checked(x11->connection, x11->segment));
+        ignore_outcome(x11->connection, xcb.shm_detach_checked(x11->connection, x11->segment));
     else
         free(x11->frame);
     if (x11->context)
-        ignore_outcome(x11->connection, xcb_free_gc_checked(x11->connection, x11->context));
-    xcb_flush(x11->connection);
+        ignore_outcome(x11->connection, xcb.free_gc_checked(x11->connection, x11->context));
+    xcb.flush(x11->connection);
     shared_memory_unmap(&x11->shared);
 }
 
@@ -202,12 +202,12 @@ static xcb_void_cookie_t send_frame(const struct x11_presenter *x11)
 {
     VkExtent2D extent = x11->base.extent;
     size_t row_bytes = (size_t)extent.width * FRAME_PIXEL_BYTES;
-    size_t request_bytes = (size_t)xcb_get_maximum_request_length(x11->connection) * 4;
+    size_t request_bytes = (size_t)xcb.get_maximum_request_length(x11->connection) * 4;
     bool fits_row = request_bytes >= PUT_IMAGE_HEADER_BYTES + row_bytes;
     uint32_t band_rows = fits_row ? (request_bytes - PUT_IMAGE_HEADER_BYTES) / row_bytes : 1;
     for (uint32_t top = 0;; top += band_rows) {
         uint32_t rows = MIN(band_rows, extent.height - top);
-        xcb_void_cookie_t put = xcb_put_image_checked(
+        xcb_void_cookie_t put = xcb.put_image_checked(
             x11->connection, XCB_IMAGE_FORMAT_Z_PIXMAP, x11->window, x11->context, extent.width,
             rows, 0, (int16_t)top, 0, x11->depth, rows * row_bytes, x11->frame + top * row_bytes);
         if (top + rows == extent.height)
@@ -221,13 +221,13 @@ static VkResult show_frame(struct presenter *presenter)
     struct x11_presenter *x11 = (struct x11_presenter *)presenter;
     uint16_t width = presenter->extent.width, height = presenter->extent.height;
     if (x11->segment)
-        x11->last_put = xcb_shm_put_image_checked(
+        x11->last_put = xcb.shm_put_image_checked(
             x11->connection, x11->window, x11->context, width, height, 0, 0, width, height, 0, 0,
             x11->depth, XCB_IMAGE_FORMAT_Z_PIXMAP, false, x11->segment, 0);
     else
         x11->last_put = send_frame(x11);
     x11->is_showing = true;
-    return xcb_flush(x11->connection) > 0 ? VK_SUCCESS : report_lost(presenter->window);
+    return xcb.flush(x11->connection) > 0 ? VK_SUCCESS : report_lost(presenter->window);
 }
 
 VkResult x11_create_window(VkInstance instance, const VkAllocationCallbacks *allocator,
@@ -241,6 +241,9 @@ VkResult x11_create_window(VkInstance instance, const VkAllocationCallbacks *all
         .begin_frame = begin_frame,
         .show_frame = show_frame,
     };
+    const char *problem = xcb_library_load_core();
+    if (problem)
+        return window_report_missing_library(instance, problem);
     const struct window window = {.system = &x11, .connection = connection, .native = id};
     return window_create(instance, allocator, &window, created);
 }

@@ -57,7 +57,7 @@ static void memory_of_every_size_is_usable_and_counted(void **state)
 static void more_than_the_heap_is_an_error(void **state)
 {
     struct gpu *gpu = test_gpu(state, "");
-    instance_log.tolerated = "VUID-vkAllocateMemory-pAllocateInfo-01713";
+    instance_log.tolerated = "allocationSize";
     VkDeviceMemory memory;
     assert_int_equal(allocate(gpu, UINT64_MAX - 7, NULL, &memory), VK_ERROR_OUT_OF_DEVICE_MEMORY);
     assert_non_null(strstr(instance_log.driver_errors, "cannot allocate"));

@@ -34,6 +34,8 @@ api_tests = {
   'compute': [1, 3],
   'subgroup': [1, 2],
   'fragment': [1, 2],
+  'discard': [1, 2],
+  'large_resource': [1, 2],
   'texture': [1, 2],
   'filter': [1, 2],
 }

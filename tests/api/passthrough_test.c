@@ -6,7 +6,7 @@
 #define NEEDS STAGES_NEEDS "VK_NV_geometry_shader_passthrough "
 #define SIDE 64
 /* The validation layer does not take a passed-through point size or block for an output. */
-#define INTERFACE_ERRORS "VK_OBJECT_TYPE_SHADER_MODULE"
+#define INTERFACE_ERRORS "VUID-RuntimeSpirv-OpEntryPoint-"
 
 /* What the stage before the geometry shader writes: something of each kind that can pass through,
  * and one variable that is consumed. */

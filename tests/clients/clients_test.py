@@ -14,6 +14,7 @@ from servers import TIMEOUT_SECONDS, running, wait_until, wayland_server, x_serv
 
 HERE = Path(__file__).resolve().parent
 ZINK = {"LIBGL_ALWAYS_SOFTWARE": "1", "MESA_LOADER_DRIVER_OVERRIDE": "zink"}
+ZINK_ON_SCORIA = r"zink (Vulkan [0-9.]+)?\(Scoria"
 PIGLIT = next(Path("/usr/lib").glob("*/piglit"), None)
 CUBE_SIDE = 500
 CUBE_BACKGROUND = (51, 51, 51)
@@ -74,7 +75,10 @@ class CubeTest(ClientTest):
 
     def test_vkcube_wayland(self) -> None:
         self.environment = self.enterContext(wayland_server(self.environment, CUBE_SIDE))
-        with running(["vkcube-wayland"], self.environment) as cube:
+        # Since Vulkan 1.4 there is one vkcube for all window systems.
+        command = (["vkcube-wayland"] if shutil.which("vkcube-wayland")
+                   else ["vkcube", "--wsi", "wayland"])
+        with running(command, self.environment) as cube:
             wait_until(cube, lambda: self.wayland_screen().at(0, 0) == CUBE_BACKGROUND)
             first = self.wayland_screen()
             self.assert_is_cube(first)
@@ -113,15 +117,15 @@ class ZinkTest(ClientTest):
 
     def test_versions(self) -> None:
         output = self.output_of("glxinfo", "-B")
-        for expected in ("renderer string: zink (Scoria", "4.6 (Core Profile)",
-                         "4.6 (Compatibility Profile)", "OpenGL ES 3.2"):
+        self.assertRegex(output, "renderer string: " + ZINK_ON_SCORIA)
+        for expected in ("4.6 (Core Profile)", "4.6 (Compatibility Profile)", "OpenGL ES 3.2"):
             self.assertIn(expected, output)
 
     def test_glmark2(self) -> None:
         scenes = ("build", "texture:texture-filter=mipmap", "shading:shading=phong",
                   "bump:bump-render=height", "desktop:effect=shadow:windows=4")
         output = self.output_of("glmark2", "--validate", *(f"-b{scene}" for scene in scenes))
-        self.assertIn("zink (Scoria", output)
+        self.assertRegex(output, ZINK_ON_SCORIA)
         self.assertEqual(output.count("Validation: Success"), len(scenes), output)
 
     def test_piglit(self) -> None:

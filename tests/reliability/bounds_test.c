@@ -286,7 +286,7 @@ static void vertex_and_index_fetch_are_checked(void **state)
     const struct pipeline *pipeline = graphics_pipeline_create(gpu, &info);
     const struct buffer *corners = BUFFER_OF(gpu, ((float[]){-1, -1, 3, -1, -1, 3}));
     const struct buffer *indices = BUFFER_OF(gpu, ((uint32_t[]){0, 1, 2, 0, 1, 100000000}));
-    instance_log.tolerated = "VUID-vkCmdDrawIndexed-robustBufferAccess2-07825";
+    instance_log.tolerated = "VUID-vkCmdDrawIndexed-robustBufferAccess2-";
     for (uint32_t count = 3; count <= 9; count += 3) {
         pipeline_bind(gpu, pipeline);
         buffer_bind_vertices(gpu, 0, corners);

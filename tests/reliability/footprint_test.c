@@ -70,9 +70,16 @@ static void loading_drawing_and_unloading_leaves_nothing(void **state)
     assert_flat(early, late, 32 * KIB);
 }
 
+/*
+ * Two things are allocated once, at a moment that depends on timing: a worker's scratch memory,
+ * when it first wins a job, and LLVM's optimising backend, when code first gets hot. With one
+ * worker and all code tuned at once, both come in the first round. The driver is not loaded yet.
+ */
 static void destroyed_pipelines_leave_nothing(void **state)
 {
     (void)state;
+    setenv("SCORIA_THREADS", "1", true);
+    setenv("SCORIA_DEBUG", "tune", true);
     struct gpu *gpu = workload_gpu_create();
     struct footprint early = {0};
     for (uint32_t round = 1; round <= QUICK_ROUNDS; round++) {

@@ -25,8 +25,10 @@ faulty_manifest = meson.current_build_dir() / 'faulty_icd.json'
 
 # Each name is a program, <name>_test.c, and its changes to the environment.
 reliability_tests = {
+  'affinity': {},
   'bad_data': {},
   'bounds': {'SCORIA_DEBUG': 'bounds'},
+  'deep_shader': {'SCORIA_DEBUG': 'quick'},
   'exhaustion': {'VK_DRIVER_FILES': faulty_manifest, 'VK_ICD_FILENAMES': faulty_manifest},
   'guest': {},
   # glibc counts the blocks that it keeps for a thread's reuse as allocated.
@@ -45,6 +47,7 @@ foreach name, changes : reliability_tests
       name + '_test.c',
       link_with: name == 'exhaustion' ? faulty_driver : [],
       dependencies: workload_dep,
+      export_dynamic: name == 'affinity',
     ),
     env: driver_environment + {'SCORIA_THREADS': '3'} + changes,
     depends: driver,
@@ -62,4 +65,23 @@ if 'xcb' in window_systems and get_option('b_sanitize') == 'none' and not meson.
     suite: 'reliability',
     timeout: 600,
   )
+endif
+
+qemu = find_program('qemu-x86_64', required: false)
+if qemu.found() and host_machine.cpu_family() == 'x86_64' and get_option('b_sanitize') == 'none'
+  program = executable('cpu_model_test', 'cpu_model_test.c', dependencies: workload_dep)
+  # Each level, and a level without each feature that virtual machines are known to hide.
+  foreach model : [
+    'qemu64', 'Nehalem', 'Nehalem,-popcnt', 'max,-f16c', 'max,-fma', 'max,-bmi2', 'max,-xsave',
+  ]
+    test(
+      'CPU model ' + model,
+      qemu,
+      args: ['-cpu', model, program],
+      env: driver_environment + {'SCORIA_THREADS': '2'},
+      depends: driver,
+      suite: 'reliability',
+      timeout: 600,
+    )
+  endforeach
 endif

@@ -45,7 +45,7 @@ static VkBufferUsageFlags every_usage(const struct gpu *gpu)
     return usage;
 }
 
-struct buffer *buffer_create(struct gpu *gpu, size_t bytes, const void *contents)
+struct buffer *buffer_reserve(struct gpu *gpu, size_t bytes)
 {
     struct buffer *buffer = gpu_alloc(gpu, sizeof(*buffer));
     buffer->bytes = bytes;
@@ -64,6 +64,12 @@ struct buffer *buffer_create(struct gpu *gpu, size_t bytes, const void *contents
                         VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT | VK_MEMORY_PROPERTY_HOST_COHERENT_BIT);
     CHECK_VK(vkBindBufferMemory(gpu->device, buffer->handle, memory, 0));
     CHECK_VK(vkMapMemory(gpu->device, memory, 0, VK_WHOLE_SIZE, 0, &buffer->data));
+    return buffer;
+}
+
+struct buffer *buffer_create(struct gpu *gpu, size_t bytes, const void *contents)
+{
+    struct buffer *buffer = buffer_reserve(gpu, bytes);
     if (contents)
         memcpy(buffer->data, contents, bytes);
     else

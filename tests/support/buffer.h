@@ -15,6 +15,8 @@ struct buffer {
 
 /* Zeroed if `contents` is NULL. */
 struct buffer *buffer_create(struct gpu *gpu, size_t bytes, const void *contents);
+/* Not written, so that its pages cost nothing until they are used. */
+struct buffer *buffer_reserve(struct gpu *gpu, size_t bytes);
 #define BUFFER_OF(gpu, array) buffer_create(gpu, sizeof(array), array)
 /* The gpu needs bufferDeviceAddress. */
 VkDeviceAddress buffer_address(struct gpu *gpu, const struct buffer *buffer);

@@ -16,6 +16,12 @@ static uint32_t extension_count = 1;
 static VkInstance instance;
 static VkDebugUtilsMessengerEXT messenger;
 
+static bool is_tolerated(const char *text, const VkDebugUtilsMessengerCallbackDataEXT *data)
+{
+    return text && (strstr(data->pMessage, text) ||
+                    (data->pMessageIdName && strstr(data->pMessageIdName, text)));
+}
+
 static VkBool32 log_error(VkDebugUtilsMessageSeverityFlagBitsEXT severity,
                           VkDebugUtilsMessageTypeFlagsEXT types,
                           const VkDebugUtilsMessengerCallbackDataEXT *data, void *user)
@@ -26,8 +32,8 @@ static VkBool32 log_error(VkDebugUtilsMessageSeverityFlagBitsEXT severity,
         size_t used = strlen(log->driver_errors);
         snprintf(log->driver_errors + used, sizeof(log->driver_errors) - used, "%s\n",
                  data->pMessage);
-    } else if (!log->tolerated || !strstr(data->pMessage, log->tolerated)) {
-        fprintf(stderr, "%s\n", data->pMessage);
+    } else if (!is_tolerated(log->tolerated, data)) {
+        fprintf(stderr, "%s: %s\n", data->pMessageIdName, data->pMessage);
         __atomic_fetch_add(&log->validation_errors, 1, __ATOMIC_RELAXED);
     }
     return VK_FALSE;

@@ -6,7 +6,7 @@
 
 struct instance_log {
     uint32_t validation_errors; /* each is also printed */
-    /* Validation errors that contain this text are not counted; "" matches all. */
+    /* Validation errors whose name or message has this text are not counted; "" matches all. */
     const char *tolerated;
     char driver_errors[4096]; /* what the driver sent through VK_EXT_debug_utils */
 };

@@ -67,11 +67,21 @@ static void fill_defaults(struct graphics_info *info)
     info->dynamic.sType = VK_STRUCTURE_TYPE_PIPELINE_DYNAMIC_STATE_CREATE_INFO;
 }
 
+/* A pipeline that always discards its primitives must not have a fragment shader. */
+static const char *fragment_text(const struct graphics_info *info)
+{
+    for (uint32_t i = 0; i < info->dynamic.dynamicStateCount; i++) {
+        if (info->dynamic.pDynamicStates[i] == VK_DYNAMIC_STATE_RASTERIZER_DISCARD_ENABLE)
+            return info->fragment;
+    }
+    return info->raster.rasterizerDiscardEnable ? NULL : info->fragment;
+}
+
 static uint32_t create_stages(struct gpu *gpu, const struct graphics_info *info,
                               VkPipelineShaderStageCreateInfo stages[GRAPHICS_STAGE_COUNT])
 {
     const char *const texts[GRAPHICS_STAGE_COUNT] = {info->vertex, info->control, info->evaluation,
-                                                     info->geometry, info->fragment};
+                                                     info->geometry, fragment_text(info)};
     uint32_t count = 0;
     for (uint32_t i = 0; i < GRAPHICS_STAGE_COUNT; i++) {
         if (texts[i]) {

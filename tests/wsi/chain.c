@@ -6,7 +6,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-struct chain chain_create(struct gpu *gpu, VkSwapchainCreateInfoKHR info)
+static VkSwapchainCreateInfoKHR with_defaults(struct gpu *gpu, VkSwapchainCreateInfoKHR info)
 {
     VkBool32 is_supported;
     CHECK_VK(vkGetPhysicalDeviceSurfaceSupportKHR(gpu->physical, 0, info.surface, &is_supported));
@@ -24,7 +24,22 @@ struct chain chain_create(struct gpu *gpu, VkSwapchainCreateInfoKHR info)
     info.preTransform = VK_SURFACE_TRANSFORM_IDENTITY_BIT_KHR;
     if (!info.compositeAlpha)
         info.compositeAlpha = VK_COMPOSITE_ALPHA_OPAQUE_BIT_KHR;
+    return info;
+}
 
+VkResult chain_try_create(struct gpu *gpu, VkSwapchainCreateInfoKHR info)
+{
+    info = with_defaults(gpu, info);
+    VkSwapchainKHR handle;
+    VkResult result = vkCreateSwapchainKHR(gpu->device, &info, NULL, &handle);
+    if (result == VK_SUCCESS)
+        vkDestroySwapchainKHR(gpu->device, handle, NULL);
+    return result;
+}
+
+struct chain chain_create(struct gpu *gpu, VkSwapchainCreateInfoKHR info)
+{
+    info = with_defaults(gpu, info);
     struct chain chain = {.gpu = gpu, .extent = info.imageExtent};
     CHECK_VK(vkCreateSwapchainKHR(gpu->device, &info, NULL, &chain.handle));
     CHECK_VK(vkGetSwapchainImagesKHR(gpu->device, chain.handle, &chain.image_count, NULL));
@@ -88,8 +103,11 @@ VkResult chain_show(struct chain *chain, uint32_t frame)
 {
     uint32_t index;
     VkResult result = chain_acquire(chain, UINT64_MAX, &index);
-    if (result < 0)
-        return result;
+    return result < 0 ? result : chain_present(chain, index, frame);
+}
+
+VkResult chain_present(struct chain *chain, uint32_t index, uint32_t frame)
+{
     paint(chain, chain->images[index], frame);
     const VkPresentInfoKHR info = {
         .sType = VK_STRUCTURE_TYPE_PRESENT_INFO_KHR,
@@ -97,7 +115,7 @@ VkResult chain_show(struct chain *chain, uint32_t frame)
         .pSwapchains = &chain->handle,
         .pImageIndices = &index,
     };
-    result = vkQueuePresentKHR(chain->gpu->queue, &info);
+    VkResult result = vkQueuePresentKHR(chain->gpu->queue, &info);
     CHECK_VK(vkQueueWaitIdle(chain->gpu->queue));
     return result;
 }
@@ -122,4 +140,12 @@ void server_stop(pid_t *server)
         waitpid(*server, NULL, 0);
     }
     *server = 0;
+}
+
+struct rlimit file_limit_set(rlim_t bytes)
+{
+    struct rlimit before;
+    assert_int_equal(getrlimit(RLIMIT_FSIZE, &before), 0);
+    assert_int_equal(setrlimit(RLIMIT_FSIZE, &(struct rlimit){bytes, before.rlim_max}), 0);
+    return before;
 }

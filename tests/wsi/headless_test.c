@@ -144,6 +144,20 @@ static void mutable_swapchain_image_is_drawn_through_an_srgb_view(void **state)
     finish(&chain, info.surface);
 }
 
+static void surface_can_be_named_through_a_device_without_swapchains(void **state)
+{
+    struct gpu *gpu = test_gpu(state, "");
+    VkSurfaceKHR surface = create_surface();
+    const VkDebugUtilsObjectNameInfoEXT name = {VK_STRUCTURE_TYPE_DEBUG_UTILS_OBJECT_NAME_INFO_EXT,
+                                                NULL, VK_OBJECT_TYPE_SURFACE_KHR, (uint64_t)surface,
+                                                "screen"};
+    CHECK_VK(INSTANCE_PROC(vkSetDebugUtilsObjectNameEXT)(gpu->device, &name));
+    VkBool32 is_supported = VK_FALSE;
+    CHECK_VK(vkGetPhysicalDeviceSurfaceSupportKHR(gpu->physical, 0, surface, &is_supported));
+    assert_true(is_supported);
+    vkDestroySurfaceKHR(gpu->instance, surface, NULL);
+}
+
 int main(int argc, char **argv)
 {
     const struct CMUnitTest tests[] = {
@@ -152,6 +166,7 @@ int main(int argc, char **argv)
         API_TEST(surface_takes_the_size_of_its_swapchain),
         API_TEST(image_bound_to_a_swapchain_shares_its_pixels),
         API_TEST(mutable_swapchain_image_is_drawn_through_an_srgb_view),
+        API_TEST(surface_can_be_named_through_a_device_without_swapchains),
     };
     instance_request_extension(VK_KHR_SURFACE_EXTENSION_NAME);
     instance_request_extension(VK_EXT_HEADLESS_SURFACE_EXTENSION_NAME);

@@ -20,3 +20,15 @@ foreach name, needs : wsi_tests
   )
   test(name, program, env: driver_environment, depends: driver, suite: 'wsi', timeout: 300)
 endforeach
+
+test(
+  'foreign surface',
+  executable(
+    'foreign_surface_test',
+    'foreign_surface_test.c',
+    c_args: '-DDRIVER_PATH="@0@"'.format(driver.full_path()),
+    dependencies: [unit_dep, vulkan_headers, dependency('dl')],
+  ),
+  depends: driver,
+  suite: 'wsi',
+)

@@ -2,8 +2,11 @@
  * Presentation to a headless Weston of the test's own. The surface has no role, so to the driver
  * it is a hidden window: buffers are released, but no frame is ever asked for.
  */
+#include <errno.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/wait.h>
 #include <unistd.h>
 #include <wayland-client.h>
 
@@ -115,12 +118,42 @@ static void stopped_compositor_is_a_lost_surface(void **state)
     chain_destroy(&chain);
 }
 
+static void stalled_compositor_holds_up_acquiring_and_loses_no_frame(void **state)
+{
+    struct chain chain = open_window(state, VK_PRESENT_MODE_FIFO_KHR);
+    assert_int_equal(kill(wayland.server, SIGSTOP), 0);
+    waitpid(wayland.server, NULL, WUNTRACED);
+    uint32_t index, frames = 0;
+    while (frames < 20 && chain_acquire(&chain, 1000000, &index) == VK_SUCCESS)
+        CHECK_VK(chain_present(&chain, index, frames++));
+    VkResult at_once = chain_acquire(&chain, 0, &index);
+    assert_int_equal(kill(wayland.server, SIGCONT), 0);
+    assert_in_range(frames, chain.image_count, 19);
+    assert_int_equal(at_once, VK_NOT_READY);
+    show_frames(chain, 2);
+}
+
+static void a_small_limit_on_files_is_an_error(void **state)
+{
+    struct chain chain = open_window(state, VK_PRESENT_MODE_FIFO_KHR);
+    chain_destroy(&chain);
+    const VkSwapchainCreateInfoKHR info = {.surface = wayland.surface, .imageExtent = {500, 500}};
+    struct rlimit usual = file_limit_set(100 * 1024);
+    VkResult result = chain_try_create(chain.gpu, info);
+    setrlimit(RLIMIT_FSIZE, &usual);
+    assert_int_equal(result, VK_ERROR_OUT_OF_HOST_MEMORY);
+    assert_non_null(strstr(instance_log.driver_errors, strerror(EFBIG)));
+}
+
 int main(int argc, char **argv)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test_teardown(compositor_accepts_a_stream_of_frames, close_window),
         cmocka_unit_test_teardown(hidden_window_does_not_stall_fifo, close_window),
         cmocka_unit_test_teardown(stopped_compositor_is_a_lost_surface, close_window),
+        cmocka_unit_test_teardown(stalled_compositor_holds_up_acquiring_and_loses_no_frame,
+                                  close_window),
+        cmocka_unit_test_teardown(a_small_limit_on_files_is_an_error, close_window),
     };
     instance_request_extension(VK_KHR_SURFACE_EXTENSION_NAME);
     instance_request_extension(VK_KHR_WAYLAND_SURFACE_EXTENSION_NAME);

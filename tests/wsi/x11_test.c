@@ -204,6 +204,37 @@ static void stopped_server_is_a_lost_surface(void **state)
     chain_destroy(&chain);
 }
 
+static void a_window_has_one_swapchain_at_a_time(void **state)
+{
+    struct gpu *gpu = open_xcb_window(state, true, 24);
+    const VkXcbSurfaceCreateInfoKHR same_window = {VK_STRUCTURE_TYPE_XCB_SURFACE_CREATE_INFO_KHR,
+                                                   NULL, 0, x.connection, x.window};
+    VkSwapchainCreateInfoKHR info = {.surface = x.surface}, twin = {0};
+    CHECK_VK(vkCreateXcbSurfaceKHR(gpu->instance, &same_window, NULL, &twin.surface));
+    struct chain first = chain_create(gpu, info);
+    instance_log.tolerated = "oldSwapchain";
+    assert_int_equal(chain_try_create(gpu, info), VK_ERROR_NATIVE_WINDOW_IN_USE_KHR);
+    assert_int_equal(chain_try_create(gpu, twin), VK_ERROR_NATIVE_WINDOW_IN_USE_KHR);
+    CHECK_VK(chain_show(&first, 0));
+
+    info.oldSwapchain = first.handle;
+    CHECK_VK(chain_try_create(gpu, info));
+    CHECK_VK(chain_try_create(gpu, twin));
+    chain_destroy(&first);
+    vkDestroySurfaceKHR(gpu->instance, twin.surface, NULL);
+}
+
+/* Shared memory is a file, and growing one past the limit would raise SIGXFSZ. */
+static void frames_arrive_under_a_small_limit_on_files(void **state)
+{
+    struct gpu *gpu = open_xcb_window(state, true, 24);
+    struct rlimit usual = file_limit_set(100 * 1024);
+    struct chain chain = chain_create(gpu, (VkSwapchainCreateInfoKHR){.surface = x.surface});
+    setrlimit(RLIMIT_FSIZE, &usual);
+    CHECK_VK(chain_show(&chain, 0));
+    chain_destroy(&chain);
+}
+
 int main(int argc, char **argv)
 {
     const struct CMUnitTest tests[] = {
@@ -214,6 +245,8 @@ int main(int argc, char **argv)
         cmocka_unit_test_teardown(resized_window_makes_the_swapchain_suboptimal, close_window),
         cmocka_unit_test_teardown(destroyed_window_is_a_lost_surface, close_window),
         cmocka_unit_test_teardown(stopped_server_is_a_lost_surface, close_window),
+        cmocka_unit_test_teardown(a_window_has_one_swapchain_at_a_time, close_window),
+        cmocka_unit_test_teardown(frames_arrive_under_a_small_limit_on_files, close_window),
     };
     instance_request_extension(VK_KHR_SURFACE_EXTENSION_NAME);
     instance_request_extension(VK_KHR_XCB_SURFACE_EXTENSION_NAME);

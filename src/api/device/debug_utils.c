@@ -108,6 +108,9 @@ static struct object *named_object(VkDevice device, const VkDebugUtilsObjectName
         return &device_from_handle(device)->object.instance->object;
     case VK_OBJECT_TYPE_PHYSICAL_DEVICE:
         return &physical_device_of(&device_from_handle(device)->object)->object;
+    case VK_OBJECT_TYPE_SURFACE_KHR:
+        /* The loader unwraps a surface only for a device that has VK_KHR_swapchain. */
+        return surface_object_from_handle(info->objectHandle);
     case VK_OBJECT_TYPE_UNKNOWN:
     case VK_OBJECT_TYPE_DEBUG_REPORT_CALLBACK_EXT:
     case VK_OBJECT_TYPE_DEBUG_UTILS_MESSENGER_EXT:

@@ -9,6 +9,7 @@
 
 /* Descriptors are plain memory, so their limits are only as low as it takes to keep sums small. */
 #define MANY_DESCRIPTORS (1U << 20)
+#define MIN_RESOURCE_BYTES (UINT64_C(1) << 31) /* the least that Vulkan allows as a limit */
 #define MAX_INLINE_BLOCKS 32
 #define MAX_WORKGROUP_COUNT 65535
 #define BUFFER_OFFSET_ALIGNMENT 16
@@ -23,7 +24,7 @@ static const VkPhysicalDeviceLimits core_limits = {
     .maxImageArrayLayers = MAX_IMAGE_LAYERS,
     .maxTexelBufferElements = MAX_TEXEL_BUFFER_ELEMENTS,
     .maxUniformBufferRange = 1U << 16,
-    .maxStorageBufferRange = 1U << 30,
+    .maxStorageBufferRange = UINT32_MAX,
     .maxPushConstantsSize = MAX_PUSH_CONSTANT_BYTES,
     .maxMemoryAllocationCount = UINT32_MAX,
     .maxSamplerAllocationCount = MANY_DESCRIPTORS,
@@ -248,7 +249,7 @@ void device_properties_init(struct device_properties *properties, VkDeviceSize h
 {
     *properties = fixed_properties;
     properties->properties.limits = core_limits;
-    properties->maxMemoryAllocationSize = MAX(heap_bytes, MAX_PLANE_BYTES);
+    properties->maxMemoryAllocationSize = MAX(heap_bytes, MIN_RESOURCE_BYTES);
     make_uuid(properties->deviceUUID, "Scoria device");
     make_uuid(properties->driverUUID, "Scoria driver " SCORIA_VERSION);
     struct digest build = build_digest();

@@ -75,7 +75,10 @@ static void run_tasks(struct creation *creations, uint32_t count, bool forbids_c
         for_each_bit(part, creation->pipeline->static_parts)
             tasks[task_count++] = (struct task){creation, part};
     }
-    threads_for(settings_get()->worker_count, task_count, run_task, tasks);
+    if (threads_for(settings_get()->worker_count, task_count, run_task, tasks))
+        return;
+    for (uint32_t i = 0; i < task_count; i++)
+        note_no_thread(&tasks[i].creation->failures[tasks[i].part]);
 }
 
 /* A pipeline that must not compile may be after the code that another in the batch makes. */

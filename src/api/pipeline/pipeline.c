@@ -48,6 +48,7 @@ bool pipeline_compile(struct pipeline *pipeline, enum pipeline_part part, struct
         struct compute_pipeline *compute = (struct compute_pipeline *)pipeline;
         compute->program =
             compute_program_create(pipeline->object.device->jit, compute->shader, failure);
+        compute->shader = NULL;
         return compute->program != NULL;
     }
     struct graphics_pipeline *graphics = (struct graphics_pipeline *)pipeline;
@@ -66,7 +67,10 @@ void pipeline_destroy(struct pipeline *pipeline)
     if (!pipeline)
         return;
     if (pipeline->bind_point == VK_PIPELINE_BIND_POINT_COMPUTE) {
-        compute_program_destroy(((struct compute_pipeline *)pipeline)->program);
+        struct compute_pipeline *compute = (struct compute_pipeline *)pipeline;
+        if (compute->shader)
+            ir_shader_destroy(compute->shader);
+        compute_program_destroy(compute->program);
     } else {
         struct graphics_pipeline *graphics = (struct graphics_pipeline *)pipeline;
         graphics_program_destroy(graphics->program);

@@ -115,14 +115,22 @@ static bool validate_once(struct jit *jit, const struct spirv_source *source,
     return true;
 }
 
-static bool try_translate(struct ir_shader *shader, const struct spirv_source *source,
-                          struct failure *failure)
+struct translation {
+    struct jit *jit;
+    struct ir_shader *shader;
+    const struct spirv_source *source;
+    struct failure failure;
+};
+
+static void translate_and_validate(void *context)
 {
-    shader->arena.on_failure = failure;
-    if (setjmp(failure->exit))
-        return false;
-    spirv_translate(shader, source);
-    return true;
+    struct translation *job = context;
+    uint64_t start = trace_begin();
+    job->shader->arena.on_failure = &job->failure;
+    spirv_translate(job->shader, job->source);
+    if (!validate_once(job->jit, job->source, &job->failure))
+        longjmp(job->failure.exit, 1);
+    trace_end(start, "translate");
 }
 
 VkResult shader_translate(const struct device *device, const struct spirv_source *source,
@@ -131,15 +139,11 @@ VkResult shader_translate(const struct device *device, const struct spirv_source
     struct ir_shader *shader = ir_shader_create(stage);
     if (!shader)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    struct failure failure;
-    uint64_t start = trace_begin();
-    bool is_fine =
-        try_translate(shader, source, &failure) && validate_once(device->jit, source, &failure);
-    trace_end(start, "translate");
-    if (!is_fine) {
+    struct translation job = {device->jit, shader, source};
+    if (!failure_catch(&job.failure, translate_and_validate, &job)) {
         ir_shader_destroy(shader);
-        return report_error(&device->object, failure.result, "%s shader \"%s\": %s",
-                            shader_stage_name(stage), source->entry_point, failure.message);
+        return report_error(&device->object, job.failure.result, "%s shader \"%s\": %s",
+                            shader_stage_name(stage), source->entry_point, job.failure.message);
     }
     shader->arena.on_failure = NULL;
     *translated = shader;

@@ -1,5 +1,6 @@
 /* Which formats, and which images of them, are supported. The format table has the facts. */
 #include "api/device/capabilities.h"
+#include "api/device/instance.h"
 #include "api/resource/memory.h"
 #include "scoria/image_layout.h"
 
@@ -123,7 +124,6 @@ static VkImageFormatProperties image_limits(const VkPhysicalDeviceImageFormatInf
         .maxMipLevels = MAX_IMAGE_LEVELS,
         .maxArrayLayers = MAX_IMAGE_LAYERS,
         .sampleCounts = sample_counts(info),
-        .maxResourceSize = MAX_PLANE_BYTES,
     };
     if (info->type == VK_IMAGE_TYPE_2D && info->flags & VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT) {
         limits.maxExtent = (VkExtent3D){MAX_IMAGE_SIZE_CUBE, MAX_IMAGE_SIZE_CUBE, 1};
@@ -152,7 +152,7 @@ static bool describe_external_image(const VkPhysicalDeviceImageFormatInfo2 *info
 }
 
 VkResult
-scoria_GetPhysicalDeviceImageFormatProperties2(VkPhysicalDevice physical UNUSED,
+scoria_GetPhysicalDeviceImageFormatProperties2(VkPhysicalDevice physical,
                                                const VkPhysicalDeviceImageFormatInfo2 *info,
                                                VkImageFormatProperties2 *properties)
 {
@@ -160,6 +160,8 @@ scoria_GetPhysicalDeviceImageFormatProperties2(VkPhysicalDevice physical UNUSED,
     if (!image_is_supported(info) || !describe_external_image(info, properties->pNext))
         return VK_ERROR_FORMAT_NOT_SUPPORTED;
     properties->imageFormatProperties = image_limits(info);
+    properties->imageFormatProperties.maxResourceSize =
+        physical_device_from_handle(physical)->properties.maxMemoryAllocationSize;
 
     VkSamplerYcbcrConversionImageFormatProperties *ycbcr =
         FIND_IN_CHAIN(properties->pNext, VkSamplerYcbcrConversionImageFormatProperties);

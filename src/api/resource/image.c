@@ -2,6 +2,7 @@
 #include "api/resource/image.h"
 
 #include "api/device/device.h"
+#include "api/device/instance.h"
 #include "api/resource/memory.h"
 #include "api/resource/sampler.h"
 
@@ -18,7 +19,8 @@ static VkResult lay_out(VkDevice device, const VkImageCreateInfo *info, struct i
     if (format_index(info->format) == 0)
         return report_error(subject, VK_ERROR_FORMAT_NOT_SUPPORTED,
                             "images of format %d are not supported", info->format);
-    if (!image_layout_init(layout, info))
+    image_layout_init(layout, info);
+    if (layout->size_bytes > physical_device_of(subject)->properties.maxMemoryAllocationSize)
         return report_error(subject, VK_ERROR_OUT_OF_DEVICE_MEMORY,
                             "a %ux%ux%u %s image of %u layers exceeds maxResourceSize",
                             info->extent.width, info->extent.height, info->extent.depth,

@@ -109,26 +109,6 @@ jit_value jit_sqrt(struct builder *b, jit_value x)
     return jit_intrinsic(b, "llvm.sqrt", 1, &x);
 }
 
-jit_value jit_floor(struct builder *b, jit_value x)
-{
-    return jit_intrinsic(b, "llvm.floor", 1, &x);
-}
-
-jit_value jit_ceil(struct builder *b, jit_value x)
-{
-    return jit_intrinsic(b, "llvm.ceil", 1, &x);
-}
-
-jit_value jit_trunc(struct builder *b, jit_value x)
-{
-    return jit_intrinsic(b, "llvm.trunc", 1, &x);
-}
-
-jit_value jit_round_even(struct builder *b, jit_value x)
-{
-    return jit_intrinsic(b, "llvm.roundeven", 1, &x);
-}
-
 jit_value jit_umin(struct builder *b, jit_value x, jit_value y)
 {
     return binary_intrinsic(b, "llvm.umin", x, y);
@@ -388,6 +368,15 @@ jit_value jit_mask_from_bits(struct builder *b, jit_value bits)
         return jit_int_vector(b->i1, LANES, lanes);
     }
     return LLVMBuildBitCast(b->llvm, jit_uresize(b, bits, b->i16), jit_lanes_type(b->i1), "");
+}
+
+jit_value jit_whole_quads(struct builder *b, jit_value mask)
+{
+    jit_value bits = jit_mask_to_bits(b, mask);
+    bits = jit_or(b, bits, jit_ushr(b, bits, jit_int(b, 1)));
+    bits = jit_or(b, bits, jit_ushr(b, bits, jit_int(b, 2)));
+    bits = jit_mul(b, jit_and(b, bits, jit_int(b, 0x1111)), jit_int(b, 0xf));
+    return jit_mask_from_bits(b, bits);
 }
 
 jit_value jit_bitcast(struct builder *b, jit_value x, jit_type type)

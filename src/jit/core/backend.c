@@ -2,12 +2,11 @@
 
 #include <llvm-c/Analysis.h>
 #include <llvm-c/Core.h>
-#include <llvm-c/Transforms/PassBuilder.h>
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "core/error.h"
+#include "core/passes.h"
 #include "scoria/settings.h"
 
 struct recipe {
@@ -37,7 +36,8 @@ struct target {
 /* Levels rather than the host's own model, so that object code depends on the level alone. */
 static const struct target targets[CPU_ISA_COUNT] = {
 #if defined(__x86_64__)
-    [CPU_ISA_BASELINE] = {"x86-64-v2", ""},
+    [CPU_ISA_BASELINE] = {"x86-64", ""},
+    [CPU_ISA_SSE4] = {"x86-64-v2", ""},
     [CPU_ISA_AVX2] = {"x86-64-v3", "+fast-gather"},
     [CPU_ISA_AVX512] = {"x86-64-v4", ""},
 #else
@@ -45,26 +45,10 @@ static const struct target targets[CPU_ISA_COUNT] = {
 #endif
 };
 
-/*
- * LLVM makes its timers' lock on first use, ordered by atomics that an application's
- * ThreadSanitizer cannot see. Made here, it is ordered by pthread_once, which that does see.
- */
-static void run_first_pass(void)
-{
-    LLVMContextRef context = LLVMContextCreate();
-    LLVMModuleRef module = LLVMModuleCreateWithNameInContext("", context);
-    LLVMPassBuilderOptionsRef options = LLVMCreatePassBuilderOptions();
-    LLVMConsumeError(LLVMRunPasses(module, "no-op-module", NULL, options));
-    LLVMDisposePassBuilderOptions(options);
-    LLVMDisposeModule(module);
-    LLVMContextDispose(context);
-}
-
 static void register_target(void)
 {
     LLVMInitializeNativeTarget();
     LLVMInitializeNativeAsmPrinter();
-    run_first_pass();
 }
 
 struct backend *backend_create(enum cpu_isa isa, enum effort effort, struct failure *failure)
@@ -169,12 +153,21 @@ static const char *choose_passes(enum effort effort, LLVMModuleRef module)
                                                                   : recipes[effort].passes;
 }
 
+/* Consumes `error`, and returns true if there was none. */
+static bool llvm_succeeded(LLVMErrorRef error, const char *step, struct failure *failure)
+{
+    if (!error)
+        return true;
+    char *message = LLVMGetErrorMessage(error);
+    note_failure(failure, VK_ERROR_UNKNOWN, "LLVM could not %s: %s", step, message);
+    LLVMDisposeErrorMessage(message);
+    return false;
+}
+
 static bool optimize(struct backend *backend, LLVMModuleRef module, struct failure *failure)
 {
-    LLVMPassBuilderOptionsRef options = LLVMCreatePassBuilderOptions();
     LLVMErrorRef error =
-        LLVMRunPasses(module, choose_passes(backend->effort, module), backend->machine, options);
-    LLVMDisposePassBuilderOptions(options);
+        run_passes(module, choose_passes(backend->effort, module), backend->machine);
     fence_long_runs_of_stores(module);
     return llvm_succeeded(error, "optimise", failure);
 }

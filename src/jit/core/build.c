@@ -2,7 +2,6 @@
 
 #include "core/backend.h"
 #include "core/builder.h"
-#include "core/error.h"
 #include "core/exit_guard.h"
 #include "core/llvm_guard.h"
 

@@ -51,6 +51,12 @@ struct builder {
 
 /* Types */
 
+/* The width of the target's vector registers: 0 for 128 bits, 1 for 256 and 2 for 512. */
+static inline uint32_t jit_register_rank(const struct builder *b)
+{
+    return b->isa > CPU_ISA_SSE4 ? b->isa - CPU_ISA_SSE4 : 0;
+}
+
 jit_type jit_vector_type(jit_type element, uint32_t count);
 /* A vector of LANES elements. */
 jit_type jit_lanes_type(jit_type element);
@@ -150,6 +156,8 @@ jit_value jit_all(struct builder *b, jit_value mask);
 /* A 32-bit scalar with a bit for each lane, and back from the low LANES bits of any integer. */
 jit_value jit_mask_to_bits(struct builder *b, jit_value mask);
 jit_value jit_mask_from_bits(struct builder *b, jit_value bits);
+/* All lanes of the quads that have any in `mask`. */
+jit_value jit_whole_quads(struct builder *b, jit_value mask);
 
 /* Conversions. `element` is a scalar type; the result has the shape of `x`. */
 

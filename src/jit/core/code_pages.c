@@ -3,8 +3,6 @@
 #include <errno.h>
 #include <sys/mman.h>
 
-#include "core/error.h"
-
 bool code_pages_map(struct code_pages *pages, size_t bytes, struct failure *failure)
 {
     uint8_t *start = mmap(NULL, bytes, PROT_READ | PROT_WRITE,

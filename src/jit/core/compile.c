@@ -5,7 +5,6 @@
 
 #include "core/build.h"
 #include "core/disk_cache.h"
-#include "core/error.h"
 #include "core/exit_guard.h"
 #include "core/tuner.h"
 #include "scoria/settings.h"

@@ -6,9 +6,10 @@
 #include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <sys/resource.h>
 #include <sys/stat.h>
 #include <unistd.h>
+
+#include "scoria/file_limit.h"
 
 #define KEY_DIGITS 32
 #define NAME_BYTES 64
@@ -183,17 +184,10 @@ static void write_entry(int shard, const struct code_record *record)
         unlinkat(shard, temporary, 0);
 }
 
-/* Writing past the process's limit would end it with SIGXFSZ. */
-static bool may_write(uint64_t bytes)
-{
-    struct rlimit limit;
-    return getrlimit(RLIMIT_FSIZE, &limit) == 0 && bytes <= limit.rlim_cur;
-}
-
 void disk_cache_add(const struct disk_cache *cache, const struct code_record *record)
 {
     uint64_t bytes = align_up(code_record_bytes(record), BLOCK_BYTES);
-    if (bytes > shard_limit_bytes(cache) || !may_write(bytes))
+    if (bytes > shard_limit_bytes(cache) || !file_may_reach(bytes))
         return;
     int shard = open_shard(cache, record->key, true);
     if (shard < 0)

@@ -199,6 +199,18 @@ void jit_else(struct builder *b, struct jit_if *branch)
     jit_enter_block(b, otherwise);
 }
 
+static void jump_if(struct builder *b, LLVMBasicBlockRef target, jit_value condition)
+{
+    LLVMBasicBlockRef rest = jit_new_block(b);
+    LLVMBuildCondBr(b->llvm, condition, target, rest);
+    jit_enter_block(b, rest);
+}
+
+void jit_leave_if(struct builder *b, const struct jit_if *branch, jit_value condition)
+{
+    jump_if(b, branch->end, condition);
+}
+
 void jit_end_if(struct builder *b, struct jit_if *branch)
 {
     LLVMBuildBr(b->llvm, branch->end);
@@ -244,9 +256,7 @@ struct jit_loop jit_for_each_lane(struct builder *b, jit_value mask)
 
 void jit_break_if(struct builder *b, const struct jit_loop *loop, jit_value condition)
 {
-    LLVMBasicBlockRef rest = jit_new_block(b);
-    LLVMBuildCondBr(b->llvm, condition, loop->end, rest);
-    jit_enter_block(b, rest);
+    jump_if(b, loop->end, condition);
 }
 
 void jit_end_loop(struct builder *b, const struct jit_loop *loop)
@@ -263,7 +273,7 @@ void jit_end_loop(struct builder *b, const struct jit_loop *loop)
 /* An empty assembly statement that reads each register. */
 void jit_pin(struct builder *b, jit_value vector)
 {
-    if (b->isa == CPU_ISA_BASELINE || b->effort == EFFORT_QUICK)
+    if (b->isa < CPU_ISA_AVX2 || b->effort == EFFORT_QUICK)
         return;
     uint32_t register_lanes = b->isa == CPU_ISA_AVX512 ? LANES : LANES / 2;
     for (uint32_t first = 0; first < LANES; first += register_lanes) {

@@ -55,6 +55,8 @@ struct jit_if jit_if(struct builder *b, jit_value condition);
 /* The same, with the first arm laid out of the way. */
 struct jit_if jit_if_unlikely(struct builder *b, jit_value condition);
 void jit_else(struct builder *b, struct jit_if *branch);
+/* Skips the rest of an arm, of a branch that has no other. */
+void jit_leave_if(struct builder *b, const struct jit_if *branch, jit_value condition);
 void jit_end_if(struct builder *b, struct jit_if *branch);
 
 /* A loop repeats until it is broken out of. */

@@ -2,7 +2,6 @@
 
 #include <llvm-c/Core.h>
 
-#include "core/error.h"
 #include "core/llvm_handlers.h"
 #include "scoria/bad_alloc.h"
 

@@ -6,12 +6,13 @@
 #include <stdio.h>
 #include <unistd.h>
 
-#include "core/error.h"
 #include "core/relocate.h"
+#include "scoria/file_limit.h"
 #include "scoria/settings.h"
 
 /* LLVM makes one for code, one for each size of constant, and a few tables. */
 #define MAX_SECTIONS 64
+#define MAX_PERF_LINE_BYTES 128
 
 struct load {
     const struct object_code *code;
@@ -150,9 +151,10 @@ static void tell_perf(const struct load *load, const Elf64_Sym *function)
     FILE *map = fopen(path, "ae");
     if (!map)
         return;
-    fprintf(map, "%llx %llx scoria:%s:%s\n",
-            (unsigned long long)(uintptr_t)own_address(load, function),
-            (unsigned long long)function->st_size, load->code->form, load->code->name);
+    if (file_may_grow(map, MAX_PERF_LINE_BYTES))
+        fprintf(map, "%llx %llx scoria:%s:%s\n",
+                (unsigned long long)(uintptr_t)own_address(load, function),
+                (unsigned long long)function->st_size, load->code->form, load->code->name);
     fclose(map);
 }
 

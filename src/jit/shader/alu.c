@@ -132,8 +132,6 @@ static jit_value safe_divisor(struct builder *b, jit_value x, jit_value y, bool 
  */
 static jit_value float_to_integer(struct builder *b, jit_value x, jit_type type, bool is_signed)
 {
-    if (jit_element_type(x) == b->f16)
-        x = jit_fresize(b, x, b->f32);
     uint32_t bits = jit_type_bits(type);
     if (is_signed || bits < 32)
         return jit_uresize(b, jit_float_to_int(b, x, bits < 32 ? b->i32 : type), type);

@@ -93,11 +93,14 @@ jit_value emit_atomic(struct emitter *e, const struct ir_instr *instr)
         .value = operand(e, instr, IR_MEMORY_VALUES),
         .comparator = operand(e, instr, IR_MEMORY_VALUES + 1),
     };
+    if (atomic.op >= ATOMIC_FADD && instr->type == IR_F16)
+        atomic.value = jit_bitcast(e->b, atomic.value, e->b->f16);
     atomic.type = atomic.value ? jit_element_type(atomic.value) : scalar_type(e, instr->type);
     struct address at = memory_address(e, instr);
-    atomic.base = at.base;
-    atomic.offsets = address_offsets(e, &at);
-    jit_value lanes = atomic.op == ATOMIC_LOAD ? active_lanes(e) : writing_lanes(e);
+    struct based_offsets addresses = address_offsets(e, &at);
+    atomic.base = addresses.base;
+    atomic.offsets = addresses.offsets;
+    jit_value lanes = atomic.op == ATOMIC_LOAD ? trusted_lanes(e) : writing_lanes(e);
     jit_value mask = jit_and(e->b, lanes, at.in_bounds);
 
     bool is_associative = atomic.op >= ATOMIC_ADD && atomic.op <= ATOMIC_UMAX;

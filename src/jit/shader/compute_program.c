@@ -3,7 +3,6 @@
 
 #include <stdlib.h>
 
-#include "core/error.h"
 #include "shader/compute_stage.h"
 #include "shader/shader_code.h"
 

@@ -20,7 +20,9 @@ struct slot {
 struct scope {
     uint32_t depth;
     bool has_barrier;
-    bool sheds_lanes; /* some lanes may break out of it, and past its end, while others stay */
+    bool strands_helpers;  /* it demotes, or depends on memory that helpers cannot change */
+    uint32_t repeats_from; /* the position of the outermost LOOP that it is, or is in; or 0 */
+    bool sheds_lanes;      /* some lanes may break out of it, and past its end, while others stay */
     uint32_t slot_count;
     struct slot *slots;
 
@@ -50,19 +52,45 @@ static void note_reader(struct emitter *e, const struct ir_instr *extract)
         source->slots[extract->imm.index].reader = extract;
 }
 
+static bool strands_helpers(const struct ir_instr *instr)
+{
+    return instr->op == IR_DEMOTE || instr->op == IR_KILL || instr->op == IR_ATOMIC ||
+           (instr->op == IR_LOAD && instr->imm.memory.flags & IR_MEMORY_VOLATILE) ||
+           (instr->op == IR_IMAGE && instr->imm.image.action == IMAGE_ATOMIC);
+}
+
+static bool may_drop_helpers(const struct emitter *e, const struct scope *loop)
+{
+    return e->dismissed && (e->call->shader->usage.demotes || loop->strands_helpers);
+}
+
+static struct scope *create_scope(struct emitter *e, const struct ir_instr *instr,
+                                  const struct scope *outer, uint32_t position)
+{
+    struct scope *scope = e->nodes[instr->id].scope = ARENA_NEW(&e->b->arena, struct scope);
+    scope->depth = outer->depth + 1;
+    scope->loop_depth = outer->loop_depth + (instr->op == IR_LOOP);
+    scope->repeats_from = scope->loop_depth && !outer->loop_depth ? position : outer->repeats_from;
+    if (instr->op == IR_LOOP)
+        create_slots(e, scope, instr->operand_count);
+    return scope;
+}
+
 /* Returns the depth of the outermost divergent BLOCK that the list breaks to. */
-static uint32_t survey_list(struct emitter *e, const struct ir_list *list, struct scope *outer)
+static uint32_t survey_list(struct emitter *e, const struct ir_list *list, struct scope *outer,
+                            uint32_t *position)
 {
     uint32_t reach = UINT32_MAX;
     ir_for_each(instr, list) {
+        ++*position;
+        if (ir_reads_quad(instr))
+            e->last_quad_read = *position;
+        outer->strands_helpers |= strands_helpers(instr);
         if (instr->op == IR_BLOCK || instr->op == IR_IF || instr->op == IR_LOOP) {
-            struct scope *scope = ARENA_NEW(&e->b->arena, struct scope);
-            e->nodes[instr->id].scope = scope;
-            scope->depth = outer->depth + 1;
-            scope->loop_depth = outer->loop_depth + (instr->op == IR_LOOP);
-            if (instr->op == IR_LOOP)
-                create_slots(e, scope, instr->operand_count);
-            uint32_t inner_reach = survey_list(e, &instr->body, scope);
+            struct scope *scope = create_scope(e, instr, outer, *position);
+            uint32_t inner_reach = survey_list(e, &instr->body, scope, position);
+            outer->strands_helpers |= scope->strands_helpers;
+            e->dismisses_lanes |= instr->op == IR_LOOP && may_drop_helpers(e, scope);
             scope->sheds_lanes = inner_reach < scope->depth;
             outer->has_barrier |= scope->has_barrier;
             reach = MIN(reach, inner_reach);
@@ -83,7 +111,8 @@ static uint32_t survey_list(struct emitter *e, const struct ir_list *list, struc
 void survey_scopes(struct emitter *e)
 {
     struct scope outermost = {0};
-    survey_list(e, &e->call->shader->body, &outermost);
+    e->dismisses_lanes = e->call->shader->usage.kills;
+    survey_list(e, &e->call->shader->body, &outermost, &(uint32_t){0});
 }
 
 static bool holds_mask(const struct ir_instr *reader)
@@ -144,8 +173,7 @@ jit_value emit_scope_value(struct emitter *e, const struct ir_instr *instr)
     return holds_mask(instr) ? mask_unpack(e, value) : value;
 }
 
-/* The current lanes have all been handed on. */
-static void jump_to_waiting_lanes(struct emitter *e)
+void jump_to_waiting_lanes(struct emitter *e)
 {
     if (e->waiting)
         LLVMBuildBr(e->b->llvm, e->waiting);
@@ -256,6 +284,12 @@ static void emit_break(struct emitter *e, const struct ir_instr *instr)
 static void emit_repeat(struct emitter *e, const struct ir_instr *instr)
 {
     struct scope *loop = scope_of(e, instr->parent);
+    /* If no lane waits, then all are here and stay together, and some of them are live. */
+    if (may_drop_helpers(e, loop) && e->waiting) {
+        bool helpers_finish = !loop->strands_helpers && e->last_quad_read > loop->repeats_from;
+        e->mask = hold(e, mask_pack(e, drop_needless_helpers(e, helpers_finish)));
+        skip_unless_active(e);
+    }
     pass_values(e, instr, loop, false);
     LLVMBuildBr(e->b->llvm, loop->landing);
 }

@@ -11,7 +11,7 @@ jit_type scalar_type(const struct emitter *e, enum ir_type type)
     const jit_type types[] = {
         [IR_VOID] = b->none, [IR_BOOL] = b->i1, [IR_I8] = b->i8,
         [IR_I16] = b->i16,   [IR_I32] = b->i32, [IR_I64] = b->i64,
-        [IR_F16] = b->f16,   [IR_F32] = b->f32, [IR_F64] = b->f64,
+        [IR_F16] = b->i16,   [IR_F32] = b->f32, [IR_F64] = b->f64,
     };
     return types[type];
 }
@@ -134,6 +134,8 @@ static jit_value emit_instruction(struct emitter *e, const struct ir_instr *inst
             return emit_stage_op(e, instr);
         if (OP_IS_IN(instr->op, IR_SUBGROUP_OPS))
             return emit_subgroup_op(e, instr);
+        if (is_half_op(instr))
+            return emit_half_op(e, instr);
         return emit_alu(
             e, instr,
             (jit_value[]){operand(e, instr, 0), operand(e, instr, 1), operand(e, instr, 2)});
@@ -203,6 +205,7 @@ uint32_t emit_shader(struct builder *b, const struct shader_call *call)
         .inlining_budget = INLINING_BUDGET,
         .nodes = ARENA_ARRAY(&b->arena, struct node, shader->instr_count),
     };
+    helpers_begin(&e);
     survey_scopes(&e);
     frame_begin(&e);
     e.mask = hold(&e, mask_pack(&e, call->mask ? call->mask : jit_all_lanes(b)));

@@ -55,6 +55,7 @@ struct scope;
 /* What the emitter knows of one instruction. */
 struct node {
     struct held *results[MAX_RESULTS];
+    struct held *widened; /* of a 16-bit float: the same value in 32 bits, if that was at hand */
     /* If not 0, it can be made anew from this many instructions rather than kept in the frame. */
     uint32_t remake_cost;
     bool is_anchored; /* something has used or pinned it */
@@ -70,6 +71,11 @@ struct emitter {
     struct held *mask;
     /* Where lanes are waiting to go on once none is left here; NULL if there are none. */
     LLVMBasicBlockRef waiting;
+
+    /* See helpers.c. The mask is a variable, and NULL where there can be no helpers. */
+    jit_value dismissed;
+    bool dismisses_lanes;
+    uint32_t last_quad_read; /* the position of that instruction in program order, from 1 */
 
     jit_value frame;
     uint32_t frame_bytes;
@@ -108,6 +114,19 @@ jit_value first_lane_value(struct emitter *e, jit_value value, jit_value mask);
 jit_value last_lane_value(struct emitter *e, jit_value value, jit_value mask);
 bool is_all_lanes(jit_value mask);
 
+/* helpers.c */
+
+void helpers_begin(struct emitter *e);
+/* The active lanes that are not dismissed. There may be none. */
+jit_value trusted_lanes(struct emitter *e);
+/* A DEMOTE or a KILL. */
+void emit_demote(struct emitter *e, const struct ir_instr *instr);
+/*
+ * The active lanes that go round a loop again, of which there may be none. A helper stays as long
+ * as a live lane of its quad does or, with `helpers_finish`, as long as there is one anywhere.
+ */
+jit_value drop_needless_helpers(struct emitter *e, bool helpers_finish);
+
 /* frame.c */
 void frame_begin(struct emitter *e);
 struct held *hold(struct emitter *e, jit_value value);
@@ -123,6 +142,8 @@ void emit_store_variable(struct emitter *e, const struct ir_instr *instr);
 /* control.c */
 void survey_scopes(struct emitter *e);
 void emit_control(struct emitter *e, const struct ir_instr *instr);
+/* Ends the basic block: the current lanes have all been handed on. */
+void jump_to_waiting_lanes(struct emitter *e);
 /* An EXTRACT of a BLOCK or LOOP. */
 jit_value emit_scope_value(struct emitter *e, const struct ir_instr *instr);
 /* What a LOOP's REPEAT passes for a parameter, or NULL if it has no REPEAT. */
@@ -136,13 +157,23 @@ jit_value emit_alu(struct emitter *e, const struct ir_instr *instr, const jit_va
 /* One step of a SCAN with this operation. */
 jit_value combine(struct builder *b, enum ir_op op, jit_value x, jit_value y);
 
+/* half_ops.c */
+
+/* Whether it computes with 16-bit floats. Those are kept as their bits, and emit_alu takes none. */
+bool is_half_op(const struct ir_instr *instr);
+jit_value emit_half_op(struct emitter *e, const struct ir_instr *instr);
+
 /* lane_shape.c */
 struct lane_shape find_shape(const struct emitter *e, const struct ir_instr *instr);
 struct lane_shape shape_of(const struct emitter *e, const struct ir_instr *instr);
 struct lane_shape shape_of_sum(struct lane_shape x, struct lane_shape y);
-/* `base` plus what `offset`, which is uniform or has a certain shape, holds on one lane. */
-jit_value address_on_lane(struct emitter *e, jit_value base, const struct ir_instr *offset,
-                          uint32_t lane);
+/* What `offset`, which is uniform or has a certain shape, holds on one lane: the sum of these. */
+struct lane_value {
+    jit_value variable; /* a 32-bit scalar, or NULL for zero */
+    uint32_t constant;
+};
+
+struct lane_value value_on_lane(struct emitter *e, const struct ir_instr *offset, uint32_t lane);
 
 /* memory.c */
 /* Where the lanes of a LOAD, STORE or ATOMIC go. */
@@ -152,12 +183,18 @@ struct address {
     const struct ir_instr *offset;
     jit_value in_bounds;
     bool is_uniform;
+    bool is_far; /* it is in a buffer, where offsets may have their top bit set */
     struct lane_shape shape;
 };
 
 struct address memory_address(struct emitter *e, const struct ir_instr *instr);
-/* From `base`; a scalar if the address is uniform. */
-jit_value address_offsets(struct emitter *e, const struct address *at);
+
+/* The addresses as the builder takes them, with signed offsets: a scalar if they are uniform. */
+struct based_offsets {
+    jit_value base, offsets;
+};
+
+struct based_offsets address_offsets(struct emitter *e, const struct address *at);
 jit_value emit_base_address(struct emitter *e, const struct ir_instr *instr);
 void emit_load(struct emitter *e, const struct ir_instr *instr);
 void emit_store(struct emitter *e, const struct ir_instr *instr);

@@ -6,10 +6,8 @@
 
 #define MIN_RUN_LANES 4
 #define MAX_STRIDE (1 << 20)
-/* How many instructions address_on_lane repeats in scalar form before it extracts a lane. */
+/* How many instructions value_on_lane repeats in scalar form before it extracts a lane. */
 #define ADDRESS_BUDGET 24
-/* Below this, adding a constant after sign extension gives the same as adding it before. */
-#define MAX_DISPLACEMENT (1U << 30)
 
 static const struct lane_shape unknown = {0};
 static const struct lane_shape uniform = {LANES, true, 0};
@@ -212,12 +210,6 @@ struct lane_shape find_shape(const struct emitter *e, const struct ir_instr *ins
     }
 }
 
-/* A 32-bit scalar, with its constant part apart so that it can become a displacement. */
-struct lane_value {
-    jit_value variable; /* NULL for zero */
-    uint32_t constant;
-};
-
 struct lane_walk {
     struct emitter *e;
     uint32_t lane;
@@ -237,7 +229,7 @@ static jit_value joined(struct builder *b, struct lane_value x)
 static jit_value walk_term(struct lane_walk *walk, const struct ir_instr *instr)
 {
     struct emitter *e = walk->e;
-    if (!instr->divergent || !walk->budget || !is_alu_op(instr->op))
+    if (!instr->divergent || !walk->budget || !is_alu_op(instr->op) || is_half_op(instr))
         return jit_extract(e->b, value_of(e, instr), jit_int(e->b, walk->lane));
     walk->budget--;
     jit_value operands[3] = {0};
@@ -273,13 +265,7 @@ static struct lane_value walk_sum(struct lane_walk *walk, const struct ir_instr 
     return (struct lane_value){sum, x.constant + y.constant};
 }
 
-jit_value address_on_lane(struct emitter *e, jit_value base, const struct ir_instr *offset,
-                          uint32_t lane)
+struct lane_value value_on_lane(struct emitter *e, const struct ir_instr *offset, uint32_t lane)
 {
-    struct builder *b = e->b;
-    struct lane_walk walk = {e, lane, ADDRESS_BUDGET};
-    struct lane_value sum = walk_sum(&walk, offset);
-    if (!sum.variable || sum.constant >= MAX_DISPLACEMENT)
-        return jit_offset(b, base, joined(b, sum));
-    return jit_offset_by(b, jit_offset(b, base, sum.variable), sum.constant);
+    return walk_sum(&(struct lane_walk){e, lane, ADDRESS_BUDGET}, offset);
 }

@@ -10,6 +10,8 @@
 /* The most that a lane moves at once: four 64-bit values. */
 #define MAX_ACCESS_BYTES (MAX_RESULTS * sizeof(uint64_t))
 #define WORDS_PER_VEC4 4
+/* Below this, adding a constant after sign extension gives the same as adding it before. */
+#define MAX_DISPLACEMENT (1U << 30)
 
 struct access {
     struct address at;
@@ -59,6 +61,7 @@ struct address memory_address(struct emitter *e, const struct ir_instr *instr)
         .offset = offset,
         .in_bounds = in_bounds ? in_bounds : jit_bool(b, true),
         .is_uniform = is_scalar(e, base_instr) && is_scalar(e, offset),
+        .is_far = base_instr->op != IR_BASE_ADDRESS,
         .shape = shape_of(e, offset),
     };
     if (jit_is_vector(at.base)) {
@@ -71,11 +74,20 @@ struct address memory_address(struct emitter *e, const struct ir_instr *instr)
     return at;
 }
 
-jit_value address_offsets(struct emitter *e, const struct address *at)
+struct based_offsets address_offsets(struct emitter *e, const struct address *at)
 {
+    struct builder *b = e->b;
     jit_value offsets = value_of(e, at->offset);
-    return at->lane_bases ? jit_add(e->b, at->lane_bases, jit_sresize(e->b, offsets, e->b->i64))
-                          : offsets;
+    if (at->lane_bases)
+        return (struct based_offsets){at->base,
+                                      jit_add(b, at->lane_bases, jit_uresize(b, offsets, b->i64))};
+    if (!at->is_far)
+        return (struct based_offsets){at->base, offsets};
+    if (!jit_is_vector(offsets))
+        return (struct based_offsets){at->base, jit_uresize(b, offsets, b->i64)};
+    /* Gathers take signed offsets, which reach all of 4 GiB from its middle. */
+    return (struct based_offsets){jit_offset_by(b, at->base, 1U << 31),
+                                  jit_xor(b, offsets, jit_int(b, INT32_MIN))};
 }
 
 static struct access describe_access(struct emitter *e, const struct ir_instr *instr,
@@ -108,12 +120,40 @@ static jit_value zeros(struct emitter *e)
     return e->zeros;
 }
 
+/* Of a lane that touches memory. The offset of any other may have wrapped around. */
 static jit_value lane_address(struct emitter *e, const struct address *at, uint32_t lane)
 {
-    if (at->shape.is_certain)
-        return address_on_lane(e, at->base, at->offset, lane);
-    return jit_offset(e->b, at->base,
-                      jit_extract(e->b, address_offsets(e, at), jit_int(e->b, lane)));
+    struct builder *b = e->b;
+    if (!at->shape.is_certain) {
+        struct based_offsets all = address_offsets(e, at);
+        return jit_offset(b, all.base, jit_extract(b, all.offsets, jit_int(b, lane)));
+    }
+    struct lane_value offset = value_on_lane(e, at->offset, lane);
+    if (!offset.variable)
+        return jit_offset_by(b, at->base, offset.constant);
+    if (!at->is_far && offset.constant < MAX_DISPLACEMENT)
+        return jit_offset_by(b, jit_offset(b, at->base, offset.variable), offset.constant);
+    jit_value sum = jit_add(b, offset.variable, jit_int(b, offset.constant));
+    return jit_offset(b, at->base, at->is_far ? jit_uresize(b, sum, b->i64) : sum);
+}
+
+/* Where the run from lane `first` on starts, which may be before the buffer: go by a lane within.
+ */
+static jit_value dense_run_address(struct emitter *e, const struct access *access, uint32_t first)
+{
+    struct builder *b = e->b;
+    const struct address *at = &access->at;
+    if (!at->is_far || is_all_lanes(access->mask))
+        return lane_address(e, at, first);
+    struct lane_value start = value_on_lane(e, at->offset, first);
+    jit_value idle_lanes =
+        jit_trailing_zeros(b, jit_ushr(b, jit_mask_to_bits(b, access->mask), jit_int(b, first)));
+    jit_value skipped = jit_mul(b, idle_lanes, jit_int(b, access->element_bytes));
+    jit_value within = jit_add(b, skipped, jit_int(b, start.constant));
+    if (start.variable)
+        within = jit_add(b, within, start.variable);
+    return jit_offset(b, at->base,
+                      jit_sub(b, jit_uresize(b, within, b->i64), jit_uresize(b, skipped, b->i64)));
 }
 
 static jit_value read_memory(struct emitter *e, const struct access *access, jit_type type,
@@ -175,7 +215,7 @@ static jit_value load_dense_runs(struct emitter *e, const struct access *access)
     jit_value parts[LANES];
     for (uint32_t first = 0; first < LANES; first += run_lanes)
         parts[first / run_lanes] = jit_load_masked(
-            e->b, jit_vector_type(access->element, run_lanes), lane_address(e, &access->at, first),
+            e->b, jit_vector_type(access->element, run_lanes), dense_run_address(e, access, first),
             jit_slice(e->b, access->mask, first, run_lanes));
     return jit_concat(e->b, LANES / run_lanes, parts);
 }
@@ -185,7 +225,7 @@ static void store_dense_runs(struct emitter *e, const struct access *access, jit
     uint32_t run_lanes = access->at.shape.run_lanes;
     for (uint32_t first = 0; first < LANES; first += run_lanes)
         jit_store_masked(e->b, jit_slice(e->b, value, first, run_lanes),
-                         lane_address(e, &access->at, first),
+                         dense_run_address(e, access, first),
                          jit_slice(e->b, access->mask, first, run_lanes));
 }
 
@@ -202,7 +242,7 @@ static jit_value runs_are_whole(struct emitter *e, const struct access *access)
         firsts[lane] = lane - lane % shape.run_lanes;
         steps[lane] = lane % shape.run_lanes * shape.stride;
     }
-    jit_value offsets = address_offsets(e, &access->at);
+    jit_value offsets = address_offsets(e, &access->at).offsets;
     jit_value expected = jit_add(b, jit_shuffle(b, offsets, NULL, LANES, firsts),
                                  jit_int_vector(jit_element_type(offsets), LANES, steps));
     return jit_all(b, jit_and(b, access->mask, jit_eq(b, offsets, expected)));
@@ -257,11 +297,11 @@ static struct lane_addresses addresses_or(struct emitter *e, const struct access
                                           jit_value spare)
 {
     struct builder *b = e->b;
-    const struct address *at = &access->at;
+    struct based_offsets at = address_offsets(e, &access->at);
     if (is_all_lanes(access->mask))
-        return jit_lane_addresses(b, at->base, address_offsets(e, at));
-    jit_value wanted = jit_add(b, jit_bitcast(b, at->base, b->i64),
-                               jit_sresize(b, address_offsets(e, at), b->i64));
+        return jit_lane_addresses(b, at.base, at.offsets);
+    jit_value wanted =
+        jit_add(b, jit_bitcast(b, at.base, b->i64), jit_sresize(b, at.offsets, b->i64));
     return jit_lane_addresses(b, jit_zero(b->pointer),
                               jit_select(b, access->mask, wanted, jit_bitcast(b, spare, b->i64)));
 }
@@ -322,10 +362,11 @@ static void load_anywhere(struct emitter *e, const struct access *access, bool i
         load_transposed(e, access, results);
         return;
     }
+    struct based_offsets at = address_offsets(e, &access->at);
     for (uint32_t i = 0; i < access->count; i++)
         results[i] = jit_gather(e->b, access->element,
-                                jit_offset_by(e->b, access->at.base, i * access->element_bytes),
-                                address_offsets(e, &access->at), access->mask);
+                                jit_offset_by(e->b, at.base, i * access->element_bytes), at.offsets,
+                                access->mask);
 }
 
 static void store_anywhere(struct emitter *e, const struct access *access, bool is_fallback,
@@ -335,10 +376,10 @@ static void store_anywhere(struct emitter *e, const struct access *access, bool 
         store_transposed(e, access, values);
         return;
     }
+    struct based_offsets at = address_offsets(e, &access->at);
     for (uint32_t i = 0; i < access->count; i++)
-        jit_scatter(e->b, values[i],
-                    jit_offset_by(e->b, access->at.base, i * access->element_bytes),
-                    address_offsets(e, &access->at), access->mask);
+        jit_scatter(e->b, values[i], jit_offset_by(e->b, at.base, i * access->element_bytes),
+                    at.offsets, access->mask);
 }
 
 /* A quick way to load that holds only if a test passes. */
@@ -372,12 +413,12 @@ static void end_attempt(struct emitter *e, const struct access *access, struct a
 static void load_once_if_equal(struct emitter *e, const struct access *access, jit_value *results)
 {
     struct builder *b = e->b;
-    jit_value offsets = address_offsets(e, &access->at);
+    struct based_offsets at = address_offsets(e, &access->at);
     jit_value active = active_lanes(e);
-    jit_value first = first_lane_value(e, offsets, active);
-    jit_value differs = jit_and(b, active, jit_ne(b, offsets, first));
+    jit_value first = first_lane_value(e, at.offsets, active);
+    jit_value differs = jit_and(b, active, jit_ne(b, at.offsets, first));
     struct attempt attempt = begin_attempt(e, access, jit_not(b, jit_any(b, differs)));
-    load_uniform(e, access, jit_offset(b, access->at.base, first), results);
+    load_uniform(e, access, jit_offset(b, at.base, first), results);
     end_attempt(e, access, &attempt, results);
 }
 
@@ -409,9 +450,22 @@ static void store_runs_if_whole(struct emitter *e, const struct access *access,
     jit_end_if(b, &broken);
 }
 
+/* Where nothing checks its address, a dismissed lane reads as if it were out of bounds. */
+static void guard_against_dismissed_lanes(struct emitter *e, const struct ir_instr *instr,
+                                          struct access *access)
+{
+    struct address *at = &access->at;
+    if (!e->dismisses_lanes || instr->operands[IR_MEMORY_IN_BOUNDS] || !at->is_far ||
+        (at->is_uniform && access->is_constant))
+        return;
+    access->mask = trusted_lanes(e);
+    at->in_bounds = at->is_uniform ? jit_any(e->b, access->mask) : access->mask;
+}
+
 void emit_load(struct emitter *e, const struct ir_instr *instr)
 {
     struct access access = describe_access(e, instr, instr->type, active_lanes(e));
+    guard_against_dismissed_lanes(e, instr, &access);
     jit_value results[MAX_RESULTS] = {0};
     fence_if_volatile(e, instr);
     if (access.at.is_uniform)

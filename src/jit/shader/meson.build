@@ -6,6 +6,8 @@ jit_sources += files(
   'control.c',
   'emitter.c',
   'frame.c',
+  'half_ops.c',
+  'helpers.c',
   'lane_shape.c',
   'mask.c',
   'memory.c',

@@ -25,6 +25,7 @@ struct stage_hooks {
                          jit_value mask);
     void (*emit_vertex)(void *stage, uint32_t stream, jit_value mask);
     void (*end_primitive)(void *stage, uint32_t stream, jit_value mask);
+    /* It does not come back if that leaves no lane live. */
     void (*demote)(void *stage, jit_value mask);
     /* The mask of the lanes that are not helpers by now: only they write memory. NULL for all. */
     jit_value (*live_lanes)(void *stage);

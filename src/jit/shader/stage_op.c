@@ -49,7 +49,8 @@ jit_value emit_stage_op(struct emitter *e, const struct ir_instr *instr)
         hooks->end_primitive(stage, instr->imm.index, active_lanes(e));
         return NULL;
     case IR_DEMOTE:
-        hooks->demote(stage, active_lanes(e));
+    case IR_KILL:
+        emit_demote(e, instr);
         return NULL;
     default:
         return is_helper(e);
@@ -77,12 +78,11 @@ static bool has_divergent_descriptor(const struct image_call *call)
     return jit_is_vector(call->operands[IMAGE_TEXTURE]) || (sampler && jit_is_vector(sampler));
 }
 
-/* Takes the descriptors of the mask's first lane, and narrows the mask to the lanes that share
- * them. */
-static void pick_descriptors(struct emitter *e, struct image_call *call)
+/* Takes the descriptors of the first candidate, and narrows the mask to the lanes that share them.
+ */
+static void pick_descriptors(struct emitter *e, struct image_call *call, jit_value candidates)
 {
     struct builder *b = e->b;
-    jit_value candidates = call->mask;
     for (uint32_t i = IMAGE_TEXTURE; i <= IMAGE_SAMPLER; i++) {
         jit_value addresses = call->operands[i];
         if (!addresses)
@@ -94,8 +94,9 @@ static void pick_descriptors(struct emitter *e, struct image_call *call)
     }
 }
 
-/* Runs the operation once for each distinct descriptor. The mask may be empty. */
-static void call_for_each_descriptor(struct emitter *e, struct image_call call,
+/* Runs the operation once for each distinct descriptor of the `choosers`, of which there may be
+ * none. */
+static void call_for_each_descriptor(struct emitter *e, struct image_call call, jit_value choosers,
                                      jit_value results[MAX_RESULTS])
 {
     struct builder *b = e->b;
@@ -103,11 +104,11 @@ static void call_for_each_descriptor(struct emitter *e, struct image_call call,
     for (uint32_t i = 0; i < MAX_RESULTS; i++)
         merged[i] = jit_variable_from(b, jit_zero(jit_lanes_type(b->i32)));
     jit_value remaining = jit_variable_from(b, call.mask);
-
     struct jit_loop loop = jit_loop(b);
     call.mask = jit_read(b, remaining);
-    jit_break_if(b, &loop, jit_not(b, jit_any(b, call.mask)));
-    pick_descriptors(e, &call);
+    jit_value candidates = jit_and(b, call.mask, choosers);
+    jit_break_if(b, &loop, jit_not(b, jit_any(b, candidates)));
+    pick_descriptors(e, &call, candidates);
     emit_image_op(b, &call, results);
     for (uint32_t i = 0; i < MAX_RESULTS; i++) {
         if (results[i])
@@ -161,9 +162,9 @@ void emit_image(struct emitter *e, const struct ir_instr *instr)
 
     jit_value results[MAX_RESULTS] = {0};
     if (has_divergent_descriptor(&call) || (writes && e->call->hooks->live_lanes)) {
-        call_for_each_descriptor(e, call, results);
+        call_for_each_descriptor(e, call, trusted_lanes(e), results);
     } else {
-        pick_descriptors(e, &call);
+        pick_descriptors(e, &call, call.mask);
         emit_image_op(b, &call, results);
     }
     for (uint32_t i = 0; i < MAX_RESULTS && instr->type != IR_VOID; i++)

@@ -3,6 +3,8 @@
 
 #include <math.h>
 
+#include "core/half.h"
+
 static jit_value identity(enum ir_op op, jit_type type)
 {
     uint64_t sign_bit = UINT64_C(1) << (jit_type_bits(type) - 1);
@@ -71,10 +73,14 @@ static jit_value emit_scan(struct emitter *e, const struct ir_instr *instr, jit_
     bool is_boolean = instr->type == IR_BOOL;
     if (is_boolean)
         x = jit_sresize(b, x, b->i32);
+    else if (instr->type == IR_F16)
+        x = jit_half_to_float(b, x);
     if (instr->imm.scan.kind == IR_SCAN_REDUCE)
-        x = reduce_lanes(b, op, x, active_lanes(e), instr->imm.scan.cluster_lanes);
+        x = reduce_lanes(b, op, x, trusted_lanes(e), instr->imm.scan.cluster_lanes);
     else
-        x = scan_lanes(b, op, x, active_lanes(e), instr->imm.scan.kind == IR_SCAN_INCLUSIVE);
+        x = scan_lanes(b, op, x, trusted_lanes(e), instr->imm.scan.kind == IR_SCAN_INCLUSIVE);
+    if (instr->type == IR_F16)
+        return jit_float_to_half(b, x);
     return is_boolean ? jit_lt(b, x, jit_int(b, 0)) : x;
 }
 
@@ -85,15 +91,23 @@ static jit_value emit_shuffle(struct builder *b, jit_value x, jit_value lanes)
     return jit_extract(b, x, jit_and(b, lanes, jit_int(b, LANES - 1)));
 }
 
+static jit_value read_first(struct emitter *e, jit_value x)
+{
+    jit_value lanes = trusted_lanes(e);
+    if (e->dismisses_lanes)
+        lanes = jit_select(e->b, jit_any(e->b, lanes), lanes, active_lanes(e));
+    return first_lane_value(e, x, lanes);
+}
+
 jit_value emit_subgroup_op(struct emitter *e, const struct ir_instr *instr)
 {
     struct builder *b = e->b;
     jit_value x = operand(e, instr, 0);
     switch (instr->op) {
     case IR_BALLOT:
-        return jit_mask_to_bits(b, jit_and(b, active_lanes(e), x));
+        return jit_mask_to_bits(b, jit_and(b, trusted_lanes(e), x));
     case IR_READ_FIRST:
-        return first_lane_value(e, x, active_lanes(e));
+        return read_first(e, x);
     case IR_SHUFFLE:
         return emit_shuffle(b, x, operand(e, instr, 1));
     case IR_QUAD_SWIZZLE:

@@ -23,6 +23,7 @@ struct fragment_stage {
     jit_value outputs[IO_SLOT_COUNT];
     jit_value live;                        /* a variable: the lanes that are not helpers */
     jit_value samples_passed, invocations; /* variables; the second is NULL without a shader */
+    struct jit_if any_left;                /* around all that is done only for covered samples */
     uint32_t frame_bytes;
     bool copies_code; /* for runs; without that, their blocks are taken for loose quads */
 };
@@ -105,7 +106,9 @@ static void demote(void *context, jit_value mask)
 {
     const struct fragment_stage *stage = context;
     struct builder *b = stage->group.b;
-    jit_write(b, stage->live, jit_and(b, live_lanes(context), jit_not(b, mask)));
+    jit_value live = jit_and(b, live_lanes(context), jit_not(b, mask));
+    jit_write(b, stage->live, live);
+    jit_leave_if(b, &stage->any_left, jit_not(b, jit_any(b, live)));
 }
 
 static const struct stage_hooks hooks = {
@@ -116,16 +119,6 @@ static const struct stage_hooks hooks = {
     .demote = demote,
     .live_lanes = live_lanes,
 };
-
-/* All lanes of the quads that have any in `mask`. */
-static jit_value whole_quads(struct builder *b, jit_value mask)
-{
-    jit_value bits = jit_mask_to_bits(b, mask);
-    bits = jit_or(b, bits, jit_ushr(b, bits, jit_int(b, 1)));
-    bits = jit_or(b, bits, jit_ushr(b, bits, jit_int(b, 2)));
-    bits = jit_mul(b, jit_and(b, bits, jit_int(b, 0x1111)), jit_int(b, 0xf));
-    return jit_mask_from_bits(b, bits);
-}
 
 static void run_shader(struct fragment_stage *stage)
 {
@@ -140,7 +133,7 @@ static void run_shader(struct fragment_stage *stage)
         .stage = stage,
         .context = group->args,
         .is_scattered = stage->copies_code && !group->is_run,
-        .mask = stage->shader->usage.needs_helpers ? whole_quads(b, covered) : covered,
+        .mask = stage->shader->usage.needs_helpers ? jit_whole_quads(b, covered) : covered,
     };
     stage->frame_bytes = emit_shader(b, &call);
     if (stage->shader->usage.demotes)
@@ -269,14 +262,14 @@ static void process_fragments(struct fragment_stage *stage, jit_value sample)
     if (group->defers_sample_mask)
         take_post_depth_coverage(stage);
 
-    struct jit_if any_left = jit_if(b, jit_any(b, covered_lanes(group)));
+    stage->any_left = jit_if(b, jit_any(b, covered_lanes(group)));
     if (stage->order == TESTS_EARLY)
         accept_samples(stage);
     if (stage->invocations)
         count_lanes(b, stage->invocations, covered_lanes(group));
     if (stage->shader)
         shade(stage);
-    jit_end_if(b, &any_left);
+    jit_end_if(b, &stage->any_left);
 }
 
 static void process_group(struct fragment_stage *stage, jit_value index, jit_value block_count)

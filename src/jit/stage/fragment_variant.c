@@ -1,7 +1,6 @@
 /* The fragment function for one state. */
 #include <stdlib.h>
 
-#include "core/error.h"
 #include "stage/program.h"
 #include "stage/stages.h"
 

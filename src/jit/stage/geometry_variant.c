@@ -1,7 +1,6 @@
 /* Everything before the rasterizer, compiled for one vertex input state. */
 #include <stdlib.h>
 
-#include "core/error.h"
 #include "stage/program.h"
 #include "stage/stages.h"
 

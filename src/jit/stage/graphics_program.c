@@ -1,7 +1,6 @@
 /* Owns a pipeline's linked shaders, and the variants that draws have asked for. */
 #include <stdlib.h>
 
-#include "core/error.h"
 #include "stage/program.h"
 
 static void destroy_shaders(struct ir_shader *shaders[GRAPHICS_STAGE_COUNT])
@@ -12,17 +11,25 @@ static void destroy_shaders(struct ir_shader *shaders[GRAPHICS_STAGE_COUNT])
     }
 }
 
+struct linking {
+    struct linked_shaders *link;
+    struct failure failure;
+};
+
+static void run_linker(void *context)
+{
+    struct linking *linking = context;
+    link_shaders(linking->link, &linking->failure);
+}
+
 /* The caller's own exit is left as it is. */
 static bool try_to_link(struct linked_shaders *link, struct failure *failure)
 {
-    struct failure caught;
-    if (setjmp(caught.exit)) {
-        failure->result = caught.result;
-        memcpy(failure->message, caught.message, sizeof(failure->message));
-        return false;
-    }
-    link_shaders(link, &caught);
-    return true;
+    struct linking linking = {link};
+    if (failure_catch(&linking.failure, run_linker, &linking))
+        return true;
+    note_failure(failure, linking.failure.result, "%s", linking.failure.message);
+    return false;
 }
 
 struct graphics_program *graphics_program_create(struct jit *jit,

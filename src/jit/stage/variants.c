@@ -4,6 +4,7 @@
 #include <stdatomic.h>
 
 #include "scoria/hash_map.h"
+#include "scoria/pool.h"
 
 void variant_cache_init(struct variant_cache *cache, const struct variant_kind *kind, void *context)
 {
@@ -32,10 +33,27 @@ static struct variant *find(struct variant_cache *cache, const void *key, uint64
     return variant;
 }
 
+struct creation {
+    const struct variant_cache *cache;
+    const void *key;
+    struct failure *failure;
+    struct variant *variant;
+};
+
+static void create(void *context)
+{
+    struct creation *creation = context;
+    const struct variant_cache *cache = creation->cache;
+    creation->variant = cache->kind->create(cache->context, creation->key, creation->failure);
+}
+
 static struct variant *add(struct variant_cache *cache, const void *key, uint64_t hash,
                            struct failure *failure)
 {
-    struct variant *variant = cache->kind->create(cache->context, key, failure);
+    struct creation creation = {cache, key, failure};
+    if (!thread_call(create, &creation))
+        note_no_thread(failure);
+    struct variant *variant = creation.variant;
     if (!variant)
         return NULL;
     variant->hash = hash;

@@ -124,11 +124,11 @@ static jit_value dot_pairs(struct builder *b, jit_value x, jit_value y)
     }
     static const char *const names[] = {"llvm.x86.sse2.pmadd.wd", "llvm.x86.avx2.pmadd.wd",
                                         "llvm.x86.avx512.pmaddw.d.512"};
-    uint32_t length = 8U << b->isa, count = 2 * LANES / length;
+    uint32_t length = 8U << jit_register_rank(b), count = 2 * LANES / length;
     jit_value parts[4];
     for (uint32_t i = 0; i < count; i++) {
         parts[i] = jit_intrinsic(
-            b, names[b->isa],
+            b, names[jit_register_rank(b)],
             JIT_VALUES(jit_slice(b, x, i * length, length), jit_slice(b, y, i * length, length)));
     }
     return jit_concat(b, count, parts);

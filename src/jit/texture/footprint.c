@@ -288,7 +288,8 @@ static jit_value lookahead(const struct image_code *code, const struct lookup *l
         step = jit_float_to_int(b, jit_mul(b, step, jit_float(b, LOOKAHEAD_PIXELS)), b->i32);
         texels[axis] = jit_sshr(b, step, lookup->level->index);
     }
-    return jit_mad(b, texels[1], lookup->level->row_pitch, column_offset(code, texels[0]));
+    return jit_mad(b, as_offset(code, texels[1]), lookup->level->row_pitch,
+                   column_offset(code, texels[0]));
 }
 
 static void load_anywhere(const struct image_code *code, struct lookup lookup,

@@ -70,6 +70,8 @@ jit_value load_array_length(struct builder *b, jit_value texture, enum image_dim
 /* `index` is NULL for the first level, and otherwise below LEVEL_TABLE_LENGTH. */
 struct level load_level(const struct image_code *code, jit_value index);
 jit_value load_plane_base(const struct image_code *code);
+/* Offsets and pitches have 32 bits, or 64 in a large texture. This makes an integer one of them. */
+jit_value as_offset(const struct image_code *code, jit_value x);
 /* A texel's offset from the plane's base is the sum of these. NULL coordinates are zero. */
 jit_value column_offset(const struct image_code *code, jit_value x);
 jit_value row_offset(const struct image_code *code, const struct level *level, jit_value y,

@@ -38,6 +38,22 @@ static jit_value look_up(const struct image_code *code, jit_type type, size_t ta
 #define LOOK_UP(code, type, table, index) \
     look_up(code, (code)->b->type, offsetof(struct texture_plane, table), index)
 
+jit_value as_offset(const struct image_code *code, jit_value x)
+{
+    return code->view.is_large ? jit_sresize(code->b, x, code->b->i64) : x;
+}
+
+static jit_value look_up_offset(const struct image_code *code, size_t table_offset, jit_value index)
+{
+    struct builder *b = code->b;
+    jit_value low = look_up(code, b->i32, table_offset, index);
+    if (!code->view.is_large)
+        return low;
+    jit_value high = look_up(code, b->i32, table_offset + offsetof(struct wide_table, high), index);
+    return jit_or(b, jit_uresize(b, low, b->i64),
+                  jit_shl(b, jit_uresize(b, high, b->i64), jit_int(b, 32)));
+}
+
 struct level load_level(const struct image_code *code, jit_value index)
 {
     jit_value zero = jit_int(code->b, 0);
@@ -45,9 +61,11 @@ struct level load_level(const struct image_code *code, jit_value index)
         index = zero;
     struct level level = {
         .index = index,
-        .offset = index == zero ? zero : LOOK_UP(code, i32, level_offsets, index),
-        .row_pitch = LOOK_UP(code, i32, row_pitches, index),
-        .slice_pitch = LOOK_UP(code, i32, slice_pitches, index),
+        .offset = index == zero
+                      ? as_offset(code, zero)
+                      : look_up_offset(code, offsetof(struct texture_plane, level_offsets), index),
+        .row_pitch = as_offset(code, LOOK_UP(code, i32, row_pitches, index)),
+        .slice_pitch = look_up_offset(code, offsetof(struct texture_plane, slice_pitches), index),
     };
     for (uint32_t axis = 0; axis < image_axis_count(code->op.dim); axis++) {
         level.last[axis] = LOOK_UP(code, i32, last_texels[axis], index);
@@ -64,21 +82,23 @@ jit_value column_offset(const struct image_code *code, jit_value x)
         jit_value blocks = jit_shl(b, jit_and(b, x, jit_int(b, ~3)), jit_int(b, 1));
         x = jit_add(b, jit_add(b, x, jit_and(b, x, jit_int(b, ~1))), blocks);
     }
-    return jit_mul(b, x, jit_int(b, code->format.texel_bytes));
+    return as_offset(code, jit_mul(b, x, jit_int(b, code->format.texel_bytes)));
 }
 
 jit_value row_offset(const struct image_code *code, const struct level *level, jit_value y,
                      jit_value slice)
 {
     struct builder *b = code->b;
-    jit_value offset = slice ? jit_mad(b, slice, level->slice_pitch, level->offset) : level->offset;
+    jit_value offset = slice ? jit_mad(b, as_offset(code, slice), level->slice_pitch, level->offset)
+                             : level->offset;
     if (!y)
         return offset;
     if (code->view.blocked) {
         jit_value pairs = jit_or(b, jit_shl(b, jit_and(b, y, jit_int(b, 2)), jit_int(b, 1)),
                                  jit_and(b, y, jit_int(b, 1)));
-        offset = jit_mad(b, pairs, jit_int(b, 2 * code->format.texel_bytes), offset);
+        offset =
+            jit_mad(b, as_offset(code, pairs), jit_int(b, 2 * code->format.texel_bytes), offset);
         y = jit_ushr(b, y, jit_int(b, 2));
     }
-    return jit_mad(b, y, level->row_pitch, offset);
+    return jit_mad(b, as_offset(code, y), level->row_pitch, offset);
 }

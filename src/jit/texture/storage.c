@@ -57,8 +57,9 @@ static struct texel_position locate_texel(const struct image_code *code)
     jit_value sample = code->operands[IMAGE_SAMPLE_INDEX];
     if (sample) {
         require_below(b, &position, sample, TEXTURE_MEMBER(code, i32, samples));
-        position.offsets =
-            jit_mad(b, sample, TEXTURE_MEMBER(code, i32, planes[0].sample_pitch), position.offsets);
+        jit_value pitch = jit_uresize(b, TEXTURE_MEMBER(code, i64, planes[0].sample_pitch),
+                                      jit_element_type(position.offsets));
+        position.offsets = jit_mad(b, as_offset(code, sample), pitch, position.offsets);
     }
     return position;
 }

@@ -18,8 +18,11 @@ static jit_value join_scalars(struct builder *b, uint32_t count, const jit_value
 }
 
 /* Two lanes' offsets come in one load, because a load that is forwarded from a store is slow. */
-static jit_value lane_offset(struct builder *b, jit_value array, uint32_t lane, jit_value *pair)
+static jit_value lane_offset(struct builder *b, jit_value offsets, jit_value array, uint32_t lane,
+                             jit_value *pair)
 {
+    if (jit_element_type(offsets) == b->i64)
+        return jit_load(b, b->i64, array, lane * sizeof(uint64_t));
     if (lane % 2)
         return jit_ushr(b, *pair, jit_int(b, 32));
     *pair = jit_load(b, b->i64, array, lane * sizeof(uint32_t));
@@ -88,7 +91,7 @@ static void load_from_bases(struct builder *b, const struct bases *bases, jit_va
     jit_type type = count == 1 ? b->f32 : count == 2 ? b->f64 : jit_vector_type(b->i32, 4);
     jit_value array = jit_spill(b, jit_broadcast(b, offsets)), pair = NULL, loaded[4][LANES];
     for (uint32_t lane = 0; lane < LANES; lane++) {
-        jit_value offset = lane_offset(b, array, lane, &pair);
+        jit_value offset = lane_offset(b, offsets, array, lane, &pair);
         for (uint32_t i = 0; i < bases->count; i++)
             loaded[i][lane] = jit_load(b, type, jit_offset(b, bases->loads[i], offset), 0);
         prefetch_for_lane(b, bases, lane, offset);
@@ -131,8 +134,9 @@ static jit_value lanes_are_in_runs(const struct image_code *code, jit_value offs
         steps[lane] = (int32_t)(lane % run_lanes(code) * code->format.texel_bytes);
         firsts[lane] = (int32_t)(lane - lane % run_lanes(code));
     }
-    jit_value in_run = jit_eq(b, jit_sub(b, offsets, jit_int_vector(b->i32, LANES, steps)),
-                              jit_shuffle(b, offsets, NULL, LANES, firsts));
+    jit_value in_run =
+        jit_eq(b, jit_sub(b, offsets, jit_int_vector(jit_element_type(offsets), LANES, steps)),
+               jit_shuffle(b, offsets, NULL, LANES, firsts));
     return jit_all(b, mask ? jit_and(b, in_run, mask) : in_run);
 }
 
@@ -250,7 +254,7 @@ static void load_from_rows(const struct image_code *code, const struct level *le
     uint32_t bytes = code->format.texel_bytes;
     /* What is the same for all lanes goes into the bases. */
     struct level within = *level;
-    within.offset = jit_int(b, 0);
+    within.offset = as_offset(code, jit_int(b, 0));
     jit_value offsets =
         jit_add(b, row_offset(code, &within, place.y, place.slice), column_offset(code, place.x));
     jit_value upper = jit_offset(b, load_plane_base(code), level->offset);
@@ -302,7 +306,7 @@ void load_apart(const struct image_code *code, const jit_value offsets[4],
     size_t vector_bytes = LANES * sizeof(uint32_t);
     uint32_t word_count = texel_word_count(code->format.texel_bytes);
     /* A record for each texel. It starts as the offsets, and ends as the words. */
-    size_t record_bytes = word_count * vector_bytes;
+    size_t record_bytes = MAX(word_count, jit_element_bits(offsets[0]) / 32) * vector_bytes;
     jit_value records = jit_stack_memory(b, square->count * record_bytes);
     for (uint32_t tap = 0; tap < square->count; tap++)
         jit_store(b, offsets[tap], records, tap * record_bytes);
@@ -311,7 +315,7 @@ void load_apart(const struct image_code *code, const jit_value offsets[4],
         jit_for(b, jit_int(b, 0), jit_int(b, (int64_t)(square->count * record_bytes)),
                 jit_int(b, (int64_t)record_bytes));
     jit_value record = jit_offset(b, records, loop.index), words[MAX_TEXEL_WORDS];
-    load_words(code, jit_load(b, lanes, record, 0), words);
+    load_words(code, jit_load(b, LLVMTypeOf(offsets[0]), record, 0), words);
     for (uint32_t i = 0; i < word_count; i++)
         jit_store(b, words[i], record, i * vector_bytes);
     jit_end_loop(b, &loop);

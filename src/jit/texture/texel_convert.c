@@ -1,6 +1,7 @@
 /* Conversion between packed texels and values, in all lanes at once. */
 #include <math.h>
 
+#include "core/half.h"
 #include "core/transcendental.h"
 #include "texture/texel.h"
 
@@ -45,15 +46,10 @@ static jit_value normalize(struct builder *b, jit_value code, uint32_t max)
     if (max < 1024 && reciprocal * (float)max == 1)
         return jit_mul(b, value, jit_float(b, reciprocal));
     /* Two products round as well as a quotient only if their sum is fused. */
-    if (b->isa == CPU_ISA_BASELINE)
+    if (b->isa < CPU_ISA_AVX2)
         return jit_div(b, value, jit_float(b, (float)max));
     jit_value rest = jit_mul(b, value, jit_float(b, (float)(1.0 / max - reciprocal)));
     return jit_mad(b, value, jit_float(b, reciprocal), rest);
-}
-
-static jit_value half_to_float(struct builder *b, jit_value code)
-{
-    return jit_fresize(b, jit_bitcast(b, jit_uresize(b, code, b->i16), b->f16), b->f32);
 }
 
 static jit_value extract_code(struct builder *b, const jit_value *words,
@@ -81,9 +77,9 @@ static jit_value decode_channel(struct builder *b, enum numeric_format numeric, 
     case NUMERIC_SSCALED:
         return jit_int_to_float(b, code, b->f32);
     case NUMERIC_UFLOAT:
-        return half_to_float(b, jit_shl(b, code, jit_int(b, 15 - bits)));
+        return jit_half_to_float(b, jit_shl(b, code, jit_int(b, 15 - bits)));
     case NUMERIC_SFLOAT:
-        return bits == 32 ? jit_bitcast(b, code, b->f32) : half_to_float(b, code);
+        return bits == 32 ? jit_bitcast(b, code, b->f32) : jit_half_to_float(b, code);
     case NUMERIC_SRGB:
         return srgb_code_to_linear(b, code);
     default:
@@ -184,7 +180,7 @@ static jit_value encode_channel(struct builder *b, enum numeric_format numeric, 
     case NUMERIC_UFLOAT:
         return float_to_unsigned_float(b, real, bits - SMALL_EXPONENT_BITS);
     case NUMERIC_SFLOAT:
-        return jit_uresize(b, jit_bitcast(b, jit_fresize(b, real, b->f16), b->i16), b->i32);
+        return jit_uresize(b, jit_float_to_half(b, real), b->i32);
     case NUMERIC_SRGB:
         real = linear_to_srgb(b, jit_clamp(b, real, jit_float(b, 0), jit_float(b, 1)));
         return jit_round_to_int(b, jit_mul(b, real, jit_float(b, (float)low_bits(bits))));
@@ -211,20 +207,20 @@ bool format_is_four_unorm_bytes(const struct format_info *format)
 /* In each quad, the four elements of each operand in turn, as bytes. */
 static jit_value narrow_to_bytes(struct builder *b, const jit_value codes[4])
 {
-    static const char *const names[CPU_ISA_COUNT][2] = {
+    static const char *const names[][2] = {
         {"llvm.x86.sse2.packssdw.128", "llvm.x86.sse2.packuswb.128"},
         {"llvm.x86.avx2.packssdw", "llvm.x86.avx2.packuswb"},
         {"llvm.x86.avx512.packssdw.512", "llvm.x86.avx512.packuswb.512"},
     };
-    uint32_t length = 4U << b->isa;
+    uint32_t rank = jit_register_rank(b), length = 4U << rank;
     jit_value parts[LANES / 4];
     for (uint32_t i = 0; i < LANES / length; i++) {
         jit_value slices[4];
         for (uint32_t c = 0; c < 4; c++)
             slices[c] = jit_slice(b, codes[c], i * length, length);
-        jit_value first = jit_intrinsic(b, names[b->isa][0], 2, slices);
-        jit_value second = jit_intrinsic(b, names[b->isa][0], 2, slices + 2);
-        parts[i] = jit_intrinsic(b, names[b->isa][1], JIT_VALUES(first, second));
+        jit_value first = jit_intrinsic(b, names[rank][0], 2, slices);
+        jit_value second = jit_intrinsic(b, names[rank][0], 2, slices + 2);
+        parts[i] = jit_intrinsic(b, names[rank][1], JIT_VALUES(first, second));
     }
     return jit_concat(b, LANES / length, parts);
 }

@@ -6,6 +6,6 @@ exec_test_dep = declare_dependency(
 test('queue', executable('queue_test', 'queue_test.c', dependencies: exec_test_dep), suite: 'unit')
 
 transfer_test = executable('transfer_test', 'transfer_test.c', dependencies: exec_test_dep)
-foreach isa : ['sse4', 'avx2', 'avx512']
+foreach isa : ['sse2', 'sse4', 'avx2', 'avx512']
   test('transfer_' + isa, transfer_test, env: {'SCORIA_ISA': isa}, suite: 'unit')
 endforeach

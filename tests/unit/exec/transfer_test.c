@@ -48,7 +48,7 @@ static struct picture picture_create(VkFormat format, VkExtent3D size, uint32_t 
         .usage = VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT,
     };
     struct picture picture;
-    assert_true(image_layout_init(&picture.layout, &info));
+    image_layout_init(&picture.layout, &info);
     size_t bytes = picture.layout.size_bytes;
     image_layout_bind(&picture.layout, 0, random_bytes(bytes));
     picture.surface = image_layout_surface(&picture.layout, format_info(format)->aspects, 0, 0);

@@ -26,14 +26,14 @@ static VkClearColorValue decode_as(VkFormat image_format, VkFormat format,
                                    const struct block *block, uint32_t x, uint32_t y)
 {
     struct image_layout layout;
-    assert_true(image_layout_init(&layout, &(VkImageCreateInfo){
-                                               .flags = VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT,
-                                               .format = image_format,
-                                               .extent = {4, 4, 1},
-                                               .mipLevels = 1,
-                                               .arrayLayers = 1,
-                                               .samples = 1,
-                                           }));
+    image_layout_init(&layout, &(VkImageCreateInfo){
+                                   .flags = VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT,
+                                   .format = image_format,
+                                   .extent = {4, 4, 1},
+                                   .mipLevels = 1,
+                                   .arrayLayers = 1,
+                                   .samples = 1,
+                               });
     uint8_t *memory = test_malloc(layout.size_bytes);
     image_layout_bind(&layout, 0, memory);
     memcpy(memory, block->bytes, format_info(format)->texel_bytes);

@@ -69,7 +69,7 @@ static void claim_texels(const struct surface *surface)
 static void check_no_overlap(VkImageCreateInfo info, VkImageAspectFlags aspects)
 {
     struct image_layout layout;
-    assert_true(image_layout_init(&layout, &info));
+    image_layout_init(&layout, &info);
     uint8_t *memory = test_calloc(1, layout.size_bytes);
     image_layout_bind(&layout, 0, memory);
     const struct format_info *format = format_info(info.format);
@@ -111,18 +111,18 @@ static void subresources_do_not_overlap(void **state)
     check_no_overlap(info, VK_IMAGE_ASPECT_DEPTH_BIT | VK_IMAGE_ASPECT_STENCIL_BIT);
 }
 
-static void oversized_planes_are_refused(void **state)
+static void a_plane_may_pass_four_gib(void **state)
 {
     (void)state;
     struct image_layout layout;
-    VkImageCreateInfo info = {.format = VK_FORMAT_R8G8B8A8_UNORM,
-                              .extent = {MAX_IMAGE_SIZE, MAX_IMAGE_SIZE, 1},
-                              .mipLevels = MAX_IMAGE_LEVELS,
-                              .arrayLayers = 1,
-                              .samples = 1};
-    assert_true(image_layout_init(&layout, &info));
-    info.arrayLayers = MAX_IMAGE_LAYERS;
-    assert_false(image_layout_init(&layout, &info));
+    const VkImageCreateInfo info = {.format = VK_FORMAT_R8G8B8A8_UNORM,
+                                    .extent = {MAX_IMAGE_SIZE, MAX_IMAGE_SIZE, 1},
+                                    .mipLevels = 1,
+                                    .arrayLayers = MAX_IMAGE_LAYERS,
+                                    .samples = 1};
+    image_layout_init(&layout, &info);
+    uint64_t texel_bytes = UINT64_C(4) * MAX_IMAGE_SIZE * MAX_IMAGE_SIZE * MAX_IMAGE_LAYERS;
+    assert_in_range(layout.size_bytes, texel_bytes, texel_bytes + texel_bytes / 100);
 }
 
 int run_layout_tests(void)
@@ -130,7 +130,7 @@ int run_layout_tests(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(fills_and_copies_touch_exactly_their_area),
         cmocka_unit_test(subresources_do_not_overlap),
-        cmocka_unit_test(oversized_planes_are_refused),
+        cmocka_unit_test(a_plane_may_pass_four_gib),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

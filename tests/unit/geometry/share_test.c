@@ -40,7 +40,7 @@ static void indices_of_any_spread_find_their_vertices(void **state)
         for (uint32_t i = 0; i < count; i++)
             indices[i] = base + random_below(&seed, spread) * step;
         uint32_t made = share_and_check(CPU_ISA_BASELINE, indices, count);
-        for (enum cpu_isa isa = CPU_ISA_AVX2; isa <= cpu_best_isa(); isa++)
+        for (enum cpu_isa isa = CPU_ISA_SSE4; isa <= cpu_best_isa(); isa++)
             assert_int_equal(share_and_check(isa, indices, count), made);
     }
 }

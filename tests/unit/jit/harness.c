@@ -143,6 +143,7 @@ int main(int argc, char **argv)
             jit_tuner(jits[isa])->mode = mode;
         failures += run_alu_tests() + run_memory_tests() + run_random_program_tests();
     }
+    failures += run_vector_code_tests();
     shader_thread_destroy(thread);
     for_each_isa(isa)
         jit_destroy(jits[isa]);

@@ -44,3 +44,4 @@ int run_memory_tests(void);
 int run_random_program_tests(void);
 int run_transcendental_tests(void);
 int run_tuner_tests(void);
+int run_vector_code_tests(void);

@@ -2,6 +2,7 @@ test_jit = executable(
   'test_jit',
   files(
     'harness.c',
+    'operations.c',
     'random_program.c',
     'random_program_spirv.c',
     'test_alu.c',
@@ -11,6 +12,7 @@ test_jit = executable(
     'test_random_programs.c',
     'test_transcendental.c',
     'test_tuner.c',
+    'test_vector_code.c',
   ),
   dependencies: [unit_dep, jit_private_dep, spirv_dep],
 )

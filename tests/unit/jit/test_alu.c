@@ -3,21 +3,10 @@
  * shader must not give other results because an operand happens to be constant.
  */
 #include "harness.h"
+#include "operations.h"
 #include "scoria/ir_passes.h"
 
-#define MAX_OPERATIONS 64
 #define ROUNDS 12
-
-struct operation {
-    enum ir_op op;
-    enum ir_type result; /* of a conversion */
-};
-
-struct operations {
-    enum ir_type type;
-    uint32_t count;
-    struct operation list[MAX_OPERATIONS];
-};
 
 /* Operands and results are zero-extended. */
 struct table {
@@ -25,37 +14,17 @@ struct table {
     uint64_t results[MAX_OPERATIONS][LANES];
 };
 
-#define OP_AND_COMMA(name, operands, flags) IR_##name,
-
-static struct operations operations_on(enum ir_type type, enum cpu_isa isa)
+static struct operations exact_operations_on(enum ir_type type, enum cpu_isa isa)
 {
-    static const enum ir_op integer_ops[] = {IR_INTEGER_OPS(OP_AND_COMMA)};
-    static const enum ir_op float_ops[] = {IR_FLOAT_OPS(OP_AND_COMMA)};
-    struct operations ops = {type};
-    bool is_float = ir_type_is_float(type);
-    for (size_t i = 0; i < (is_float ? ARRAY_LENGTH(float_ops) : ARRAY_LENGTH(integer_ops)); i++) {
-        enum ir_op op = is_float ? float_ops[i] : integer_ops[i];
-        bool rounds_twice = op == IR_FMA && (isa == CPU_ISA_BASELINE || type == IR_F16);
+    const struct operations all = operations_on(type);
+    struct operations exact = {type};
+    for (uint32_t i = 0; i < all.count; i++) {
+        enum ir_op op = all.list[i].op;
+        bool rounds_twice = op == IR_FMA && (isa < CPU_ISA_AVX2 || type == IR_F16);
         if ((op < IR_EXP2 || op > IR_ATAN2) && !rounds_twice)
-            ops.list[ops.count++] = (struct operation){op};
+            exact.list[exact.count++] = all.list[i];
     }
-    for (enum ir_type to = IR_I8; to <= IR_F64; to++) {
-        if (ir_type_is_float(to) && is_float) {
-            ops.list[ops.count++] = (struct operation){IR_F2F, to};
-        } else if (ir_type_is_float(to)) {
-            ops.list[ops.count++] = (struct operation){IR_U2F, to};
-            ops.list[ops.count++] = (struct operation){IR_S2F, to};
-        } else {
-            ops.list[ops.count++] = (struct operation){is_float ? IR_F2U : IR_U2U, to};
-            ops.list[ops.count++] = (struct operation){is_float ? IR_F2S : IR_S2S, to};
-        }
-    }
-    return ops;
-}
-
-static enum ir_type integer_of_size(enum ir_type type)
-{
-    return ir_type_is_float(type) ? IR_I16 + (type - IR_F16) : type;
+    return exact;
 }
 
 /* NaNs may differ in their payload, and floats that do not fit an integer give anything. */
@@ -68,14 +37,8 @@ static struct ir_instr *build_operation(struct ir_builder *b, struct operation o
         struct ir_instr *fits = ir_binary(b, IR_FMIN, ir_binary(b, IR_FMAX, x[0], low),
                                           ir_const_float(b, x[0]->type, 127));
         result = ir_convert(b, operation.op, operation.result, fits);
-    } else if (operation.result) {
-        result = ir_convert(b, operation.op, operation.result, x[0]);
-    } else if (ir_op_info[operation.op].operand_count == 1) {
-        result = ir_unary(b, operation.op, x[0]);
-    } else if (ir_op_info[operation.op].operand_count == 2) {
-        result = ir_binary(b, operation.op, x[0], x[1]);
     } else {
-        result = ir_ternary(b, operation.op, x[0], x[1], x[2]);
+        result = operation_apply(b, operation, x);
     }
     if (ir_type_is_float(result->type)) {
         result = ir_ternary(b, IR_SELECT, ir_binary(b, IR_FEQ, result, result), result,
@@ -144,7 +107,7 @@ static void check_lane(struct ir_builder *b, const struct operations *ops,
 
 static void check_type(enum cpu_isa isa, enum ir_type type, uint32_t lanes)
 {
-    struct operations ops = operations_on(type, isa);
+    struct operations ops = exact_operations_on(type, isa);
     struct ir_shader *shader = create_compute_shader();
     build_shader(shader, &ops, lanes);
     struct compute_program *program = compile_compute(isa, shader);

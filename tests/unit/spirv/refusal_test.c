@@ -170,7 +170,7 @@ static void test_limits(void **state)
 {
     (void)state;
     ir_shader_destroy(translate(call_chain(SPIRV_MAX_NESTING - 2, 1)));
-    assert_refused(call_chain(SPIRV_MAX_NESTING - 1, 1), "nested over 1024 deep");
+    assert_refused(call_chain(SPIRV_MAX_NESTING - 1, 1), "nested over 8192 deep");
     assert_refused(call_chain(60, 2), "the shader is too large");
 
     ir_shader_destroy(translate(nested_structs(SPIRV_MAX_TYPE_DEPTH - 1)));

@@ -37,7 +37,7 @@ void image_create(struct test_image *image, struct image_shape shape)
         /* Without sampled usage, so that levels do not make it linear. */
         .usage = shape.blocked ? VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT : 0,
     };
-    assert_true(image_layout_init(&image->layout, &info));
+    image_layout_init(&image->layout, &info);
     size_t bytes = align_up(image->layout.size_bytes, LARGEST_PAGE_BYTES);
     image->mapping_bytes = bytes + 2 * GUARD_BYTES;
     image->mapping =

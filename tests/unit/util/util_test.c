@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "scoria/affinity.h"
 #include "scoria/arena.h"
 #include "scoria/cgroup.h"
 #include "scoria/failure.h"
@@ -235,7 +236,7 @@ static void test_threads_ignore_the_hosts_rounding_and_signals(void **state)
 static void test_settings_are_parsed(void **state)
 {
     (void)state;
-    struct settings settings = settings_parse("7", "sse4", "trace,,ir");
+    struct settings settings = settings_parse("7", "sse2", "trace,,ir");
     assert_int_equal(settings.worker_count, 7);
     assert_int_equal(settings.isa, CPU_ISA_BASELINE);
     assert_int_equal(settings.debug_switches, 1U << DEBUG_TRACE | 1U << DEBUG_IR);
@@ -248,7 +249,8 @@ static void test_bad_settings_give_the_defaults(void **state)
     static const char *const values[] = {NULL, "", "0", "-1", "2x", "100000", "tracer"};
     for (size_t i = 0; i < ARRAY_LENGTH(values); i++) {
         struct settings settings = settings_parse(values[i], values[i], values[i]);
-        assert_int_equal(settings.worker_count, MIN(cpu_usable_count(), MAX_WORKERS));
+        assert_int_equal(settings.worker_count,
+                         MIN(MIN(affinity_cpu_count(), cgroup_cpu_count("")), MAX_WORKERS));
         assert_int_equal(settings.isa, cpu_best_isa());
         assert_int_equal(settings.debug_switches, 0);
     }
@@ -274,7 +276,10 @@ static void test_cgroup_quotas_are_rounded_up_to_whole_cpus(void **state)
     (void)state;
     /* The outer group allows 2.5 CPUs, and those inside it have a wider quota or none. */
     assert_int_equal(cgroup_cpu_count(CGROUP_MOCKS "/v2"), 3);
+    /* A container, which sees its own group at the top, and a service, whose slice has the quota.
+     */
     assert_int_equal(cgroup_cpu_count(CGROUP_MOCKS "/v1"), 1);
+    assert_int_equal(cgroup_cpu_count(CGROUP_MOCKS "/v1-service"), 2);
     assert_int_equal(cgroup_cpu_count(CGROUP_MOCKS "/none"), UINT32_MAX);
 }
 
