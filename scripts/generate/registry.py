@@ -94,13 +94,16 @@ def _parse_requirement(element: Element) -> Requirement:
 
 def _parse_interface(element: Element) -> Interface:
     enums = [enum.attrib["name"] for enum in element.findall("require/enum")]
+    # Some registries guard an extension's names, but do not mark the extension itself.
+    has_guarded_names = all("protect" in enum.attrib for enum in element.findall(
+        "require/enum[@extends='VkStructureType']") or [element])
     return Interface(
         name=element.attrib["name"],
         requirements=[
             _parse_requirement(r) for r in element.findall("require") if _is_for_vulkan(r)
         ],
         kind=element.get("type", "core"),
-        platform=element.get("platform", ""),
+        platform=element.get("platform", "provisional" if has_guarded_names else ""),
         promoted_to=element.get("promotedto", ""),
         spec_version_macro=next((name for name in enums if name.endswith("_SPEC_VERSION")), ""),
     )

@@ -50,7 +50,8 @@ def list_scenes() -> dict[str, Scene]:
 
 def measure(driver: Driver, scene: str, *arguments: str, **variables: str) -> Measurement:
     try:
-        run = subprocess.run([CLIENT, scene, *arguments], env=driver.environment() | variables,
+        run = subprocess.run(driver.command(CLIENT, scene, *arguments),
+                             env=driver.environment() | variables,
                              capture_output=True, text=True, timeout=TIMEOUT_SECONDS)
     except subprocess.TimeoutExpired as error:
         raise ClientError(f"{scene} hangs on {driver.name}") from error
@@ -58,4 +59,7 @@ def measure(driver: Driver, scene: str, *arguments: str, **variables: str) -> Me
         kind = Unsupported if run.returncode == EXIT_UNSUPPORTED else ClientError
         raise kind(f"{scene} fails on {driver.name} ({describe_exit(run.returncode)}): "
                    f"{run.stderr.strip()}")
-    return Measurement(**json.loads(run.stdout.splitlines()[-1]))
+    measurement = Measurement(**json.loads(run.stdout.splitlines()[-1]))
+    if not measurement.device.startswith(driver.device):
+        raise ClientError(f"{scene} was to run on {driver.name}, but ran on {measurement.device}")
+    return measurement

@@ -56,7 +56,8 @@ class Deqp:
     def command(self, folder: Path, *arguments: str) -> list[str]:
         defaults = DEFAULT_OPTIONS | {"--deqp-archive-dir": str(self.binary.parent)}
         given = {option.partition("=")[0] for option in self.options}
-        return [str(self.binary), f"--deqp-log-filename={folder / 'log.qpa'}", *arguments,
+        return [*self.driver.command(self.binary), f"--deqp-log-filename={folder / 'log.qpa'}",
+                *arguments,
                 *(f"{name}={value}" for name, value in defaults.items() if name not in given),
                 *self.options]
 

@@ -27,7 +27,7 @@ class Program:
 
 
 PROGRAMS = {
-    "glmark2": Program(["glmark2", "--off-screen", SIZE], variables=ZINK, proof="zink ("),
+    "glmark2": Program(["glmark2", "--off-screen", SIZE], variables=ZINK, proof="zink "),
     "vkmark": Program(["vkmark", "--winsys=xcb", SIZE]),
     "vkmark-headless": Program(["vkmark", "--winsys=headless", SIZE], needs_server=False),
 }
@@ -48,7 +48,7 @@ def frame_times(name: str, driver: Driver, seconds: float, scenes: list[str]) ->
     program = PROGRAMS[name]
     if not shutil.which(program.command[0]):
         raise UsageError(f"{program.command[0]} is not on the PATH")
-    command = [*(X_SERVER if program.needs_server else []), *program.command,
+    command = [*(X_SERVER if program.needs_server else []), *driver.command(*program.command),
                f"-b:duration={seconds}", *(f"-b{scene}" for scene in scenes)]
     try:
         run = subprocess.run(command, env=driver.environment() | program.variables, text=True,
