@@ -32,6 +32,8 @@ add_project_arguments(
 add_project_link_arguments('-Wl,--build-id', language: 'c')
 
 public_headers = include_directories('include')
+# Private headers are named from here too. scripts/lint says who may include what.
+private_headers = include_directories('src')
 unpacked_packages = meson.project_source_root() / 'build-deps'
 subdir('scripts/khronos-headers')
 
@@ -50,6 +52,7 @@ subdir('src/jit')
 subdir('src/raster')
 subdir('src/geometry')
 subdir('src/exec')
+subdir('include/scoria/api')
 subdir('src/api')
 subdir('src/wsi')
 subdir('icd')

@@ -1,5 +1,5 @@
 /* The library's exports: the interface between the Vulkan loader and a driver. */
-#include "api/device/dispatch.h"
+#include "scoria/api/device/dispatch.h"
 
 #define EXPORT __attribute__((visibility("default")))
 

@@ -90,10 +90,10 @@ def entry_point_row(command: Command, interfaces: list[Interface]) -> str:
 def entry_points_source(support: Support) -> list[str]:
     commands = sorted(support.commands().items())
     return [
-        '#include "api/entry_points.h"',
-        '#include "api/device/dispatch.h"',
-        '#include "api/platform_entry_points.h"',
-        "const struct entry_point entry_points[] = {",
+        '#include "scoria/api/entry_points.h"',
+        '#include "scoria/api/device/dispatch.h"',
+        '#include "scoria/api/platform_entry_points.h"',
+        "const struct command_entry entry_points[] = {",
         *(entry_point_row(support.registry.commands[name], owners) for name, owners in commands),
         "};",
         "const size_t entry_point_count = ARRAY_LENGTH(entry_points);",
@@ -143,7 +143,7 @@ def chain_layout(flat: str, structs: list[Struct]) -> list[str]:
 def support_source(support: Support) -> list[str]:
     return [
         '#include "api/device/capabilities.h"',
-        '#include "api/platform_entry_points.h"',
+        '#include "scoria/api/platform_entry_points.h"',
         "const struct extension_info extension_infos[EXTENSION_COUNT] = {",
         *(
             f'    {{{{"{e.name}", {e.spec_version_macro}}}, {str(e.kind == "device").lower()}}},'

@@ -204,7 +204,7 @@ def source(rows: list[Format]) -> str:
     cases = "".join(f"    case VK_FORMAT_{row.name}: return {index};\n"
                     for index, row in enumerate(rows, 1))
     return f"""/* Generated from vk.xml by format_table.py. */
-#include "scoria/format.h"
+#include "scoria/format/format.h"
 
 const struct format_info format_table[] = {{
     {{.name = "UNDEFINED", .block_width = 1, .block_height = 1}},

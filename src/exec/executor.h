@@ -1,10 +1,10 @@
 /* What commands share while they run. One thread at a time runs commands, strictly in order. */
 #pragma once
 
-#include "scoria/command_list.h"
-#include "scoria/draw.h"
-#include "scoria/jit.h"
-#include "scoria/pool.h"
+#include "scoria/abi/draw.h"
+#include "scoria/exec/command_list.h"
+#include "scoria/jit/jit.h"
+#include "scoria/util/pool.h"
 
 struct renderer;
 

@@ -1,4 +1,4 @@
-#include "astc.h"
+#include "format/astc.h"
 
 /* The shared library exports its functions under their C names. */
 #define ASTCENC_DYNAMIC_LIBRARY

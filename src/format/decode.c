@@ -1,8 +1,8 @@
 /* Keeps the decoded planes of a compressed image up to date with its blocks. */
-#include "decode.h"
+#include "format/decode.h"
 
-#include "astc.h"
-#include "scoria/image_layout.h"
+#include "format/astc.h"
+#include "scoria/format/image_layout.h"
 
 #define MAX_DECODED_BLOCK_BYTES (MAX_ASTC_BLOCK_SIZE * MAX_ASTC_BLOCK_SIZE * 8)
 

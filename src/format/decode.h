@@ -4,8 +4,8 @@
  */
 #pragma once
 
-#include "bits.h"
-#include "scoria/format.h"
+#include "format/bits.h"
+#include "scoria/format/format.h"
 
 /* Of a BC or ETC block. */
 #define BLOCK_PIXELS 16

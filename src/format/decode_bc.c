@@ -1,7 +1,7 @@
 /* BC1 to BC5: two endpoints, and for each pixel a point between them. */
 #include <math.h>
 
-#include "decode.h"
+#include "format/decode.h"
 
 enum color_mode {
     FOUR_COLORS,

@@ -1,5 +1,5 @@
 /* BC6H and BC7. A block's pixels are partitioned into subsets, each with its own endpoints. */
-#include "decode.h"
+#include "format/decode.h"
 
 #define HALF_ONE 0x3c00
 

@@ -1,5 +1,5 @@
 /* ETC2 and EAC. A half block is a big-endian number, and its pixels go down the columns. */
-#include "decode.h"
+#include "format/decode.h"
 
 #define EAC_MAX 2047
 
@@ -14,7 +14,7 @@ static uint32_t field(uint64_t bits, uint32_t high, uint32_t low)
     return (uint32_t)(bits >> low) & low_bits(high - low + 1);
 }
 
-/* From reading order to a block's own. */
+/* Turns a pixel's index in reading order into its index in the block, which goes by columns. */
 static uint32_t column_order(uint32_t pixel)
 {
     return pixel % 4 * 4 + pixel / 4;

@@ -1,5 +1,5 @@
 /* Questions about formats that the table does not answer directly. */
-#include "scoria/format.h"
+#include "scoria/format/format.h"
 
 uint32_t format_aspect_plane(const struct format_info *format, VkImageAspectFlags aspect)
 {

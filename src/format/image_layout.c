@@ -1,5 +1,5 @@
 /* The layout of images in memory. */
-#include "scoria/image_layout.h"
+#include "scoria/format/image_layout.h"
 
 #define LINEAR_PITCH_ALIGNMENT 16
 /* The blocks across one tile of the rasterizer. */
@@ -35,7 +35,7 @@ static size_t linear_row_pitch(uint32_t width, uint32_t texel_bytes)
     return align_up(bytes, LINEAR_PITCH_ALIGNMENT);
 }
 
-/* Everything but the base. */
+/* Fills in all of a level's surface except its address. */
 static struct surface level_shape(const struct image_layout *layout,
                                   const struct plane_layout *plane, uint32_t level)
 {
@@ -183,12 +183,14 @@ static struct surface plane_surface(const struct image_layout *layout, uint32_t 
 struct surface image_layout_surface(const struct image_layout *layout, VkImageAspectFlags aspect,
                                     uint32_t level, uint32_t first_slice)
 {
+    assert(level < layout->levels);
     return plane_surface(layout, aspect_plane(layout, aspect), level, first_slice);
 }
 
 struct surface image_layout_decoded_surface(const struct image_layout *layout, VkFormat format,
                                             uint32_t level, uint32_t first_slice)
 {
+    assert(layout->decoded_count > 0 && level < layout->levels);
     bool is_twin = layout->decoded_count == 2 && format != layout->format;
     struct surface surface = plane_surface(layout, is_twin ? 2 : 1, level, first_slice);
     surface.format = format_info(format)->decoded;

@@ -1,10 +1,10 @@
 /* Conversion between texels and values. Rows go a channel at a time, so that loops stay simple. */
 #include <math.h>
 
-#include "bits.h"
-#include "pack_vectors.h"
-#include "scoria/cpu.h"
-#include "scoria/settings.h"
+#include "format/bits.h"
+#include "format/pack_vectors.h"
+#include "scoria/util/cpu.h"
+#include "scoria/util/settings.h"
 
 #define FLOAT_MANTISSA_BITS 23
 #define FLOAT_INFINITY_BITS 0x7f800000U
@@ -291,6 +291,7 @@ static bool suits_vectors(const VkClearColorValue *values, uint32_t count)
 void format_unpack_row(const struct format_info *format, const void *texels,
                        VkClearColorValue *values, uint32_t count)
 {
+    assert(format->layout <= FORMAT_SHARED_EXPONENT);
     size_t done = 0;
     if (suits_vectors(values, count)) {
         done = FOR_ISA(settings_get()->isa, unpack_vectors)(format, texels, values, count);
@@ -304,6 +305,7 @@ void format_unpack_row(const struct format_info *format, const void *texels,
 void format_pack_row(const struct format_info *format, const VkClearColorValue *values,
                      void *texels, uint32_t count)
 {
+    assert(format->layout <= FORMAT_SHARED_EXPONENT);
     size_t done = 0;
     if (suits_vectors(values, count)) {
         done = FOR_ISA(settings_get()->isa, pack_vectors)(format, values, texels, count);

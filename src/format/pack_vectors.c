@@ -1,8 +1,8 @@
 /* Compiled for each instruction set. Covers UNORM, sRGB and float texels of a word, and four
  * halves. */
-#include "pack_vectors.h"
+#include "format/pack_vectors.h"
 
-#include "scoria/simd.h"
+#include "scoria/util/simd.h"
 
 #define FLOAT_MANTISSA_BITS 23
 #define FLOAT_INFINITY 0x7f800000

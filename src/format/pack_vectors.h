@@ -1,8 +1,8 @@
 /* Row conversion in vectors, for the formats that blits and resolves mostly meet. */
 #pragma once
 
-#include "scoria/format.h"
-#include "scoria/isa.h"
+#include "scoria/format/format.h"
+#include "scoria/util/isa.h"
 
 /*
  * These convert as much of the start of a row as they can, to the bits that pack.c would give, and

@@ -1,7 +1,7 @@
 /* Filling and copying areas of surfaces, whole blocks at a time where they can be. */
 #include <wchar.h>
 
-#include "scoria/surface.h"
+#include "scoria/format/surface.h"
 
 /* A whole number of texels of any size, and of cache lines. */
 #define PATTERN_BYTES 192
@@ -232,6 +232,7 @@ static struct texel_area aligned_part(struct copy copy, struct texel_area area)
 void surface_copy(const struct surface *destination, VkOffset2D destination_offset,
                   const struct surface *source, VkRect2D source_area)
 {
+    assert(destination->texel_bytes == source->texel_bytes);
     struct copy copy = {destination, source, destination_offset.x - source_area.offset.x,
                         destination_offset.y - source_area.offset.y};
     struct texel_area outer = area_from_rect(source_area);

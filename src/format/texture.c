@@ -1,5 +1,5 @@
 /* Textures and samplers, from their create infos. */
-#include "scoria/texture.h"
+#include "scoria/format/texture.h"
 
 #define IDENTITY_SWIZZLE                                                     \
     (SWIZZLE_R | SWIZZLE_G << SWIZZLE_BITS | SWIZZLE_B << 2 * SWIZZLE_BITS | \

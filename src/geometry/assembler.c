@@ -1,8 +1,8 @@
-#include "scoria/assembler.h"
+#include "scoria/geometry/assembler.h"
 
-#include "scoria/bounds_report.h"
-#include "scoria/scratch.h"
-#include "scoria/settings.h"
+#include "scoria/util/bounds_report.h"
+#include "scoria/util/scratch.h"
+#include "scoria/util/settings.h"
 
 /* Indices that the restart scan looks at in one go: a loop of fixed length vectorises. */
 #define SCAN_CHUNK 32
@@ -133,6 +133,7 @@ void assembler_start(struct assembler *assembler, const struct draw_state *state
 
 struct primitive_span assembler_next(struct assembler *assembler, uint32_t max_count)
 {
+    assert(!assembler_is_done(assembler) && max_count > 0);
     struct primitive_span span = {
         .instance = assembler->instance,
         .run_start = assembler->run_start,
@@ -231,7 +232,7 @@ struct corner_rule {
 
 static struct corner_rule corner_rule(const struct assembler *assembler, uint32_t corner)
 {
-    /* By provoking mode. */
+    /* There is one row for a first provoking vertex, and one for a last. */
     static const int8_t odd_strip[2][3] = {{0, 2, 1}, {1, 0, 2}};
     static const int8_t fan[2][3] = {{1, 2, 0}, {0, 1, 2}};
     static const int8_t even_adjacency[6] = {0, -2, 2, 6, 4, 3};

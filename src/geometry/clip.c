@@ -2,10 +2,10 @@
  * Tests a vector of primitives at a time against the clip volume. Nearly all are wholly inside or
  * outside; the rest go through the clipper, and their pieces are set up as a vector of their own.
  */
-#include "clipper.h"
-#include "list.h"
-#include "scoria/primitive_group.h"
-#include "worker.h"
+#include "geometry/clipper.h"
+#include "geometry/list.h"
+#include "geometry/worker.h"
+#include "scoria/raster/primitive_group.h"
 
 struct clip_inputs {
     struct slot_reader position;
@@ -13,7 +13,7 @@ struct clip_inputs {
     uint32_t layer_count;
 };
 
-/* Bit sets of lanes. */
+/* The members of this have a bit for each lane of the group. */
 struct verdict {
     uint32_t inside, outside;
 };
@@ -197,8 +197,8 @@ uint32_t THIS_ISA(clip_and_bin)(struct binner *binner, const struct draw *draw,
 {
     struct clip_inputs inputs;
     inputs.layer_count = draw->multiview ? 1 : binner->grid.layers;
-    inputs.position = list_slot(list, draw->state->geometry, IO_POSITION);
-    list_distances(&inputs.distances, list, draw->state->geometry, IO_CLIP_DISTANCE);
+    inputs.position = list_slot(list, draw->state->pre_raster, IO_POSITION);
+    list_distances(&inputs.distances, list, draw->state->pre_raster, IO_CLIP_DISTANCE);
 
     struct primitive_group group;
     group.draw = draw;

@@ -1,4 +1,4 @@
-#include "clipper.h"
+#include "geometry/clipper.h"
 
 #include <math.h>
 
@@ -7,7 +7,7 @@ struct volume {
     double near_plane;
 };
 
-/* Not negative inside. */
+/* A corner's distance from a clip plane, which is negative only outside it. */
 static double distance_to(const struct volume *volume, uint32_t plane,
                           const struct clip_corner *corner)
 {

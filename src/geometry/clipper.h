@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "scoria/raster.h"
+#include "scoria/raster/raster.h"
 
 enum clip_plane {
     PLANE_LEAST_X,

@@ -4,8 +4,8 @@
  */
 #include <stdatomic.h>
 
-#include "list.h"
-#include "worker.h"
+#include "geometry/list.h"
+#include "geometry/worker.h"
 
 #define MAX_CAPTURE_BYTES (64U << 10)
 
@@ -25,7 +25,7 @@ static bool buffer_takes(const struct feedback_buffer_layout *buffer, uint32_t s
     return buffer->word_count && buffer->stream == stream;
 }
 
-static uint32_t captured_words_per_vertex(const struct geometry_code *code, uint32_t stream)
+static uint32_t captured_words_per_vertex(const struct pre_raster_code *code, uint32_t stream)
 {
     uint32_t count = 0;
     for (uint32_t i = 0; i < MAX_FEEDBACK_BUFFERS; i++)
@@ -47,7 +47,7 @@ static struct capture *add_capture(struct binner *binner, uint32_t word_count)
 static void read_word(uint32_t *out, const struct capture *capture,
                       const struct primitive_list *list, uint32_t first, enum io_slot slot)
 {
-    const struct geometry_code *code = capture->draw->state->geometry;
+    const struct pre_raster_code *code = capture->draw->state->pre_raster;
     if (code->output->words[slot] == NO_WORD) {
         memset(out, 0, (size_t)capture->primitive_count * capture->corner_count * sizeof(*out));
         return;
@@ -64,7 +64,8 @@ static void read_words(struct capture *capture, const struct primitive_list *lis
 {
     uint32_t *out = capture->words;
     for (uint32_t i = 0; i < MAX_FEEDBACK_BUFFERS; i++) {
-        const struct feedback_buffer_layout *buffer = &capture->draw->state->geometry->feedback[i];
+        const struct feedback_buffer_layout *buffer =
+            &capture->draw->state->pre_raster->feedback[i];
         for (uint32_t w = 0; buffer_takes(buffer, capture->stream) && w < buffer->word_count; w++) {
             read_word(out, capture, list, first, buffer->words[w].slot);
             out += (size_t)capture->primitive_count * capture->corner_count;
@@ -95,7 +96,8 @@ void capture_primitives(struct geometry_worker *worker, const struct primitive_l
 static uint64_t bytes_in_buffer(const struct feedback_state *state, const struct capture *capture,
                                 uint32_t index)
 {
-    const struct feedback_buffer_layout *buffer = &capture->draw->state->geometry->feedback[index];
+    const struct feedback_buffer_layout *buffer =
+        &capture->draw->state->pre_raster->feedback[index];
     if (!state->addresses[index] || !buffer_takes(buffer, capture->stream))
         return 0;
     return (uint64_t)buffer->stride_bytes * capture->corner_count;
@@ -135,7 +137,8 @@ static void write_capture(const struct capture *capture)
     const uint32_t *words = capture->words;
     size_t vertex_count = (size_t)capture->fitting_count * capture->corner_count;
     for (uint32_t i = 0; i < MAX_FEEDBACK_BUFFERS; i++) {
-        const struct feedback_buffer_layout *buffer = &capture->draw->state->geometry->feedback[i];
+        const struct feedback_buffer_layout *buffer =
+            &capture->draw->state->pre_raster->feedback[i];
         for (uint32_t w = 0; buffer_takes(buffer, capture->stream) && w < buffer->word_count; w++) {
             for (size_t v = 0; capture->destinations[i] && v < vertex_count; v++)
                 memcpy(capture->destinations[i] + v * buffer->stride_bytes +

@@ -1,16 +1,16 @@
 /* The geometry stage. A lane is one invocation of one primitive, so lane order is output order. */
-#include "list.h"
-#include "scoria/simd.h"
-#include "worker.h"
+#include "geometry/list.h"
+#include "geometry/worker.h"
+#include "scoria/util/simd.h"
 
 /* Calls are made until their records fill this, so that set-up gets full vectors from few emits. */
-#define ROUND_RECORD_BYTES (48U << 10)
-#define MAX_ROUND_CALLS 32
+#define WAITING_RECORD_BYTES (48U << 10)
+#define MAX_WAITING_CALLS 32
 
 /* The calls whose records are waiting to be made into primitives. */
-struct round {
+struct emitted_calls {
     uint32_t call_count;
-    uint32_t emitted[MAX_ROUND_CALLS][MAX_STREAMS][LANES];
+    uint32_t emitted[MAX_WAITING_CALLS][MAX_STREAMS][LANES];
 };
 
 static uint32_t lane_bytes(const struct geometry_shader_code *code)
@@ -25,11 +25,11 @@ static uint32_t call_bytes(const struct geometry_shader_code *code)
 
 bool THIS_ISA(reserve_geometry_shader)(struct geometry_worker *worker)
 {
-    size_t bytes = ROUND_RECORD_BYTES + call_bytes(&worker->code->geometry);
+    size_t bytes = WAITING_RECORD_BYTES + call_bytes(&worker->code->geometry_shader);
     return scratch_reserve(&worker->emitted_records, bytes);
 }
 
-static void start_args(struct geometry_args *args, const struct geometry_worker *worker,
+static void start_args(struct geometry_shader_args *args, const struct geometry_worker *worker,
                        const struct primitive_list *input)
 {
     args->context = worker->context;
@@ -40,7 +40,7 @@ static void start_args(struct geometry_args *args, const struct geometry_worker 
 }
 
 /* Gives the call the lanes from `first` on, of all the list's invocations. */
-static void assign_lanes(struct geometry_args *args, const struct primitive_list *input,
+static void assign_lanes(struct geometry_shader_args *args, const struct primitive_list *input,
                          uint32_t invocations, uint32_t first)
 {
     args->lane_mask = low_bits(MIN(input->count * invocations - first, LANES));
@@ -127,10 +127,11 @@ static ALWAYS_INLINE uint32_t emitting_lanes(const uint32_t emitted[LANES])
     return lanes;
 }
 
-static ALWAYS_INLINE void output_strips(struct geometry_worker *worker, const struct round *round,
-                                        uint32_t stream, uint32_t corner_count, bool provoking_last)
+static ALWAYS_INLINE void output_strips(struct geometry_worker *worker,
+                                        const struct emitted_calls *calls, uint32_t stream,
+                                        uint32_t corner_count, bool provoking_last)
 {
-    const struct geometry_shader_code *code = &worker->code->geometry;
+    const struct geometry_shader_code *code = &worker->code->geometry_shader;
     struct primitive_list list = worker->emitted;
     list.corner_count = corner_count;
     list.vertices = worker->emitted_records.data;
@@ -146,8 +147,8 @@ static ALWAYS_INLINE void output_strips(struct geometry_worker *worker, const st
         strips.positions =
             list.vertices + code->output->words[IO_STRIP_POSITION] * sizeof(uint32_t);
     uint32_t bytes_per_lane = lane_bytes(code);
-    for (uint32_t call = 0; call < round->call_count; call++) {
-        const uint32_t *emitted = round->emitted[call][stream];
+    for (uint32_t call = 0; call < calls->call_count; call++) {
+        const uint32_t *emitted = calls->emitted[call][stream];
         uint32_t first_lane = (call * code->stream_count + stream) * LANES;
         for_each_bit(lane, emitting_lanes(emitted)) {
             add_strips(&strips, (first_lane + (uint32_t)lane) * bytes_per_lane, emitted[lane],
@@ -161,47 +162,47 @@ static ALWAYS_INLINE void output_strips(struct geometry_worker *worker, const st
     output_emitted(worker, &list, strips.count, stream);
 }
 
-static void output_stream(struct geometry_worker *worker, const struct round *round,
+static void output_stream(struct geometry_worker *worker, const struct emitted_calls *calls,
                           uint32_t stream)
 {
-    uint32_t corner_count = worker->code->geometry.output_primitive_vertices;
+    uint32_t corner_count = worker->code->geometry_shader.output_primitive_vertices;
     bool provoking_last = worker->draw->state->raster->provoking_vertex_last;
     if (corner_count == 3 && !provoking_last)
-        output_strips(worker, round, stream, 3, false);
+        output_strips(worker, calls, stream, 3, false);
     else
-        output_strips(worker, round, stream, corner_count, provoking_last);
+        output_strips(worker, calls, stream, corner_count, provoking_last);
 }
 
 static void run_emitting(struct geometry_worker *worker, const struct primitive_list *input)
 {
-    const struct geometry_shader_code *code = &worker->code->geometry;
+    const struct geometry_shader_code *code = &worker->code->geometry_shader;
     uint32_t lane_count = input->count * code->invocations, bytes = call_bytes(code);
-    struct geometry_args args;
+    struct geometry_shader_args args;
     start_args(&args, worker, input);
-    struct round round;
+    struct emitted_calls calls;
     for (uint32_t first = 0; first < lane_count;) {
-        for (round.call_count = 0; first < lane_count && round.call_count < MAX_ROUND_CALLS &&
-                                   round.call_count * bytes < ROUND_RECORD_BYTES;
-             first += LANES, round.call_count++) {
+        for (calls.call_count = 0; first < lane_count && calls.call_count < MAX_WAITING_CALLS &&
+                                   calls.call_count * bytes < WAITING_RECORD_BYTES;
+             first += LANES, calls.call_count++) {
             assign_lanes(&args, input, code->invocations, first);
-            args.output = worker->emitted_records.data + (size_t)round.call_count * bytes;
+            args.output = worker->emitted_records.data + (size_t)calls.call_count * bytes;
             stage_run(code->function, &args.context, 0);
             for (uint32_t stream = 0; stream < code->stream_count; stream++)
-                memcpy(round.emitted[round.call_count][stream], args.emitted[stream],
+                memcpy(calls.emitted[calls.call_count][stream], args.emitted[stream],
                        sizeof(args.emitted[stream]));
         }
         for (uint32_t stream = 0; stream < code->stream_count; stream++)
-            output_stream(worker, &round, stream);
+            output_stream(worker, &calls, stream);
     }
 }
 
 /* The input primitives go on as they are, and the shader only adds a record to each. */
 static void run_passthrough(struct geometry_worker *worker, const struct primitive_list *input)
 {
-    const struct geometry_shader_code *code = &worker->code->geometry;
+    const struct geometry_shader_code *code = &worker->code->geometry_shader;
     uint32_t stride_bytes = code->output->stride_bytes;
-    uint32_t round_lanes = MIN(ROUND_RECORD_BYTES / call_bytes(code) * LANES, BATCH_PRIMITIVES);
-    struct geometry_args args;
+    uint32_t round_lanes = MIN(WAITING_RECORD_BYTES / call_bytes(code) * LANES, BATCH_PRIMITIVES);
+    struct geometry_shader_args args;
     start_args(&args, worker, input);
 
     struct primitive_list list = *input;
@@ -230,7 +231,7 @@ static void run_passthrough(struct geometry_worker *worker, const struct primiti
 static void run_absent(struct geometry_worker *worker, const struct primitive_list *input)
 {
     struct primitive_list list = *input;
-    list.corner_count = geometry_output_corners(worker->draw->state);
+    list.corner_count = draw_output_corners(worker->draw->state);
     for (uint32_t c = 0; c < list.corner_count && input->corner_count > 3; c++)
         list.corners[c] = input->corners[list.corner_count == 2 ? c + 1 : 2 * c];
     list_use_provoking_vertex(&list, worker->draw->state->raster->provoking_vertex_last);
@@ -240,7 +241,7 @@ static void run_absent(struct geometry_worker *worker, const struct primitive_li
 void THIS_ISA(run_geometry_shader)(struct geometry_worker *worker,
                                    const struct primitive_list *input)
 {
-    const struct geometry_shader_code *code = &worker->code->geometry;
+    const struct geometry_shader_code *code = &worker->code->geometry_shader;
     if (!code->function) {
         run_absent(worker, input);
         return;

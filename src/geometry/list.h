@@ -1,7 +1,7 @@
 /* Making and reading a struct primitive_list. */
 #pragma once
 
-#include "scoria/raster.h"
+#include "scoria/raster/raster.h"
 
 /* Vector stores may run this far past a list's capacity. */
 #define LIST_PADDING (2 * LANES)
@@ -56,12 +56,13 @@ struct slot_reader {
     const uint32_t *offsets[3];
 };
 
-/* The layout has the slot. */
+/* The caller has made sure that the vertex layout has the slot. */
 static inline struct slot_reader list_slot(const struct primitive_list *list,
-                                           const struct geometry_code *code, enum io_slot slot)
+                                           const struct pre_raster_code *code, enum io_slot slot)
 {
     size_t offset_bytes = code->output->words[slot] * sizeof(uint32_t);
-    if (code->geometry.passthrough && !io_set_has(&code->geometry.passed_through, slot)) {
+    if (code->geometry_shader.passthrough &&
+        !io_set_has(&code->geometry_shader.passed_through, slot)) {
         const uint32_t *flat = list->flat_offsets;
         return (struct slot_reader){list->flat_records + offset_bytes, {flat, flat, flat}};
     }
@@ -83,7 +84,7 @@ struct distance_readers {
 
 static inline void list_distances(struct distance_readers *distances,
                                   const struct primitive_list *list,
-                                  const struct geometry_code *code, enum io_slot first_slot)
+                                  const struct pre_raster_code *code, enum io_slot first_slot)
 {
     uint32_t declared =
         first_slot == IO_CLIP_DISTANCE ? code->clip_distance_count : code->cull_distance_count;

@@ -4,8 +4,8 @@
  */
 #include <math.h>
 
-#include "list.h"
-#include "worker.h"
+#include "geometry/list.h"
+#include "geometry/worker.h"
 
 struct orientation {
     bool back_facing;

@@ -1,6 +1,6 @@
 /* What becomes of the last stage's primitives: counting, capture, culling, layers and viewports. */
-#include "list.h"
-#include "worker.h"
+#include "geometry/list.h"
+#include "geometry/worker.h"
 
 static void clip_or_outline(struct geometry_worker *worker, const struct primitive_list *list)
 {

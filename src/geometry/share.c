@@ -2,24 +2,24 @@
  * Every index is stored in the table, a vector scan lists what is there, and every index is looked
  * up again. No step waits for the one before it, as a cache filled in one pass would have to.
  */
-#include "share.h"
+#include "geometry/share.h"
 
-#include "scoria/simd.h"
+#include "scoria/util/simd.h"
 
-/* The entries that the indices map to. */
-struct window {
+/* The stretch of the table's entries that a request's indices map to. */
+struct table_range {
     uint32_t mask;
     uint32_t first, length; /* whole vectors; it may wrap around */
     bool may_collide;
 };
 
-static struct window find_window(const struct share_job *job)
+static struct table_range find_table_range(const struct share_request *request)
 {
-    simd_store(job->vertices + job->count, simd_int((int32_t)job->vertices[0]));
-    vint least = simd_load(job->vertices), greatest = least;
-    for (uint32_t i = SIMD_LANES; i < job->count; i += SIMD_LANES) {
-        least = simd_min(least, simd_load(job->vertices + i));
-        greatest = simd_max(greatest, simd_load(job->vertices + i));
+    simd_store(request->vertices + request->count, simd_int((int32_t)request->vertices[0]));
+    vint least = simd_load(request->vertices), greatest = least;
+    for (uint32_t i = SIMD_LANES; i < request->count; i += SIMD_LANES) {
+        least = simd_min(least, simd_load(request->vertices + i));
+        greatest = simd_max(greatest, simd_load(request->vertices + i));
     }
     int32_t low = least[0], high = greatest[0];
     for_each_lane(lane) {
@@ -30,16 +30,16 @@ static struct window find_window(const struct share_job *job)
     uint32_t first = (uint32_t)low & -LANES;
     uint64_t length = align_up((uint64_t)((uint32_t)high - first) + 1, LANES);
     /* A few indices far apart are not worth a scan of the whole table. */
-    uint32_t size = MIN(UINT64_C(16) << (32 - __builtin_clz(job->count)), SHARE_TABLE_ENTRIES);
-    return (struct window){size - 1, first, (uint32_t)MIN(length, size), length > size};
+    uint32_t size = MIN(UINT64_C(16) << (32 - __builtin_clz(request->count)), SHARE_TABLE_ENTRIES);
+    return (struct table_range){size - 1, first, (uint32_t)MIN(length, size), length > size};
 }
 
-/* Lists the indices in the window, and empties it. */
-static uint32_t collect_indices(uint32_t *entries, struct window window, uint32_t *distinct)
+/* Lists the indices in the range, and empties it. */
+static uint32_t collect_indices(uint32_t *entries, struct table_range range, uint32_t *distinct)
 {
     uint32_t count = 0;
-    for (uint32_t i = 0; i < window.length; i += SIMD_LANES) {
-        uint32_t place = (window.first + i) & window.mask;
+    for (uint32_t i = 0; i < range.length; i += SIMD_LANES) {
+        uint32_t place = (range.first + i) & range.mask;
         vint places = simd_lane_indices() + (int32_t)place, indices = simd_load(entries + place);
         uint32_t used = simd_nonzero_bits(indices ^ ~places);
         simd_store(entries + place, ~places);
@@ -51,43 +51,43 @@ static uint32_t collect_indices(uint32_t *entries, struct window window, uint32_
 
 /* An index that finds another in its entry gets a new record, and the entry. Returns the new count.
  */
-static uint32_t look_up_with_collisions(uint32_t *numbers, uint32_t mask, struct share_job job,
-                                        uint32_t distinct_count)
+static uint32_t look_up_with_collisions(uint32_t *numbers, uint32_t mask,
+                                        struct share_request request, uint32_t distinct_count)
 {
-    for (uint32_t i = 0; i < job.count; i++) {
-        uint32_t index = job.vertices[i], number = numbers[index & mask];
-        if (UNLIKELY(job.distinct[number] != index)) {
+    for (uint32_t i = 0; i < request.count; i++) {
+        uint32_t index = request.vertices[i], number = numbers[index & mask];
+        if (UNLIKELY(request.distinct[number] != index)) {
             number = numbers[index & mask] = distinct_count++;
-            job.distinct[number] = index;
+            request.distinct[number] = index;
         }
-        job.vertices[i] = job.first_offset + number * job.stride_bytes;
+        request.vertices[i] = request.first_offset + number * request.stride_bytes;
     }
     return distinct_count;
 }
 
-uint32_t THIS_ISA(share_vertices)(struct share_table *table, struct share_job job)
+uint32_t THIS_ISA(share_vertices)(struct share_table *table, struct share_request request)
 {
-    struct window window = find_window(&job);
-    uint32_t mask = window.mask, *vertices = job.vertices;
+    struct table_range range = find_table_range(&request);
+    uint32_t mask = range.mask, *vertices = request.vertices;
     /* The padding repeats an index. */
-    for (size_t i = 0; i < job.count; i += 4) {
+    for (size_t i = 0; i < request.count; i += 4) {
         uint32_t a = vertices[i], b = vertices[i + 1], c = vertices[i + 2], d = vertices[i + 3];
         table->indices[a & mask] = a;
         table->indices[b & mask] = b;
         table->indices[c & mask] = c;
         table->indices[d & mask] = d;
     }
-    uint32_t distinct_count = collect_indices(table->indices, window, job.distinct);
+    uint32_t distinct_count = collect_indices(table->indices, range, request.distinct);
 
-    uint32_t value = window.may_collide ? 0 : job.first_offset;
-    uint32_t step = window.may_collide ? 1 : job.stride_bytes;
+    uint32_t value = range.may_collide ? 0 : request.first_offset;
+    uint32_t step = range.may_collide ? 1 : request.stride_bytes;
 #pragma GCC unroll 4
     for (size_t i = 0; i < distinct_count; i++, value += step)
-        table->values[job.distinct[i] & mask] = value;
-    if (window.may_collide)
-        return look_up_with_collisions(table->values, mask, job, distinct_count);
+        table->values[request.distinct[i] & mask] = value;
+    if (range.may_collide)
+        return look_up_with_collisions(table->values, mask, request, distinct_count);
 #pragma GCC unroll 8
-    for (size_t i = 0; i < job.count; i++)
+    for (size_t i = 0; i < request.count; i++)
         vertices[i] = table->values[vertices[i] & mask];
     return distinct_count;
 }

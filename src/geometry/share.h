@@ -1,7 +1,7 @@
 /* Finds the distinct vertices among a batch's indices, so that each is shaded once. */
 #pragma once
 
-#include "scoria/isa.h"
+#include "scoria/util/isa.h"
 
 #define SHARE_TABLE_ENTRIES 8192
 
@@ -19,7 +19,7 @@ static inline void share_table_init(struct share_table *table)
 }
 
 /* `vertices` has room for 16 more entries, and `distinct` for twice `count` and 16 more. */
-struct share_job {
+struct share_request {
     uint32_t *vertices; /* indices, which are replaced by the byte offsets of their records */
     uint32_t count;
     uint32_t *distinct;
@@ -27,4 +27,5 @@ struct share_job {
 };
 
 /* Returns the number of distinct vertices. */
-DECLARE_FOR_EACH_ISA(uint32_t, share_vertices, struct share_table *table, struct share_job job);
+DECLARE_FOR_EACH_ISA(uint32_t, share_vertices, struct share_table *table,
+                     struct share_request request);

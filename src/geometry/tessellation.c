@@ -1,6 +1,6 @@
 /* The tessellation stages: 16 patches at a time, and the vertices of several in one batch. */
-#include "list.h"
-#include "worker.h"
+#include "geometry/list.h"
+#include "geometry/worker.h"
 
 bool reserve_tessellation(struct geometry_worker *worker)
 {

@@ -1,11 +1,11 @@
 /* Assembles a batch of primitives, and runs the vertex shader once for each distinct vertex. */
-#include "list.h"
-#include "worker.h"
+#include "geometry/list.h"
+#include "geometry/worker.h"
 
 /* Keeps a batch of large vertices within the cache. */
 #define BATCH_RECORD_BYTES (512U << 10)
 
-static uint32_t index_capacity(const struct geometry_code *code)
+static uint32_t index_capacity(const struct pre_raster_code *code)
 {
     return MIN(BATCH_INDICES, BATCH_RECORD_BYTES / code->vertex.output->stride_bytes);
 }
@@ -23,7 +23,7 @@ static void add_vertices(struct geometry_worker *worker, uint32_t count, uint32_
 {
     struct vertex_batch *batch = &worker->vertices;
     uint32_t stride_bytes = worker->code->vertex.output->stride_bytes;
-    struct share_job job = {
+    struct share_request request = {
         .vertices = batch->span_vertices,
         .count = count,
         .distinct = &batch->vertex_indices[batch->vertex_count],
@@ -31,10 +31,10 @@ static void add_vertices(struct geometry_worker *worker, uint32_t count, uint32_
         .stride_bytes = stride_bytes,
     };
     if (worker->draw->range.indexed) {
-        count = FOR_ISA(worker->isa, share_vertices)(&batch->share_table, job);
+        count = FOR_ISA(worker->isa, share_vertices)(&batch->share_table, request);
     } else {
-        memcpy(job.distinct, job.vertices, count * sizeof(uint32_t));
-        fill_words(job.vertices, count, job.first_offset, stride_bytes);
+        memcpy(request.distinct, request.vertices, count * sizeof(uint32_t));
+        fill_words(request.vertices, count, request.first_offset, stride_bytes);
     }
     fill_words(&batch->instance_indices[batch->vertex_count], count,
                worker->draw->range.first_instance + instance, 0);
@@ -85,7 +85,7 @@ static void add_instance(struct geometry_worker *worker, struct assembler *assem
         add_primitives(worker, assembler, &batch->spans[i]);
 }
 
-/* An amount of a batch. */
+/* How much of a batch something takes, or how much of it is left. */
 struct extent {
     uint32_t primitives, vertices;
     uint64_t input_vertices; /* as queries count them */

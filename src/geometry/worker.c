@@ -1,9 +1,9 @@
-#include "worker.h"
+#include "geometry/worker.h"
 
 #include <stdatomic.h>
 #include <stdlib.h>
 
-#include "list.h"
+#include "geometry/list.h"
 
 /* The arrays that a list has besides its corners and IDs. */
 enum list_arrays {
@@ -85,28 +85,6 @@ void geometry_worker_destroy(struct geometry_worker *worker)
     pages_unmap(worker, sizeof(*worker));
 }
 
-uint32_t geometry_output_corners(const struct draw_state *state)
-{
-    const struct geometry_code *code = state->geometry;
-    if (code->geometry.function)
-        return code->geometry.passthrough ? code->geometry.input_vertices
-                                          : code->geometry.output_primitive_vertices;
-    if (code->tessellation.evaluation)
-        return tess_primitive_vertices(code->tessellation.modes);
-    switch (state->assembly->topology) {
-    case VK_PRIMITIVE_TOPOLOGY_POINT_LIST:
-    case VK_PRIMITIVE_TOPOLOGY_PATCH_LIST:
-        return 1;
-    case VK_PRIMITIVE_TOPOLOGY_LINE_LIST:
-    case VK_PRIMITIVE_TOPOLOGY_LINE_STRIP:
-    case VK_PRIMITIVE_TOPOLOGY_LINE_LIST_WITH_ADJACENCY:
-    case VK_PRIMITIVE_TOPOLOGY_LINE_STRIP_WITH_ADJACENCY:
-        return 2;
-    default:
-        return 3;
-    }
-}
-
 bool geometry_can_be_cut(const struct draw *draw)
 {
     VkPrimitiveTopology topology = draw->state->assembly->topology;
@@ -117,7 +95,7 @@ bool geometry_can_be_cut(const struct draw *draw)
 
 static bool enter_draw(struct geometry_worker *worker, const struct draw *draw)
 {
-    const struct geometry_code *code = draw->state->geometry;
+    const struct pre_raster_code *code = draw->state->pre_raster;
     worker->draw = draw;
     worker->code = code;
     worker->context.resources = draw->state->resources;
@@ -127,14 +105,15 @@ static bool enter_draw(struct geometry_worker *worker, const struct draw *draw)
 
     /* One stage runs at a time, so they share a frame. */
     uint32_t frame_bytes =
-        MAX(MAX(code->vertex.frame_bytes, code->geometry.frame_bytes),
+        MAX(MAX(code->vertex.frame_bytes, code->geometry_shader.frame_bytes),
             MAX(code->tessellation.control_frame_bytes, code->tessellation.evaluation_frame_bytes));
     if (!scratch_reserve(&worker->frame, frame_bytes))
         return false;
     worker->context.frame = worker->frame.data;
     return reserve_vertex_batch(worker) &&
            (!code->tessellation.evaluation || reserve_tessellation(worker)) &&
-           (!code->geometry.function || FOR_ISA(worker->isa, reserve_geometry_shader)(worker));
+           (!code->geometry_shader.function ||
+            FOR_ISA(worker->isa, reserve_geometry_shader)(worker));
 }
 
 static void add_to_counters(const struct geometry_worker *worker)

@@ -6,11 +6,11 @@
  */
 #pragma once
 
-#include "scoria/arena.h"
-#include "scoria/geometry.h"
-#include "scoria/scratch.h"
-#include "share.h"
-#include "tessellator/tessellator.h"
+#include "geometry/share.h"
+#include "geometry/tessellator/tessellator.h"
+#include "scoria/geometry/geometry.h"
+#include "scoria/util/arena.h"
+#include "scoria/util/scratch.h"
 
 #define BATCH_PRIMITIVES 1024
 #define BATCH_INDICES (BATCH_PRIMITIVES * MAX_GEOMETRY_INPUT_VERTICES)
@@ -59,7 +59,7 @@ struct geometry_worker {
 
     /* The draw being run. */
     const struct draw *draw;
-    const struct geometry_code *code;
+    const struct pre_raster_code *code;
     struct shader_context context;
     uint64_t counts[COUNTER_COUNT];
 };

@@ -5,7 +5,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "rewrite.h"
+#include "ir/rewrite.h"
 
 static struct ir_instr *unary(struct rewriter *r, enum ir_op op, struct ir_instr *x)
 {

@@ -3,28 +3,28 @@
  *
  * "Uniform" means equal in all lanes that are active together. Lanes that have left a loop are no
  * longer active in it, so its counter stays uniform; they meet again at the end of a BLOCK, and
- * that is where values become divergent. The analysis builds a graph whose edges say "if this is
- * divergent, so is that", and spreads divergence along it from the per-lane instructions.
+ * that is where values become divergent. The analysis builds a graph whose dependents say "if this
+ * is divergent, so is that", and spreads divergence along it from the per-lane instructions.
  */
-#include "internal.h"
+#include "ir/internal.h"
 
-struct edge {
-    struct edge *next;
-    struct node *to;
+struct dependent {
+    struct dependent *next;
+    struct value_node *to;
 };
 
-struct node {
-    struct edge *edges;
-    struct node *next_pending;
-    struct node *results; /* of a BLOCK, or a LOOP's parameters */
+struct value_node {
+    struct dependent *dependents;
+    struct value_node *next_pending;
+    struct value_node *results; /* of a BLOCK, or a LOOP's parameters */
     bool divergent;
 };
 
 struct analysis {
     struct arena *scratch;
     struct ir_shader *shader;
-    struct node *nodes; /* by id */
-    struct node *pending;
+    struct value_node *nodes; /* by id */
+    struct value_node *pending;
 };
 
 static const bool system_value_is_per_lane[IR_SYSTEM_COUNT] = {
@@ -33,7 +33,7 @@ static const bool system_value_is_per_lane[IR_SYSTEM_COUNT] = {
 #undef X
 };
 
-static void mark_divergent(struct analysis *a, struct node *node)
+static void mark_divergent(struct analysis *a, struct value_node *node)
 {
     if (node->divergent)
         return;
@@ -42,26 +42,26 @@ static void mark_divergent(struct analysis *a, struct node *node)
     a->pending = node;
 }
 
-static void add_edge(struct analysis *a, struct node *from, struct node *to)
+static void add_dependent(struct analysis *a, struct value_node *from, struct value_node *to)
 {
-    struct edge *edge = ARENA_NEW(a->scratch, struct edge);
-    *edge = (struct edge){from->edges, to};
-    from->edges = edge;
+    struct dependent *dependent = ARENA_NEW(a->scratch, struct dependent);
+    *dependent = (struct dependent){from->dependents, to};
+    from->dependents = dependent;
 }
 
-static void depend_on(struct analysis *a, struct node *node, const struct ir_instr *source)
+static void depend_on(struct analysis *a, struct value_node *node, const struct ir_instr *source)
 {
     if (source && !ir_is_const(source))
-        add_edge(a, &a->nodes[source->id], node);
+        add_dependent(a, &a->nodes[source->id], node);
 }
 
-/* `carrier` is a LOOP, REPEAT or BREAK, whose operands become the results of `scope`. */
+/* `carrier` is a LOOP, REPEAT or BREAK, whose operands become the results of `region`. */
 static void connect_results(struct analysis *a, const struct ir_instr *carrier,
-                            const struct ir_instr *scope)
+                            const struct ir_instr *region)
 {
-    struct node *node = &a->nodes[scope->id];
+    struct value_node *node = &a->nodes[region->id];
     if (!node->results)
-        node->results = ARENA_ARRAY(a->scratch, struct node, carrier->operand_count);
+        node->results = ARENA_ARRAY(a->scratch, struct value_node, carrier->operand_count);
     for (uint32_t i = 0; i < carrier->operand_count; i++)
         depend_on(a, &node->results[i], carrier->operands[i]);
 }
@@ -101,7 +101,7 @@ static bool is_per_lane(const struct ir_shader *shader, const struct ir_instr *i
 
 static void connect(struct analysis *a, const struct ir_instr *instr)
 {
-    struct node *node = &a->nodes[instr->id];
+    struct value_node *node = &a->nodes[instr->id];
     if (is_per_lane(a->shader, instr)) {
         mark_divergent(a, node);
         return;
@@ -117,7 +117,7 @@ static void connect(struct analysis *a, const struct ir_instr *instr)
     case IR_EXTRACT:
         depend_on(a, node, instr->operands[0]);
         if (a->nodes[instr->operands[0]->id].results)
-            add_edge(a, &a->nodes[instr->operands[0]->id].results[instr->imm.index], node);
+            add_dependent(a, &a->nodes[instr->operands[0]->id].results[instr->imm.index], node);
         break;
     case IR_BALLOT:
     case IR_READ_FIRST:
@@ -219,14 +219,15 @@ static void store_marks(const struct analysis *a, const struct ir_list *list)
 static void analyze(struct ir_shader *shader, struct arena *scratch, void *context)
 {
     (void)context;
-    struct analysis a = {scratch, shader, ARENA_ARRAY(scratch, struct node, shader->instr_count)};
+    struct analysis a = {scratch, shader,
+                         ARENA_ARRAY(scratch, struct value_node, shader->instr_count)};
     shader->usage = (struct ir_usage){0};
     visit_list(&a, &shader->body);
     while (a.pending) {
-        struct node *node = a.pending;
+        struct value_node *node = a.pending;
         a.pending = node->next_pending;
-        for (struct edge *edge = node->edges; edge; edge = edge->next)
-            mark_divergent(&a, edge->to);
+        for (struct dependent *dependent = node->dependents; dependent; dependent = dependent->next)
+            mark_divergent(&a, dependent->to);
     }
     store_marks(&a, &shader->body);
 }

@@ -1,17 +1,18 @@
 /* Makes each BLOCK as small as it can be, and dissolves those that are not worth their branches. */
-#include "rewrite.h"
+#include "ir/rewrite.h"
 
 /* In units of ir_cost. Testing a mask and branching on it is worth several instructions itself. */
 #define MAX_FLATTENED_COST 20
 
-#define for_each_in_chain(instr, block) /* NOLINTNEXTLINE(*-macro-parentheses) */ \
-    for (struct ir_instr *instr = rewritten_of(block)->next_break; instr;         \
+#define for_each_in_block_chain(instr, block) /* NOLINTNEXTLINE(*-macro-parentheses) */ \
+    for (struct ir_instr *instr = rewritten_of(block)->next_break; instr;               \
          (instr) = rewritten_of(instr)->next_break)
 
 /* What comes before the first way out need not be inside, and outside it stays visible. */
 static void move_out_prefix(struct rewriter *r, struct ir_instr *block)
 {
-    for_each_in_chain(exit, block) {
+    for_each_in_block_chain(exit, block)
+    {
         for (struct ir_instr *holder = exit;
              holder != block && rewritten_of(holder)->leaves != block; holder = holder->parent)
             rewritten_of(holder)->leaves = block;
@@ -41,14 +42,14 @@ static void invert_branch(struct rewriter *r, struct ir_instr *block)
     }
 }
 
-/* Whether `scope` is cheap pure code that breaks to `block`, at its end or from simple IFs. */
-static bool can_flatten(const struct ir_instr *scope, const struct ir_instr *block, uint32_t *cost)
+/* Whether `region` is cheap pure code that breaks to `block`, at its end or from simple IFs. */
+static bool can_flatten(const struct ir_instr *region, const struct ir_instr *block, uint32_t *cost)
 {
-    ir_for_each(instr, &scope->body) {
+    ir_for_each(instr, &region->body) {
         if (instr->op == IR_BREAK)
             return instr->imm.target == block;
         *cost += ir_cost(instr);
-        bool is_branch = instr->op == IR_IF && scope == block;
+        bool is_branch = instr->op == IR_IF && region == block;
         if (*cost > MAX_FLATTENED_COST ||
             !(is_branch ? can_flatten(instr, block, cost) : ir_is_pure(instr)))
             return false;
@@ -56,9 +57,9 @@ static bool can_flatten(const struct ir_instr *scope, const struct ir_instr *blo
     return false;
 }
 
-static void move_out_pure_code(struct rewriter *r, struct ir_instr *scope, struct ir_instr *block)
+static void move_out_pure_code(struct rewriter *r, struct ir_instr *region, struct ir_instr *block)
 {
-    ir_for_each_safe(instr, &scope->body) {
+    ir_for_each_safe(instr, &region->body) {
         if (ir_is_pure(instr))
             ir_move_before(r->shader, instr, block);
         else
@@ -83,8 +84,7 @@ static struct ir_instr *result_of(struct rewriter *r, struct ir_instr *block, ui
 {
     struct ir_instr *value = rewritten_of(block)->next_break->operands[index];
     bool is_common = rewrite_is_visible(value);
-    for_each_in_chain(exit, block)
-        is_common &= exit->operands[index] == value;
+    for_each_in_block_chain(exit, block) is_common &= exit->operands[index] == value;
     return is_common ? value : rewrite_extract(r, value->type, block, index);
 }
 

@@ -1,6 +1,6 @@
 /* The builder: checks types, folds constants and appends. */
-#include "internal.h"
-#include "scoria/failure.h"
+#include "ir/internal.h"
+#include "scoria/util/failure.h"
 
 static _Noreturn void refuse(const struct ir_builder *b, enum ir_op op, const char *reason)
 {
@@ -13,12 +13,12 @@ struct ir_instr *ir_add(struct ir_builder *b, enum ir_op op, enum ir_type type,
                         struct ir_instr *const *operands)
 {
     if (ir_is_terminated(b))
-        refuse(b, op, "follows the last instruction of its scope");
-    return ir_add_after(b, ir_body_of(b->shader, b->scope)->last, op, type, imm, operand_count,
+        refuse(b, op, "follows the last instruction of its region");
+    return ir_add_after(b, ir_body_of(b->shader, b->region)->last, op, type, imm, operand_count,
                         operands);
 }
 
-/* A NULL position is the start of the open scope. */
+/* A NULL position is the start of the open region. */
 struct ir_instr *ir_add_after(struct ir_builder *b, struct ir_instr *position, enum ir_op op,
                               enum ir_type type, union ir_immediate imm, uint32_t operand_count,
                               struct ir_instr *const *operands)
@@ -26,7 +26,7 @@ struct ir_instr *ir_add_after(struct ir_builder *b, struct ir_instr *position, e
     struct ir_instr *instr = ir_instr_create(b->shader, op, type, imm, operand_count, operands);
     instr->exact = b->exact && ir_op_is_arithmetic(op) && ir_type_is_float(type);
     if (op != IR_CONST)
-        ir_link(b->shader, position ? position->parent : b->scope, position, instr);
+        ir_link(b->shader, position ? position->parent : b->region, position, instr);
     return instr;
 }
 
@@ -134,42 +134,44 @@ void ir_store_variable(struct ir_builder *b, struct ir_variable *variable, struc
 
 struct ir_instr *ir_open_block(struct ir_builder *b)
 {
-    return b->scope = ir_add(b, IR_BLOCK, IR_VOID, NO_IMMEDIATE, 0, NULL);
+    return b->region = ir_add(b, IR_BLOCK, IR_VOID, NO_IMMEDIATE, 0, NULL);
 }
 
 struct ir_instr *ir_open_if(struct ir_builder *b, struct ir_instr *condition)
 {
     if (!condition || condition->type != IR_BOOL)
         refuse(b, IR_IF, "has a condition that is not a boolean");
-    return b->scope = ir_add(b, IR_IF, IR_VOID, NO_IMMEDIATE, 1, &condition);
+    return b->region = ir_add(b, IR_IF, IR_VOID, NO_IMMEDIATE, 1, &condition);
 }
 
 struct ir_instr *ir_open_loop(struct ir_builder *b)
 {
-    return b->scope = ir_add(b, IR_LOOP, IR_VOID, NO_IMMEDIATE, 0, NULL);
+    return b->region = ir_add(b, IR_LOOP, IR_VOID, NO_IMMEDIATE, 0, NULL);
 }
 
 void ir_break(struct ir_builder *b, struct ir_instr *block)
 {
+    assert(block->op == IR_BLOCK);
     ir_add(b, IR_BREAK, IR_VOID, (union ir_immediate){.target = block}, 0, NULL);
 }
 
 void ir_close(struct ir_builder *b)
 {
-    struct ir_instr *scope = b->scope;
+    assert(b->region);
+    struct ir_instr *region = b->region;
     if (!ir_is_terminated(b)) {
-        if (scope->op == IR_BLOCK)
-            ir_break(b, scope);
-        else if (scope->op == IR_LOOP)
+        if (region->op == IR_BLOCK)
+            ir_break(b, region);
+        else if (region->op == IR_LOOP)
             ir_add(b, IR_REPEAT, IR_VOID, NO_IMMEDIATE, 0, NULL);
         else
             refuse(b, IR_IF, "does not end in a break");
     }
-    b->scope = scope->parent;
+    b->region = region->parent;
 }
 
 bool ir_is_terminated(const struct ir_builder *b)
 {
-    const struct ir_instr *last = ir_body_of(b->shader, b->scope)->last;
+    const struct ir_instr *last = ir_body_of(b->shader, b->region)->last;
     return last && ir_is_terminator(last);
 }

@@ -1,16 +1,16 @@
 /* Checks a shader against the rules of ir.h. */
 #include <stdlib.h>
 
-#include "internal.h"
+#include "ir/internal.h"
 
-struct instr_state {
+struct check_state {
     bool seen, visible, open;
     const struct ir_instr *first_break; /* to this BLOCK */
 };
 
 struct checker {
     const struct ir_shader *shader;
-    struct instr_state *states; /* by id */
+    struct check_state *states; /* by id */
 };
 
 static bool has_type(const struct ir_instr *value, enum ir_type type)
@@ -69,7 +69,7 @@ static const char *check_break(const struct checker *c, const struct ir_instr *i
     const struct ir_instr *target = instr->imm.target;
     if (!target || target->op != IR_BLOCK || !c->states[target->id].open)
         return "a BREAK is not inside its BLOCK";
-    struct instr_state *state = &c->states[target->id];
+    struct check_state *state = &c->states[target->id];
     if (!state->first_break)
         state->first_break = instr;
     return carry_same_types(state->first_break, instr) ? NULL
@@ -87,7 +87,7 @@ static const char *check_extract(const struct checker *c, const struct ir_instr 
         return index < count && instr->type == source->type ? NULL
                                                             : "an EXTRACT has no such result";
     }
-    const struct instr_state *state = &c->states[source->id];
+    const struct check_state *state = &c->states[source->id];
     if (state->open != (source->op == IR_LOOP))
         return "an EXTRACT is inside its BLOCK, or outside its LOOP";
     const struct ir_instr *carrier = source->op == IR_LOOP ? source : state->first_break;
@@ -220,9 +220,9 @@ static const char *check_position(const struct checker *c, const struct ir_instr
         return "an id is out of range or used twice";
     if (ir_is_terminator(instr) && instr->next)
         return "an instruction follows a BREAK, LOOP or REPEAT";
-    if (ir_is_scope(instr) && !(instr->body.last && ir_is_terminator(instr->body.last)))
+    if (ir_is_region(instr) && !(instr->body.last && ir_is_terminator(instr->body.last)))
         return "a body does not end in a BREAK, LOOP or REPEAT";
-    return require(ir_is_scope(instr) || !instr->body.first, "only a scope has a body");
+    return require(ir_is_region(instr) || !instr->body.first, "only a region has a body");
 }
 
 static const char *check_list(const struct checker *c, const struct ir_list *list,
@@ -238,7 +238,7 @@ static const char *check_list(const struct checker *c, const struct ir_list *lis
         broken = broken ? broken : check_operation(c, instr);
         if (broken)
             return broken;
-        c->states[instr->id] = (struct instr_state){.seen = true, .visible = true, .open = true};
+        c->states[instr->id] = (struct check_state){.seen = true, .visible = true, .open = true};
         broken = check_list(c, &instr->body, instr);
         if (broken)
             return broken;

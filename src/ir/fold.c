@@ -1,8 +1,8 @@
 /* Arithmetic on constants, rounded exactly as compiled code rounds it. */
 #include <math.h>
 
-#include "internal.h"
-#include "scoria/cpu.h"
+#include "ir/internal.h"
+#include "scoria/util/cpu.h"
 
 int64_t ir_const_signed(const struct ir_instr *constant)
 {

@@ -1,5 +1,5 @@
 /* A shader's identity, for the caches of compiled code. */
-#include "internal.h"
+#include "ir/internal.h"
 
 /* Addresses differ from run to run, so what they lead to stands in for them. */
 static uint64_t immediate_bits(const struct ir_instr *instr)

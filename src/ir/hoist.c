@@ -1,5 +1,5 @@
 /* Moves loop invariants out of their loops, which spares LLVM a loop analysis. */
-#include "internal.h"
+#include "ir/internal.h"
 
 struct loop_nest {
     struct loop_nest *outer;
@@ -48,7 +48,7 @@ static void hoist_list(struct hoister *h, struct ir_list *list, struct loop_nest
             while (left->depth > depth + 1)
                 left = left->outer;
             ir_move_before(h->shader, instr, left->loop);
-        } else if (ir_is_scope(instr)) {
+        } else if (ir_is_region(instr)) {
             struct loop_nest inner = {nest, instr, depth + 1};
             hoist_list(h, &instr->body, instr->op == IR_LOOP ? &inner : nest);
             always_runs = false;

@@ -1,8 +1,8 @@
 /* What the files of the IR share. */
 #pragma once
 
-#include "scoria/ir_build.h"
-#include "scoria/ir_passes.h"
+#include "scoria/ir/build.h"
+#include "scoria/ir/passes.h"
 
 #define NO_IMMEDIATE ((union ir_immediate){.bits = 0})
 #define MAX_ARITHMETIC_OPERANDS 3
@@ -33,12 +33,12 @@ bool ir_has_effect(const struct ir_instr *instr);
 typedef void ir_pass(struct ir_shader *shader, struct arena *scratch, void *context);
 void ir_run_pass(struct ir_shader *shader, ir_pass *pass, void *context);
 
-static inline struct ir_list *ir_body_of(struct ir_shader *shader, struct ir_instr *scope)
+static inline struct ir_list *ir_body_of(struct ir_shader *shader, struct ir_instr *region)
 {
-    return scope ? &scope->body : &shader->body;
+    return region ? &region->body : &shader->body;
 }
 
-static inline bool ir_is_scope(const struct ir_instr *instr)
+static inline bool ir_is_region(const struct ir_instr *instr)
 {
     return instr->op == IR_BLOCK || instr->op == IR_IF || instr->op == IR_LOOP;
 }
@@ -83,7 +83,7 @@ static inline bool ir_type_is_integer(enum ir_type type)
 }
 
 const char *ir_type_name(enum ir_type type);
-/* All the bits of a value. */
+/* A mask of all the bits that a value of the type has. */
 uint64_t ir_type_mask(enum ir_type type);
 /* The type of arithmetic other than a conversion, or VOID if the operands do not fit it. */
 enum ir_type ir_result_type(enum ir_op op, struct ir_instr *const *operands);

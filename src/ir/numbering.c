@@ -1,8 +1,9 @@
 /*
- * Value numbering. Entries are never removed from the table: one whose scope has closed is replaced
- * when it is next found, and one that has been moved out of its scope is simply usable again.
+ * Value numbering. Entries are never removed from the table: one whose region has closed is
+ * replaced when it is next found, and one that has been moved out of its region is simply usable
+ * again.
  */
-#include "rewrite.h"
+#include "ir/rewrite.h"
 
 #define FIRST_TABLE_CAPACITY 256
 #define HASH_MULTIPLIER UINT64_C(0x9e3779b97f4a7c15)

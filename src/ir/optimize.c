@@ -1,9 +1,9 @@
 /* The order of the passes. */
-#include "internal.h"
+#include "ir/internal.h"
 
 /* Each round can unroll one more level of a loop nest, and promote what that uncovers. */
 #define MAX_ROUNDS 8
-/* In units of ir_cost. */
+/* These budgets are sizes of code, as ir_cost measures them. */
 #define UNROLL_BUDGET 4096
 
 static void rewrite_and_sweep(struct ir_shader *shader, struct rewrite_options *options)

@@ -9,7 +9,7 @@
 #include <ctype.h>
 #include <inttypes.h>
 
-#include "internal.h"
+#include "ir/internal.h"
 
 static const char *const system_value_names[IR_SYSTEM_COUNT] = {
 #define X(name, type, per_lane) #name,
@@ -116,7 +116,7 @@ static void print_list(const struct ir_list *list, int indent, FILE *stream)
     ir_for_each(instr, list) {
         fprintf(stream, "%*s", indent, "");
         print_instr(instr, stream);
-        if (ir_is_scope(instr)) {
+        if (ir_is_region(instr)) {
             fputs(" {\n", stream);
             print_list(&instr->body, indent + 2, stream);
             fprintf(stream, "%*s}", indent, "");

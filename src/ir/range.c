@@ -2,7 +2,7 @@
  * Upper bounds of integers, and the operations that they make needless. Above all, the clamp on an
  * index made from the invocation's ID goes, so that the JIT sees how the lanes lie in memory.
  */
-#include "rewrite.h"
+#include "ir/rewrite.h"
 
 static uint64_t bound_of(struct ir_instr *value)
 {
@@ -86,7 +86,7 @@ uint64_t rewrite_upper_bound(const struct ir_shader *shader, const struct ir_ins
     return MIN(bound, ir_type_mask(instr->type));
 }
 
-/* `op` itself if it has no such twin. */
+/* The twin of an operation for operands that are not negative, or else `op` itself. */
 static enum ir_op unsigned_twin(enum ir_op op)
 {
     static const enum ir_op twins[IR_OP_COUNT] = {

@@ -1,5 +1,5 @@
 /* The rewriter's walk over the old shader: control flow, and all that is not arithmetic. */
-#include "rewrite.h"
+#include "ir/rewrite.h"
 
 static void rewrite_list(struct rewriter *r, const struct ir_list *list);
 
@@ -35,30 +35,30 @@ static struct ir_instr *emit_like(struct rewriter *r, const struct ir_instr *old
 
 static bool is_terminated(const struct rewriter *r)
 {
-    const struct ir_instr *last = ir_body_of(r->shader, r->scope)->last;
+    const struct ir_instr *last = ir_body_of(r->shader, r->region)->last;
     return last && ir_is_terminator(last);
 }
 
-static struct ir_instr *open_scope(struct rewriter *r, const struct ir_instr *old,
-                                   struct ir_instr **operands)
+static struct ir_instr *open_region(struct rewriter *r, const struct ir_instr *old,
+                                    struct ir_instr **operands)
 {
-    r->scope = r->bindings[old->id].value = emit_like(r, old, operands);
-    rewritten_of(r->scope)->is_open = true;
-    return r->scope;
+    r->region = r->bindings[old->id].value = emit_like(r, old, operands);
+    rewritten_of(r->region)->is_open = true;
+    return r->region;
 }
 
-static void fill_and_close_scope(struct rewriter *r, const struct ir_instr *old)
+static void fill_and_close_region(struct rewriter *r, const struct ir_instr *old)
 {
-    struct ir_instr *scope = r->scope;
+    struct ir_instr *region = r->region;
     rewrite_list(r, &old->body);
-    rewritten_of(scope)->is_open = false;
-    r->scope = scope->parent;
+    rewritten_of(region)->is_open = false;
+    r->region = region->parent;
 }
 
-/* Holds for the rest of the open scope. */
+/* Holds for the rest of the open region. */
 static void assume(const struct rewriter *r, struct ir_instr *condition, bool value)
 {
-    rewritten_of(condition)->known_in = r->scope;
+    rewritten_of(condition)->known_in = r->region;
     rewritten_of(condition)->known_value = value;
     if (condition->op == IR_NOT)
         assume(r, condition->operands[0], !value);
@@ -72,9 +72,9 @@ static void rewrite_if(struct rewriter *r, const struct ir_instr *old)
             rewrite_list(r, &old->body);
         return;
     }
-    open_scope(r, old, &condition);
+    open_region(r, old, &condition);
     assume(r, condition, true);
-    fill_and_close_scope(r, old);
+    fill_and_close_region(r, old);
     assume(r, condition, false);
 }
 
@@ -95,12 +95,12 @@ static void rewrite_loop(struct rewriter *r, const struct ir_instr *old)
     if (is_terminated(r))
         return;
 
-    struct ir_instr *loop = open_scope(r, old, binding->results);
+    struct ir_instr *loop = open_region(r, old, binding->results);
     for (uint32_t i = 0; i < old->operand_count; i++) {
         if (!never_changes(old, i))
             binding->results[i] = rewrite_extract(r, loop->operands[i]->type, loop, i);
     }
-    fill_and_close_scope(r, old);
+    fill_and_close_region(r, old);
 }
 
 static void rewrite_repeat(struct rewriter *r, const struct ir_instr *old)
@@ -144,7 +144,7 @@ static struct ir_instr *fold_load(struct rewriter *r, const struct ir_instr *loa
 static struct ir_instr *rewrite_old_extract(struct rewriter *r, const struct ir_instr *old)
 {
     const struct binding *source = &r->bindings[old->operands[0]->id];
-    if (ir_is_scope(old->operands[0]))
+    if (ir_is_region(old->operands[0]))
         return source->results[old->imm.index];
     struct ir_instr *constant =
         source->value->op == IR_LOAD ? fold_load(r, source->value, old->imm.index) : NULL;
@@ -195,8 +195,8 @@ static struct ir_instr *rewrite_value(struct rewriter *r, const struct ir_instr 
 
 static void rewrite_block(struct rewriter *r, const struct ir_instr *old)
 {
-    struct ir_instr *block = open_scope(r, old, NULL);
-    fill_and_close_scope(r, old);
+    struct ir_instr *block = open_region(r, old, NULL);
+    fill_and_close_region(r, old);
     r->bindings[old->id].results = rewrite_finish_block(r, block);
 }
 

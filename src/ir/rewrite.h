@@ -5,15 +5,15 @@
  */
 #pragma once
 
-#include "internal.h"
+#include "ir/internal.h"
 
 /* Every instruction that the rewriter makes is part of one of these. */
 struct rewritten {
     struct ir_instr instr;
-    bool is_open;          /* a scope that is still being filled */
+    bool is_open;          /* a region that is still being filled */
     uint32_t memory_epoch; /* when it read memory that can change, else 0 */
     uint64_t upper_bound;  /* of an integer, as unsigned, on the lanes that exist */
-    /* A boolean is `known_value` for as long as the scope `known_in` stays open. */
+    /* A boolean is `known_value` for as long as the region `known_in` stays open. */
     bool known_value;
     struct ir_instr *known_in;
     /* From a BLOCK, through all the BREAKs to it. */
@@ -38,7 +38,7 @@ struct rewriter {
     struct arena *scratch;
     struct rewrite_options *options;
     struct binding *bindings; /* by old id */
-    struct ir_instr *scope;   /* where new instructions go */
+    struct ir_instr *region;  /* where new instructions go */
     bool exact;               /* of the instruction being rewritten */
     uint32_t memory_epoch;    /* advances whenever memory may have changed */
     struct numbered *table;
@@ -57,7 +57,7 @@ static inline bool rewrite_is_visible(struct ir_instr *value)
 
 static inline void rewrite_append(struct rewriter *r, struct ir_instr *instr)
 {
-    ir_link(r->shader, r->scope, ir_body_of(r->shader, r->scope)->last, instr);
+    ir_link(r->shader, r->region, ir_body_of(r->shader, r->region)->last, instr);
 }
 
 /* rewrite.c: the new value of an old one, which may be NULL. */

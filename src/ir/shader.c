@@ -1,8 +1,8 @@
 /* Shaders, their instructions and the lists that hold them. */
 #include <stdlib.h>
 
-#include "internal.h"
-#include "scoria/failure.h"
+#include "ir/internal.h"
+#include "scoria/util/failure.h"
 
 const struct ir_op_info ir_op_info[IR_OP_COUNT] = {
 #define X(name, operands, flags) [IR_##name] = {#name, operands, flags},

@@ -1,8 +1,8 @@
 /*
  * Dead code removal, as a copying collector. Only effects are live at first, so results, parameters
- * and variables that merely feed one another are dropped, and so are scopes that achieve nothing.
+ * and variables that merely feed one another are dropped, and so are regions that achieve nothing.
  */
-#include "internal.h"
+#include "ir/internal.h"
 
 struct instr_state {
     bool is_live;
@@ -41,7 +41,7 @@ static void mark(struct sweeper *s, struct ir_instr *instr)
     s->pending = instr;
 }
 
-/* The scope whose results or parameters are this instruction's operands, or NULL. */
+/* The region whose results or parameters are this instruction's operands, or NULL. */
 static const struct ir_instr *receiver_of(const struct ir_instr *instr)
 {
     switch (instr->op) {
@@ -72,7 +72,7 @@ static void find_roots(struct sweeper *s, const struct ir_list *list)
                 push_feeder(s, &state->next_feeder, instr);
         } else if (instr->op == IR_STORE_VARIABLE) {
             push_feeder(s, &s->variables[instr->imm.variable->id].first_store, instr);
-        } else if (!ir_is_scope(instr) && ir_has_effect(instr)) {
+        } else if (!ir_is_region(instr) && ir_has_effect(instr)) {
             mark(s, instr);
         }
         find_roots(s, &instr->body);
@@ -88,7 +88,7 @@ static void mark_feeders(struct sweeper *s, struct ir_instr *first)
 static void mark_result(struct sweeper *s, struct ir_instr *source, uint32_t index)
 {
     struct instr_state *state = &s->states[source->id];
-    if (!ir_is_scope(source)) {
+    if (!ir_is_region(source)) {
         state->loaded_count = MAX(state->loaded_count, index + 1);
         return;
     }
@@ -138,7 +138,7 @@ static union ir_immediate copy_immediate(const struct sweeper *s, const struct i
         imm.target = s->states[imm.target->id].copy;
     else if (instr->op == IR_LOAD_VARIABLE || instr->op == IR_STORE_VARIABLE)
         imm.variable = s->variables[imm.variable->id].copy;
-    else if (instr->op == IR_EXTRACT && ir_is_scope(instr->operands[0]))
+    else if (instr->op == IR_EXTRACT && ir_is_region(instr->operands[0]))
         imm.index = s->states[instr->operands[0]->id].results[imm.index].new_index;
     else if (instr->op == IR_LOAD && !ir_has_effect(instr))
         imm.memory.count = s->states[instr->id].loaded_count;

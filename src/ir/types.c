@@ -1,5 +1,5 @@
 /* The types, and which of them each arithmetic operation takes and gives. */
-#include "internal.h"
+#include "ir/internal.h"
 
 static const struct {
     const char *name;

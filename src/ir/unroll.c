@@ -1,5 +1,5 @@
 /* Decides which loops to unroll, by running their counters until an exit is certain to be taken. */
-#include "rewrite.h"
+#include "ir/rewrite.h"
 
 #define MAX_TRIPS 64
 /* In units of ir_cost. Unrolling is worth more where it can take an array out of memory. */

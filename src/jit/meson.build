@@ -23,8 +23,11 @@ llvm = declare_dependency(
   dependencies: llvm_needs,
 )
 
-jit_sources = files('imports.c')
-subdir('core')
+jit_sources = []
+subdir('builder')
+subdir('backend')
+subdir('cache')
+subdir('texel')
 subdir('texture')
 subdir('shader')
 subdir('stage')
@@ -34,7 +37,4 @@ jit_lib = static_library(
 )
 jit_dep = declare_dependency(link_with: jit_lib, dependencies: [ir_dep, format_dep])
 # For unit tests of the JIT's own parts.
-jit_private_dep = declare_dependency(
-  include_directories: include_directories('.'),
-  dependencies: [jit_dep, llvm],
-)
+jit_private_dep = declare_dependency(dependencies: [jit_dep, llvm])

@@ -1,4 +1,4 @@
-#include "scoria/bins.h"
+#include "scoria/raster/bins.h"
 
 /* Entries are read in whole cache lines. */
 #define USABLE_SEGMENT_BYTES (SEGMENT_BYTES - CACHE_LINE_BYTES)
@@ -116,6 +116,7 @@ void bin_lists_finish(struct bin_lists *lists)
 
 bool bin_lists_set_grid(struct bin_lists *lists, const struct bin_grid *grid, uint32_t max_segments)
 {
+    assert(lists->waiting_count == 0);
     size_t bin_count = bin_grid_size(grid);
     if (bin_count > lists->bin_capacity) {
         bin_lists_finish(lists);

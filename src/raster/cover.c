@@ -1,6 +1,6 @@
 /* Coverage of a large shape within one tile, which is 8x8 stamps. */
-#include "quads.h"
-#include "shape.h"
+#include "raster/quads.h"
+#include "raster/shape.h"
 
 #define TILE_STAMPS (TILE_SIZE / STAMP_SIZE)
 #define BLOCKS_PER_STAMP (STAMP_SIZE / BLOCK_SIZE)

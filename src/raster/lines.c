@@ -1,10 +1,10 @@
 /* Line set-up. Every kind of line is a band along the segment, cut off by two end caps. */
-#include "shape_group.h"
+#include "raster/shape_group.h"
 
 #define HALF_PIXEL (SUBPIXELS / 2)
 #define STIPPLE_BITS 16
 
-/* In subpixels. */
+/* The coordinates here are in subpixels. */
 struct band {
     vint side_x, side_y;     /* from the segment to the band's left edge */
     vint cap_x[2], cap_y[2]; /* a point on each end cap, which is parallel to the side vector */

@@ -1,5 +1,5 @@
 /* Point set-up: a square around the vertex. */
-#include "shape_group.h"
+#include "raster/shape_group.h"
 
 static vfloat point_sizes(const struct primitive_group *group)
 {

@@ -1,4 +1,4 @@
-#include "quads.h"
+#include "raster/quads.h"
 
 #include <stdatomic.h>
 

@@ -1,8 +1,8 @@
 /* Collects covered quads into the list that the fragment function shades. */
 #pragma once
 
-#include "scoria/raster.h"
-#include "stamp.h"
+#include "raster/stamp.h"
+#include "scoria/raster/raster.h"
 
 #define quads_shade THIS_ISA(quads_shade)
 #define quads_add_run THIS_ISA(quads_add_run)

@@ -1,7 +1,7 @@
 /* Derives a struct raster_setup from Vulkan's state. */
 #include <math.h>
 
-#include "scoria/raster.h"
+#include "scoria/raster/raster.h"
 
 static uint32_t rasterized_corner_count(VkPolygonMode polygon_mode, uint32_t corner_count)
 {
@@ -39,7 +39,7 @@ static void place_samples(struct raster_setup *setup)
 }
 
 /* One axis of the viewport, the scissor and the render area, in pixels. */
-struct axis {
+struct viewport_axis {
     float viewport_start, viewport_size;
     int64_t scissor_start, scissor_size;
     int64_t area_start, area_size;
@@ -55,8 +55,8 @@ static int64_t first_pixel_from(float position)
  * The scissor cuts lines and triangles to the viewport, so a triangle needs clipping only at the
  * guard band. A point whose centre is inside may reach beyond it.
  */
-static void transform_axis(struct viewport_transform *transform, uint32_t index, struct axis axis,
-                           uint32_t corner_count)
+static void transform_axis(struct viewport_transform *transform, uint32_t index,
+                           struct viewport_axis axis, uint32_t corner_count)
 {
     float scale = axis.viewport_size / 2, offset = axis.viewport_start + scale;
     float low = -1, high = 1;
@@ -83,10 +83,11 @@ static struct viewport_transform transform_viewport(const struct raster_setup *s
                                                     VkRect2D area)
 {
     struct viewport_transform transform = {0};
-    struct axis x = {viewport.x,           viewport.width, scissor.offset.x,
-                     scissor.extent.width, area.offset.x,  area.extent.width};
-    struct axis y = {viewport.y,    viewport.height,   scissor.offset.y, scissor.extent.height,
-                     area.offset.y, area.extent.height};
+    struct viewport_axis x = {viewport.x,           viewport.width, scissor.offset.x,
+                              scissor.extent.width, area.offset.x,  area.extent.width};
+    struct viewport_axis y = {viewport.y,       viewport.height,
+                              scissor.offset.y, scissor.extent.height,
+                              area.offset.y,    area.extent.height};
     transform_axis(&transform, 0, x, setup->corner_count);
     transform_axis(&transform, 1, y, setup->corner_count);
     transform.scale[2] = viewport.maxDepth - viewport.minDepth;
@@ -108,10 +109,12 @@ static uint32_t primitive_bytes(const struct vertex_layout *layout, bool reads_i
 void raster_setup_init(struct raster_setup *setup, const struct draw_state *state,
                        uint32_t corner_count, VkRect2D render_area, VkFormat depth_format)
 {
+    assert(corner_count >= 1 && corner_count <= 3);
+    assert(state->viewport->count <= MAX_VIEWPORTS);
     const struct raster_state *raster = state->raster;
     *setup = (struct raster_setup){
         .state = raster,
-        .layout = state->geometry->output,
+        .layout = state->pre_raster->output,
         .corner_count = rasterized_corner_count(raster->polygon_mode, corner_count),
         .clips_depth = raster->depth_clip == DEPTH_CLIP_UNLESS_CLAMPED
                            ? !raster->depth_clamp
@@ -120,7 +123,8 @@ void raster_setup_init(struct raster_setup *setup, const struct draw_state *stat
         .reads_inputs = state->fragment->reads_inputs,
         .near_plane = raster->depth_negative_one_to_one ? -1.0f : 0.0f,
         .depth_unit = depth_unit(depth_format),
-        .primitive_bytes = primitive_bytes(state->geometry->output, state->fragment->reads_inputs),
+        .primitive_bytes =
+            primitive_bytes(state->pre_raster->output, state->fragment->reads_inputs),
         .samples = MAX(raster->samples, 1),
         .viewport_count = state->viewport->count,
     };

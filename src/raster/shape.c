@@ -1,5 +1,5 @@
 /* Binning of shapes that are too large for a stamp, and of attachment clears. */
-#include "shape.h"
+#include "raster/shape.h"
 
 #define TILE_SUBPIXELS ((int64_t)TILE_SIZE * SUBPIXELS)
 /* So that the entries for the widest framebuffer fit in half a segment. */
@@ -7,7 +7,7 @@
 #define MAX_PRIMITIVE_BYTES \
     (sizeof(struct primitive) + 3 * (MAX_VARYING_WORDS + 32) * sizeof(float))
 
-/* Inclusive. */
+/* The bounds here include their last row and column. */
 struct tile_range {
     uint32_t min_x, min_y, max_x, max_y;
 };

@@ -5,7 +5,7 @@
  */
 #pragma once
 
-#include "scoria/raster.h"
+#include "scoria/raster/raster.h"
 
 #define MAX_OWN_EDGES 4
 /* The scissor adds an edge where it cuts. */

@@ -1,6 +1,6 @@
 /* Finds what a vector of shapes may cover, and exactly what the small ones do. */
-#include "shape_group.h"
-#include "stamp.h"
+#include "raster/shape_group.h"
+#include "raster/stamp.h"
 
 static ALWAYS_INLINE vint edge_value(const struct edge_group *edge, vint x, vint y)
 {

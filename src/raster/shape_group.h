@@ -1,8 +1,8 @@
 /* The set-up that points, lines and triangles share, a vector of them at a time. */
 #pragma once
 
-#include "scoria/primitive_group.h"
-#include "shape.h"
+#include "raster/shape.h"
+#include "scoria/raster/primitive_group.h"
 
 struct screen_point {
     vint x, y; /* in subpixels */
@@ -14,7 +14,7 @@ struct edge_group {
     vint a, b, x, y;
 };
 
-/* See struct plane. */
+/* A `struct plane` for each lane. */
 struct plane_group {
     vfloat at_origin, dx, dy;
 };

@@ -1,7 +1,7 @@
 /* Writes the shapes that survive culling into the bins: a struct primitive each, and its entries.
  */
-#include "shape_group.h"
-#include "stamp.h"
+#include "raster/shape_group.h"
+#include "raster/stamp.h"
 
 #define HEADER_VEC4S (sizeof(struct primitive) / VEC4_BYTES)
 /* A stamp can lie across the corner of four tiles. */

@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "scoria/simd.h"
+#include "scoria/util/simd.h"
 
 #define STAMP_SIZE 8
 #define STAMP_QUADS 16

@@ -1,6 +1,6 @@
 /* Walks a tile's bin list in primitive order. */
-#include "quads.h"
-#include "shape.h"
+#include "raster/quads.h"
+#include "raster/shape.h"
 
 /* Another core, or main memory, has the bins: a tile asks for them well before it needs them. */
 #define RANGES_AHEAD 12

@@ -1,5 +1,5 @@
 /* Triangle set-up: facing, culling, edges and planes. */
-#include "shape_group.h"
+#include "raster/shape_group.h"
 
 #define WIDEN(value) __builtin_convertvector(value, vdouble)
 #define NARROW(value) __builtin_convertvector(value, vfloat)
@@ -14,7 +14,7 @@ struct sides {
 };
 
 /* The screen-space weights of the second and third corner, as planes. */
-struct barycentrics {
+struct weight_planes {
     vdouble at_origin[2], dx[2], dy[2];
 };
 
@@ -54,7 +54,7 @@ static void outline(struct shape_group *shapes, const struct screen_point p[3],
 }
 
 /* (x, y) is the origin, in subpixels from the first corner. */
-static ALWAYS_INLINE void find_barycentrics(struct barycentrics *b, const struct sides *sides,
+static ALWAYS_INLINE void find_barycentrics(struct weight_planes *b, const struct sides *sides,
                                             vint x, vint y)
 {
     vdouble scale = 1.0 / sides->doubled_area, pixel_scale = scale * SUBPIXELS;
@@ -66,7 +66,7 @@ static ALWAYS_INLINE void find_barycentrics(struct barycentrics *b, const struct
     b->dy[1] = sides->x1 * pixel_scale;
 }
 
-static ALWAYS_INLINE struct plane_group plane_through(const struct barycentrics *b, vfloat value0,
+static ALWAYS_INLINE struct plane_group plane_through(const struct weight_planes *b, vfloat value0,
                                                       vfloat value1, vfloat value2)
 {
     vdouble first = WIDEN(value0), d1 = WIDEN(value1) - first, d2 = WIDEN(value2) - first;
@@ -82,7 +82,7 @@ static ALWAYS_INLINE void fit_planes(struct shape_group *shapes,
                                      const struct screen_point p[3], const struct sides *sides)
 {
     const struct raster_setup *setup = group->draw->setup;
-    struct barycentrics b;
+    struct weight_planes b;
     find_barycentrics(&b, sides, shapes->origin_x * SUBPIXELS - p[0].x,
                       shapes->origin_y * SUBPIXELS - p[0].y);
     shapes->depth = plane_through(&b, p[0].z, p[1].z, p[2].z);

@@ -1,5 +1,5 @@
 /* Arithmetic, bit, comparison and logical instructions, and the integer dot products. */
-#include "emit.h"
+#include "spirv/emit.h"
 
 enum adjustment {
     SWAP = 1 << 0,   /* the operands */

@@ -1,6 +1,6 @@
 /* What orders invocations against each other: atomics, barriers and the clock. */
-#include "bounds.h"
-#include "emit.h"
+#include "spirv/bounds.h"
+#include "spirv/emit.h"
 
 enum atomic_operand {
     ATOMIC_POINTER,

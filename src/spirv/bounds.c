@@ -1,12 +1,12 @@
 /* Adds the code that reports out-of-range accesses. The accesses guard themselves. */
-#include "bounds.h"
+#include "spirv/bounds.h"
 
 #include <spirv/unified1/NonSemanticShaderDebugInfo100.h>
 #include <stdio.h>
 #include <xxhash.h>
 
-#include "emit.h"
-#include "scoria/bounds_report.h"
+#include "scoria/util/bounds_report.h"
+#include "spirv/emit.h"
 
 #define FILE_NAME_BYTES 96
 
@@ -59,7 +59,7 @@ static void describe_line(struct translator *t, char *text, size_t room)
     if (t->line_position && t->now.opcode != SpvOpNoLine) {
         uint32_t line = follow_line(t);
         const char *file = t->now.opcode == SpvOpString ? spv_string(t, &(uint32_t){0}) : "";
-        /* The end of a long path says the most. */
+        /* A file's path that is too long loses its start, which says least. */
         size_t length = strlen(file);
         snprintf(text, room, "%s:%u", file + length - MIN(length, FILE_NAME_BYTES), line);
     }

@@ -1,7 +1,7 @@
 /* The checks of SCORIA_DEBUG=bounds. Each does nothing unless the source asks for reports. */
 #pragma once
 
-#include "pointer.h"
+#include "spirv/pointer.h"
 
 /* To be shown each instruction of a block, to follow the source line. */
 void spv_track_line(struct translator *t);

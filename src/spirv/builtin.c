@@ -1,6 +1,6 @@
 /* Built-in variables: those that pass between stages in slots, and those that the system gives. */
-#include "emit.h"
-#include "pointer.h"
+#include "spirv/emit.h"
+#include "spirv/pointer.h"
 
 #define VERTEX (1U << STAGE_VERTEX)
 #define CONTROL (1U << STAGE_TESS_CONTROL)

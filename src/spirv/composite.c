@@ -1,5 +1,5 @@
 /* Instructions that only rearrange cells, and so build little or no code. */
-#include "emit.h"
+#include "spirv/emit.h"
 
 #define UNDEFINED_COMPONENT UINT32_MAX
 

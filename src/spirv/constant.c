@@ -1,5 +1,5 @@
 /* Constants and specialisation constants, which are the same thing once a pipeline is created. */
-#include "emit.h"
+#include "spirv/emit.h"
 
 /* Replaces `*bits` if the pipeline gives this constant a value. */
 static void specialize(struct translator *t, uint64_t *bits)

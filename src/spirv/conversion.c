@@ -1,6 +1,6 @@
 /* Conversions between numeric types, and between bits and pointers. */
-#include "emit.h"
-#include "pointer.h"
+#include "spirv/emit.h"
+#include "spirv/pointer.h"
 
 #define SMALLEST_NORMAL_HALF 0x1p-14
 

@@ -1,5 +1,5 @@
 /* Decorations and decoration groups. */
-#include "translator.h"
+#include "spirv/translator.h"
 
 void spv_merge_decorations(struct decorations *into, const struct decorations *from)
 {

@@ -1,7 +1,7 @@
 /* The decorations that change what a shader does. All others are dropped as they are read. */
 #pragma once
 
-#include "scoria/base.h"
+#include "scoria/util/base.h"
 
 /* X(name, SPIR-V's name) */
 #define DECORATIONS_WITH_LITERAL(X) \

@@ -1,7 +1,7 @@
 /* Shorthand for building scalar arithmetic, so that formulas read as formulas. */
 #pragma once
 
-#include "translator.h"
+#include "spirv/translator.h"
 
 static inline struct ir_instr *unary(struct translator *t, enum ir_op op, struct ir_instr *x)
 {

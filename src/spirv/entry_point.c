@@ -1,5 +1,5 @@
 /* The choice of entry point, and its execution modes. */
-#include "translator.h"
+#include "spirv/translator.h"
 
 static void declare_entry_point(struct translator *t)
 {

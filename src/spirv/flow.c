@@ -1,8 +1,8 @@
-/* Emits a function's graph as nested IR scopes, and inlines its calls. See graph.h. */
-#include "bounds.h"
-#include "emit.h"
-#include "graph.h"
-#include "pointer.h"
+/* Emits a function's graph as nested IR regions, and inlines its calls. See graph.h. */
+#include "spirv/bounds.h"
+#include "spirv/emit.h"
+#include "spirv/graph.h"
+#include "spirv/pointer.h"
 
 #define MAX_NESTED_JOINS 32
 
@@ -25,7 +25,7 @@ static struct label enter(struct translator *t, struct ir_instr *scope)
 
 static void leave(struct translator *t)
 {
-    spv_note(t, t->b.scope)->is_closed = true;
+    spv_note(t, t->b.region)->is_closed = true;
     ir_close(&t->b);
     t->nesting--;
 }
@@ -38,7 +38,7 @@ void spv_begin_if(struct translator *t, struct ir_instr *condition)
 
 void spv_end_if(struct translator *t)
 {
-    ir_break(&t->b, t->b.scope->parent);
+    ir_break(&t->b, t->b.region->parent);
     leave(t);
     leave(t);
 }
@@ -124,7 +124,7 @@ static void store_temporary(struct translator *t, struct ir_variable *variable, 
  */
 static void go_on_as_helpers(struct translator *t)
 {
-    struct ir_instr *block = t->b.scope;
+    struct ir_instr *block = t->b.region;
     while (block->op != IR_BLOCK)
         block = block->parent;
     ir_break(&t->b, block);

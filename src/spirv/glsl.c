@@ -3,8 +3,8 @@
 #include <math.h>
 #include <spirv/unified1/GLSL.std.450.h>
 
-#include "emit.h"
-#include "pointer.h"
+#include "spirv/emit.h"
+#include "spirv/pointer.h"
 
 #define MAX_COMPONENTS 4
 

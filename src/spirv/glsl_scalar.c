@@ -5,7 +5,7 @@
 #include <math.h>
 #include <spirv/unified1/GLSL.std.450.h>
 
-#include "emit.h"
+#include "spirv/emit.h"
 
 /* Beyond this, multiplying reaches slow denormals over too much of the range from 0 to 1. */
 #define MAX_MULTIPLIED_POWER 16

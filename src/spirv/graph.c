@@ -1,5 +1,5 @@
 /* Finds a function's blocks and edges, then its order, loops, dominators and joins. */
-#include "graph.h"
+#include "spirv/graph.h"
 
 static bool is_terminator(SpvOp opcode)
 {
@@ -59,7 +59,7 @@ static struct block *block_operand(struct translator *t, const struct block *use
     return block;
 }
 
-static struct edge *add_edge(struct translator *t, struct block *source, uint32_t operand)
+static struct branch *add_edge(struct translator *t, struct block *source, uint32_t operand)
 {
     struct block *target = block_operand(t, source, operand);
     if (target->last_source != source) {
@@ -74,9 +74,9 @@ static void add_switch_edges(struct translator *t, struct block *block)
 {
     const struct type *selector = spv_type(t, spv_id(t, spv_word(t, 0))->type_id);
     uint32_t literal_words = selector->scalar == IR_I64 ? 2 : 1;
-    const struct edge *default_edge = add_edge(t, block, 1);
+    const struct branch *default_edge = add_edge(t, block, 1);
     for (uint32_t i = 2; i < t->now.operand_count; i += literal_words + 1) {
-        struct edge *edge = add_edge(t, block, i + literal_words);
+        struct branch *edge = add_edge(t, block, i + literal_words);
         if (edge == default_edge)
             continue;
         struct switch_case *entry = SPV_NEW(t, struct switch_case);
@@ -96,7 +96,7 @@ static void find_edges(struct translator *t, struct block *block)
             block->continue_target = block_operand(t, block, 1);
     }
     spv_read(t, block->terminator_position);
-    block->edges = SPV_ARRAY(t, struct edge, t->now.operand_count / 2 + 1);
+    block->edges = SPV_ARRAY(t, struct branch, t->now.operand_count / 2 + 1);
     if (t->now.opcode == SpvOpBranch) {
         add_edge(t, block, 0);
     } else if (t->now.opcode == SpvOpBranchConditional) {

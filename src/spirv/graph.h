@@ -7,7 +7,7 @@
  */
 #pragma once
 
-#include "translator.h"
+#include "spirv/translator.h"
 
 struct phi {
     struct phi *next;
@@ -27,7 +27,7 @@ struct switch_case {
     uint64_t literal;
 };
 
-struct edge {
+struct branch {
     struct block *target;
     struct switch_case *cases; /* none on a switch's first edge, the default */
 };
@@ -53,13 +53,13 @@ struct block {
     struct block *next;
     uint32_t body_position, merge_position, terminator_position; /* in words; 0 if absent */
     struct phi_move *moves;
-    struct edge *edges; /* to distinct blocks; when true, then when false */
+    struct branch *edges; /* to distinct blocks; when true, then when false */
     uint32_t edge_count;
     struct block *merge, *continue_target;
 
     /* For building the graph. */
     struct block *last_source;
-    struct edge *edge_from_last_source;
+    struct branch *edge_from_last_source;
     bool is_reachable, is_visited;
     uint32_t next_successor;
     struct block *search_parent, *next_in_order;
@@ -83,5 +83,5 @@ struct function {
     struct function *next_callee; /* for a walk through the static call tree */
 };
 
-/* Does nothing the second time. */
+/* A function that is inlined many times is analysed once: a second call does nothing. */
 void spv_build_graph(struct translator *t, struct function *function);

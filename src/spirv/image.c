@@ -1,10 +1,10 @@
 /* Image instructions. Each becomes one IR_IMAGE, with the operands of image_op.h. */
-#include "bounds.h"
-#include "emit.h"
+#include "spirv/bounds.h"
+#include "spirv/emit.h"
 
 #define TEXEL_WORDS 4
 
-struct image_call {
+struct image_instruction {
     const struct type *type;
     struct image_op op;
     struct ir_instr *operands[IMAGE_OPERAND_COUNT];
@@ -30,13 +30,13 @@ static enum image_dim dim_of(struct translator *t, SpvDim dim)
     }
 }
 
-static struct image_call new_call(struct translator *t, const struct type *type,
-                                  enum image_action action)
+static struct image_instruction new_call(struct translator *t, const struct type *type,
+                                         enum image_action action)
 {
     enum image_dim dim = dim_of(t, type->image.dim);
     REQUIRE(t, !type->image.arrayed || (dim != IMAGE_3D && dim != IMAGE_BUFFER),
             "3D and buffer images cannot be arrayed");
-    return (struct image_call){
+    return (struct image_instruction){
         .type = type,
         .op = {.action = action,
                .dim = dim,
@@ -51,14 +51,14 @@ static bool uses_sampler(enum image_action action)
 }
 
 /* Operand 0 is the image. */
-static struct image_call start_call(struct translator *t, enum image_action action)
+static struct image_instruction start_call(struct translator *t, enum image_action action)
 {
     struct value image = spv_operand(t, 0);
     REQUIRE(t,
             image.type->kind == TYPE_SAMPLED_IMAGE ||
                 (image.type->kind == TYPE_IMAGE && !uses_sampler(action)),
             "%%%u is not the kind of image that it needs", spv_word(t, 0));
-    struct image_call call = new_call(t, image.type, action);
+    struct image_instruction call = new_call(t, image.type, action);
     call.operands[IMAGE_TEXTURE] = image.cells[0];
     if (uses_sampler(action)) {
         REQUIRE(t, call.op.dim != IMAGE_BUFFER && !image.type->image.multisampled,
@@ -98,14 +98,14 @@ static enum ir_type coordinate_type(const struct image_op *op)
     return uses_sampler(op->action) ? IR_F32 : IR_I32;
 }
 
-static void read_coordinate(struct translator *t, struct image_call *call)
+static void read_coordinate(struct translator *t, struct image_instruction *call)
 {
     read_words(t, 1, coordinate_type(&call->op), &call->operands[IMAGE_COORD],
                coordinate_count(&call->op));
 }
 
 /* Reads the operands of one bit of the mask, and returns how many those are. */
-static uint32_t read_image_operand(struct translator *t, struct image_call *call,
+static uint32_t read_image_operand(struct translator *t, struct image_instruction *call,
                                    SpvImageOperandsShift which, uint32_t operand)
 {
     struct ir_instr **operands = call->operands;
@@ -149,7 +149,8 @@ static uint32_t read_image_operand(struct translator *t, struct image_call *call
     }
 }
 
-static void read_image_operands(struct translator *t, struct image_call *call, uint32_t operand)
+static void read_image_operands(struct translator *t, struct image_instruction *call,
+                                uint32_t operand)
 {
     if (operand >= t->now.operand_count)
         return;
@@ -157,7 +158,7 @@ static void read_image_operands(struct translator *t, struct image_call *call, u
         operand += read_image_operand(t, call, (SpvImageOperandsShift)which, operand);
 }
 
-static struct ir_instr *add_call(struct translator *t, const struct image_call *call,
+static struct ir_instr *add_call(struct translator *t, const struct image_instruction *call,
                                  enum ir_type type)
 {
     spv_report_image(t, call->op, call->operands, coordinate_count(&call->op));
@@ -185,7 +186,7 @@ static enum ir_type result_word_type(enum ir_type type)
     return ir_type_bits(type) == 64 ? IR_I32 : word_type(type);
 }
 
-static void define_result(struct translator *t, const struct image_call *call)
+static void define_result(struct translator *t, const struct image_instruction *call)
 {
     const struct type *type = spv_result_type(t);
     REQUIRE(t, type->kind == TYPE_SCALAR || type->kind == TYPE_VECTOR,
@@ -197,7 +198,7 @@ static void define_result(struct translator *t, const struct image_call *call)
     spv_define_cells(t, cells, type->cell_count);
 }
 
-static void project(struct translator *t, struct image_call *call)
+static void project(struct translator *t, struct image_instruction *call)
 {
     REQUIRE(t, !call->op.arrayed, "an arrayed image cannot be sampled with projection");
     uint32_t axes = axis_count(&call->op);
@@ -212,7 +213,7 @@ static void project(struct translator *t, struct image_call *call)
 
 static void sample(struct translator *t, bool has_reference, bool is_projected)
 {
-    struct image_call call = start_call(t, IMAGE_SAMPLE);
+    struct image_instruction call = start_call(t, IMAGE_SAMPLE);
     if (has_reference)
         read_words(t, 2, IR_F32, &call.operands[IMAGE_DREF], 1);
     if (is_projected)
@@ -229,7 +230,7 @@ static void sample(struct translator *t, bool has_reference, bool is_projected)
 }
 
 /* With four offsets, each gives the texel (i0, j0) of its own footprint, which is component 3. */
-static void gather_four_times(struct translator *t, struct image_call *call)
+static void gather_four_times(struct translator *t, struct image_instruction *call)
 {
     enum ir_type type = spv_result_type(t)->scalar;
     struct ir_instr *cells[TEXEL_WORDS];
@@ -245,7 +246,7 @@ static void gather_four_times(struct translator *t, struct image_call *call)
 
 static void gather(struct translator *t, bool has_reference)
 {
-    struct image_call call = start_call(t, IMAGE_GATHER);
+    struct image_instruction call = start_call(t, IMAGE_GATHER);
     REQUIRE(t, call.op.dim == IMAGE_2D || call.op.dim == IMAGE_CUBE,
             "only 2D and cube images can be gathered from");
     read_coordinate(t, &call);
@@ -261,7 +262,7 @@ static void gather(struct translator *t, bool has_reference)
 }
 
 /* An input attachment's coordinate is relative to the fragment, in the layer being drawn. */
-static void move_to_fragment(struct translator *t, struct image_call *call)
+static void move_to_fragment(struct translator *t, struct image_instruction *call)
 {
     REQUIRE(t, t->shader->stage == STAGE_FRAGMENT, "input attachments need a fragment shader");
     struct ir_instr **coordinate = &call->operands[IMAGE_COORD];
@@ -274,7 +275,7 @@ static void move_to_fragment(struct translator *t, struct image_call *call)
 
 static void fetch(struct translator *t)
 {
-    struct image_call call = start_call(t, IMAGE_FETCH);
+    struct image_instruction call = start_call(t, IMAGE_FETCH);
     read_coordinate(t, &call);
     read_image_operands(t, &call, 2);
     if (call.type->image.dim == SpvDimSubpassData)
@@ -295,7 +296,7 @@ static void set_data(struct translator *t, struct ir_instr **words, struct ir_in
 
 static void write_texel(struct translator *t)
 {
-    struct image_call call = start_call(t, IMAGE_WRITE);
+    struct image_instruction call = start_call(t, IMAGE_WRITE);
     read_coordinate(t, &call);
     struct value texel = spv_vector(t, 2);
     struct ir_instr **data = &call.operands[IMAGE_DATA];
@@ -310,7 +311,7 @@ static void write_texel(struct translator *t)
 
 static void query(struct translator *t, enum image_action action)
 {
-    struct image_call call = start_call(t, action);
+    struct image_instruction call = start_call(t, action);
     if (action == IMAGE_QUERY_LOD)
         read_coordinate(t, &call);
     if (t->now.opcode == SpvOpImageQuerySizeLod)
@@ -351,7 +352,7 @@ struct ir_instr *spv_texel_atomic(struct translator *t, const struct value *poin
                                   struct ir_instr *comparator)
 {
     REQUIRE(t, ir_type_bits(value->type) >= 32, "atomics on images have 32 or 64 bits");
-    struct image_call call = new_call(t, pointer->pointer->image, IMAGE_ATOMIC);
+    struct image_instruction call = new_call(t, pointer->pointer->image, IMAGE_ATOMIC);
     call.op.atomic = op;
     call.operands[IMAGE_TEXTURE] = pointer->cells[TEXEL_TEXTURE];
     for (uint32_t i = 0; i < coordinate_count(&call.op); i++)

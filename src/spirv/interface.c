@@ -1,6 +1,6 @@
 /* Gives each scalar of an input or output its slot, and records the slot's decorations. */
-#include "emit.h"
-#include "pointer.h"
+#include "spirv/emit.h"
+#include "spirv/pointer.h"
 
 #define WORD_BYTES 4
 #define LOCATION_WORDS 4

@@ -4,8 +4,8 @@
  * A slot must be constant in the IR, so an access with a run-time index tries each cell that the
  * pointer can reach. All but one fold away when a loop is unrolled.
  */
-#include "bounds.h"
-#include "emit.h"
+#include "spirv/bounds.h"
+#include "spirv/emit.h"
 
 /* Where one read or write of a slot goes. */
 struct io_access {

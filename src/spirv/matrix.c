@@ -1,5 +1,5 @@
 /* Products of vectors and matrices, determinants and inverses. */
-#include "emit.h"
+#include "spirv/emit.h"
 
 #define MAX_ORDER 4
 

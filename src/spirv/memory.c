@@ -1,11 +1,11 @@
 /* Moves values between cells and their layout in memory, up to four adjacent scalars at a time. */
-#include "bounds.h"
-#include "emit.h"
+#include "spirv/bounds.h"
+#include "spirv/emit.h"
 
 #define MAX_RUN 4
 
 /* Scalars of one type that lie side by side, and are not yet loaded or stored. */
-struct run {
+struct scalar_run {
     enum ir_type type;
     uint32_t offset_bytes;
     enum ir_memory_flags flags;
@@ -17,7 +17,7 @@ struct access {
     struct translator *t;
     enum ir_op op;
     const struct value *pointer;
-    struct run run;
+    struct scalar_run run;
 };
 
 /* Where a part of the value lies, from the pointer on. */
@@ -67,7 +67,7 @@ static enum ir_type stored_type(enum ir_type type)
     return type == IR_BOOL ? IR_I32 : type;
 }
 
-static uint32_t run_bytes(const struct run *run)
+static uint32_t run_bytes(const struct scalar_run *run)
 {
     return run->count * ir_type_bits(stored_type(run->type)) / 8;
 }
@@ -75,7 +75,7 @@ static uint32_t run_bytes(const struct run *run)
 static void flush(struct access *access)
 {
     struct translator *t = access->t;
-    struct run *run = &access->run;
+    struct scalar_run *run = &access->run;
     if (!run->count)
         return;
     enum ir_type type = stored_type(run->type);
@@ -111,12 +111,12 @@ static void flush(struct access *access)
 static void add_scalar(struct access *access, enum ir_type type, struct site site,
                        struct ir_instr **cell)
 {
-    struct run *run = &access->run;
+    struct scalar_run *run = &access->run;
     if (run->count == MAX_RUN || run->type != type || run->flags != site.flags ||
         run->offset_bytes + run_bytes(run) != site.offset_bytes)
         flush(access);
     if (!run->count)
-        *run = (struct run){type, site.offset_bytes, site.flags};
+        *run = (struct scalar_run){type, site.offset_bytes, site.flags};
     run->cells[run->count++] = cell;
 }
 

@@ -1,6 +1,6 @@
 /* The one pass over the whole module: everything outside functions, and where each function is. */
-#include "graph.h"
-#include "pointer.h"
+#include "spirv/graph.h"
+#include "spirv/pointer.h"
 
 static const SpvCapability supported_capabilities[] = {
     SpvCapabilityMatrix,

@@ -1,6 +1,6 @@
 /* The rules of "Geometry Shader Passthrough", which VK_NV_geometry_shader_passthrough adds. */
-#include "graph.h"
-#include "pointer.h"
+#include "spirv/graph.h"
+#include "spirv/pointer.h"
 
 static bool has_passthrough(const struct variable *variable)
 {

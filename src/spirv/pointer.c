@@ -1,8 +1,8 @@
 /* Access chains, loads, stores and the other instructions on pointers, in every place. */
-#include "pointer.h"
+#include "spirv/pointer.h"
 
-#include "bounds.h"
-#include "emit.h"
+#include "spirv/bounds.h"
+#include "spirv/emit.h"
 
 struct value spv_new_pointer(struct translator *t, struct type *type, struct pointer pointer)
 {

@@ -1,7 +1,7 @@
 /* Variables, pointers into them, and the places where their contents live. */
 #pragma once
 
-#include "translator.h"
+#include "spirv/translator.h"
 
 enum place {
     PLACE_CELLS,       /* an IR variable; the offset counts cells */

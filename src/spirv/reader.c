@@ -2,7 +2,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-#include "translator.h"
+#include "spirv/translator.h"
 
 #define NEWEST_VERSION 0x00010600U
 /* Ids may be sparse, so their table has two levels. */

@@ -1,5 +1,5 @@
 /* Makes the copy of a module that the validator sees. See reduce.h. */
-#include "reduce.h"
+#include "spirv/reduce.h"
 
 /* Read as C, SPIRV-Tools' header before 2025.4 defines this symbol in every file that has it. */
 #define kDefaultMaxIdBound spv_reduce_max_id_bound

@@ -8,8 +8,8 @@
  */
 #pragma once
 
-#include "scoria/hash_map.h"
-#include "translator.h"
+#include "scoria/util/hash_map.h"
+#include "spirv/translator.h"
 
 struct spv_parsed_instruction_t;
 
@@ -42,5 +42,5 @@ struct reduction *spv_start_reduction(struct translator *t);
 /* Takes each instruction in turn. Called by the parser, so it returns false rather than jump. */
 bool spv_reduce(struct reduction *r, const struct spv_parsed_instruction_t *instruction,
                 uint32_t position);
-/* Must follow, also after a failure. */
+/* Frees what reducing has allocated. Call it after a failure too. */
 void spv_finish_reduction(struct reduction *r);

@@ -1,5 +1,5 @@
 /* Instructions that read across lanes: derivatives and subgroup operations. */
-#include "emit.h"
+#include "spirv/emit.h"
 
 #define QUAD_LANES 4
 #define BALLOT_WORDS 4

@@ -1,8 +1,8 @@
 /* The steps of a translation, and the choice of an instruction's family. */
 #include <stdio.h>
 
-#include "bounds.h"
-#include "scoria/ir_passes.h"
+#include "scoria/ir/passes.h"
+#include "spirv/bounds.h"
 
 void spv_translate_operation(struct translator *t)
 {
@@ -74,6 +74,7 @@ bool spv_try(struct translator *t, void (*work)(struct translator *t), struct fa
 
 void spirv_translate(struct ir_shader *shader, const struct spirv_source *source)
 {
+    assert(shader->arena.on_failure && !shader->body.first);
     struct failure *caller = shader->arena.on_failure;
     struct translator t = {
         .b.shader = shader, .shader = shader, .source = source, .workgroup_packing = PACKED};

@@ -7,10 +7,10 @@
  */
 #pragma once
 
-#include "grammar.h"
-#include "scoria/ir_build.h"
-#include "scoria/spirv.h"
-#include "type.h"
+#include "scoria/ir/build.h"
+#include "scoria/spirv/spirv.h"
+#include "spirv/grammar.h"
+#include "spirv/type.h"
 
 #define SPIRV_HEADER_WORDS 5
 #define MAX_CELLS SPIRV_MAX_VALUE_SCALARS

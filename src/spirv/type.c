@@ -1,5 +1,5 @@
 /* Type declarations, with each type's cells and its layout in memory. */
-#include "emit.h"
+#include "spirv/emit.h"
 
 #define NO_VALUE (MAX_CELLS + 1)
 #define MAX_SIZE_BYTES (UINT64_C(1) << 31)

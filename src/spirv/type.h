@@ -6,8 +6,8 @@
 
 #include <spirv/unified1/spirv.h>
 
-#include "decoration.h"
-#include "scoria/ir.h"
+#include "scoria/ir/ir.h"
+#include "spirv/decoration.h"
 
 enum type_kind {
     TYPE_VOID,

@@ -12,8 +12,8 @@
 #define kDefaultMaxIdBound spv_validate_max_id_bound
 #include <spirv-tools/libspirv.h>
 
-#include "reduce.h"
-#include "scoria/bad_alloc.h"
+#include "scoria/util/bad_alloc.h"
+#include "spirv/reduce.h"
 
 /* The validator's time grows faster than a module does, so past these only the parser runs. */
 #define MAX_VALIDATED_WORDS (1U << 18) /* and ids */
@@ -21,7 +21,7 @@
 #define MAX_VALIDATED_NESTING_SUM 8192U
 #define MAX_VALIDATED_TYPE_VISITS (1U << 22)
 
-/* More than SPIRV-Tools needs. */
+/* SPIRV-Tools is called only if this much memory is free, which is more than it needs. */
 #define SPARE_BYTES ((size_t)1 << 20)
 #define PARSER_BYTES_PER_WORD 32
 #define VALIDATOR_BYTES_PER_WORD 256
@@ -44,7 +44,7 @@ static const struct {
 };
 
 /* One call of the parser or the validator. */
-struct run {
+struct tool_call {
     const struct translator *t;
     spv_const_binary_t binary;
     struct reduction *reduction; /* or NULL */
@@ -65,7 +65,7 @@ bool spv_may_dangle(SpvOp opcode)
 
 static spv_result_t visit_instruction(void *context, const spv_parsed_instruction_t *instruction)
 {
-    struct run *run = context;
+    struct tool_call *run = context;
     bool is_ignored = instruction->opcode == SpvOpExtInst &&
                       instruction->ext_inst_type != SPV_EXT_INST_TYPE_GLSL_STD_450;
     bool is_checked = !is_ignored && !spv_may_dangle(instruction->opcode);
@@ -84,7 +84,7 @@ static spv_result_t visit_instruction(void *context, const spv_parsed_instructio
     return SPV_SUCCESS;
 }
 
-static void keep_diagnostic(struct run *run, spv_diagnostic diagnostic)
+static void keep_diagnostic(struct tool_call *run, spv_diagnostic diagnostic)
 {
     snprintf(run->message, sizeof(run->message), "%s",
              diagnostic ? diagnostic->error : "it is not valid");
@@ -94,7 +94,7 @@ static void keep_diagnostic(struct run *run, spv_diagnostic diagnostic)
 
 static void call_parser(void *context)
 {
-    struct run *run = context;
+    struct tool_call *run = context;
     spv_context tools = spvContextCreate(SPV_ENV_VULKAN_1_3);
     spv_diagnostic diagnostic = NULL;
     run->result = spvBinaryParse(tools, run, run->binary.code, run->binary.wordCount, NULL,
@@ -106,7 +106,7 @@ static void call_parser(void *context)
 /* As for a device with every feature that relaxes a rule. */
 static void call_validator(void *context)
 {
-    struct run *run = context;
+    struct tool_call *run = context;
     bool is_strict = !run->reduction;
     spv_context tools = spvContextCreate(is_strict ? SPV_ENV_VULKAN_1_3 : SPV_ENV_UNIVERSAL_1_6);
     spv_validator_options options = spvValidatorOptionsCreate();
@@ -122,14 +122,14 @@ static void call_validator(void *context)
     spvContextDestroy(tools);
 }
 
-static void run_tool(struct run *run, void (*tool)(void *run), size_t bytes_per_word)
+static void run_tool(struct tool_call *run, void (*tool)(void *run), size_t bytes_per_word)
 {
     if (!memory_has_room(SPARE_BYTES + run->binary.wordCount * bytes_per_word) ||
         !run_catching_bad_alloc(tool, run))
         run->result = SPV_ERROR_OUT_OF_MEMORY;
 }
 
-static bool has_found_fault(struct translator *t, const struct run *run)
+static bool has_found_fault(struct translator *t, const struct tool_call *run)
 {
     if (run->result == SPV_ERROR_OUT_OF_MEMORY)
         fail_with(&t->failure, VK_ERROR_OUT_OF_HOST_MEMORY, "out of memory");
@@ -150,7 +150,7 @@ static spv_const_binary_t without_source_language(struct translator *t)
 
 static void parse(struct translator *t, spv_const_binary_t binary, struct reduction *reduction)
 {
-    struct run run = {t, binary, reduction, SPIRV_HEADER_WORDS};
+    struct tool_call run = {t, binary, reduction, SPIRV_HEADER_WORDS};
     run_tool(&run, call_parser, PARSER_BYTES_PER_WORD);
     if (reduction)
         spv_finish_reduction(reduction);
@@ -164,7 +164,7 @@ static void parse(struct translator *t, spv_const_binary_t binary, struct reduct
 
 void spv_apply_all_rules(struct translator *t)
 {
-    struct run run = {t, without_source_language(t)};
+    struct tool_call run = {t, without_source_language(t)};
     parse(t, run.binary, NULL);
     run_tool(&run, call_validator, VALIDATOR_BYTES_PER_WORD);
     REQUIRE(t, !has_found_fault(t, &run), "%s", run.message);
@@ -182,7 +182,7 @@ static bool is_harmful(const char *message, struct origin origin)
 
 static void refuse_harmful_fault(struct translator *t, struct reduction *reduction)
 {
-    struct run run = {t, {reduction->words, reduction->word_count}, reduction};
+    struct tool_call run = {t, {reduction->words, reduction->word_count}, reduction};
     run_tool(&run, call_validator, VALIDATOR_BYTES_PER_WORD);
     if (!has_found_fault(t, &run))
         return;

@@ -1,6 +1,6 @@
 /* The values of ids: looking them up from any scope, and defining them with the right types. */
-#include "emit.h"
-#include "pointer.h"
+#include "spirv/emit.h"
+#include "spirv/pointer.h"
 
 struct instr_note *spv_note(struct translator *t, const struct ir_instr *instr)
 {

@@ -1,8 +1,8 @@
 /* Variables of each storage class, and the descriptors behind those that have them. */
 #include <stdlib.h>
 
-#include "emit.h"
-#include "pointer.h"
+#include "spirv/emit.h"
+#include "spirv/pointer.h"
 
 static void note_unknown_write(struct translator *t, uint32_t pointer_id)
 {

@@ -1,4 +1,4 @@
-#include "scoria/affinity.h"
+#include "scoria/util/affinity.h"
 
 #include <dirent.h>
 #include <sched.h>

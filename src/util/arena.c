@@ -1,8 +1,8 @@
-#include "scoria/arena.h"
+#include "scoria/util/arena.h"
 
 #include <stdlib.h>
 
-#include "scoria/failure.h"
+#include "scoria/util/failure.h"
 
 #define FIRST_CHUNK_BYTES ((size_t)4 << 10)
 #define LARGEST_CHUNK_BYTES ((size_t)1 << 20)
@@ -49,6 +49,7 @@ static bool advance(struct arena *arena, size_t bytes)
 
 void *arena_reserve(struct arena *arena, size_t bytes, size_t alignment)
 {
+    assert(alignment <= CACHE_LINE_BYTES);
     uint8_t *start = (uint8_t *)align_up((uintptr_t)arena->cursor, alignment);
     if (UNLIKELY(!start || bytes > (size_t)(arena->end - start))) {
         if (!advance(arena, bytes)) {

@@ -1,5 +1,5 @@
 /* The boundary that std::bad_alloc does not cross. */
-#include "scoria/bad_alloc.h"
+#include "scoria/util/bad_alloc.h"
 
 #include <new>
 #include <sys/mman.h>

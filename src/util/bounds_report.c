@@ -1,10 +1,10 @@
 /* Prints each out-of-range access once. */
-#include "scoria/bounds_report.h"
+#include "scoria/util/bounds_report.h"
 
 #include <inttypes.h>
 #include <stdatomic.h>
 
-#include "scoria/log.h"
+#include "scoria/util/log.h"
 
 /* Past this many faulty sites, nobody is reading any more. */
 #define MAX_REPORTED_SITES 4096

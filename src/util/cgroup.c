@@ -1,5 +1,5 @@
 /* Reads the limits of either version of control groups. */
-#include "scoria/cgroup.h"
+#include "scoria/util/cgroup.h"
 
 #include <limits.h>
 #include <stdio.h>

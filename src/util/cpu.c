@@ -1,4 +1,4 @@
-#include "scoria/cpu.h"
+#include "scoria/util/cpu.h"
 
 #include <time.h>
 

@@ -1,4 +1,4 @@
-#include "scoria/digest.h"
+#include "scoria/util/digest.h"
 
 #include <link.h>
 #include <pthread.h>

@@ -1,9 +1,9 @@
-#include "scoria/failure.h"
+#include "scoria/util/failure.h"
 
 #include <stdarg.h>
 #include <stdio.h>
 
-#include "scoria/pool.h"
+#include "scoria/util/pool.h"
 
 void fail_with(struct failure *failure, VkResult result, const char *format, ...)
 {

@@ -1,4 +1,4 @@
-#include "scoria/file_limit.h"
+#include "scoria/util/file_limit.h"
 
 #include <errno.h>
 #include <sys/resource.h>

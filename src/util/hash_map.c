@@ -1,5 +1,5 @@
 /* Open addressing with linear probing, at most half full. */
-#include "scoria/hash_map.h"
+#include "scoria/util/hash_map.h"
 
 #include <stdlib.h>
 #include <xxhash.h>
@@ -48,6 +48,7 @@ void *hash_map_find(const struct hash_map *map, const void *key, size_t key_byte
 
 bool hash_map_insert(struct hash_map *map, const void *key, size_t key_bytes, void *value)
 {
+    assert(key && !hash_map_find(map, key, key_bytes));
     if (map->count >= map->capacity / 2 && !grow(map))
         return false;
     place(map, (struct hash_entry){hash_bytes(key, key_bytes), key, key_bytes, value});

@@ -1,4 +1,4 @@
-#include "scoria/log.h"
+#include "scoria/util/log.h"
 
 #include <stdarg.h>
 #include <stdio.h>

@@ -9,16 +9,16 @@ util_lib = static_library(
   'util',
   files(
     'affinity.c', 'arena.c', 'bad_alloc.cpp', 'bounds_report.c', 'cgroup.c', 'cpu.c', 'digest.c',
-    'failure.c', 'file_limit.c', 'hash_map.c', 'log.c', 'optional_library.c', 'pool.c', 'scratch.c',
-    'settings.c', 'shared_memory.c', 'simd.c', 'trace.c',
+    'failure.c', 'file_limit.c', 'hash_map.c', 'host_memory.c', 'log.c', 'optional_library.c',
+    'pool.c', 'scratch.c', 'settings.c', 'shared_memory.c', 'simd.c', 'trace.c',
   ),
-  include_directories: public_headers,
+  include_directories: [public_headers, private_headers],
   dependencies: util_needs,
   gnu_symbol_visibility: 'hidden',
 )
 util_dep = declare_dependency(
   link_with: util_lib,
-  include_directories: public_headers,
+  include_directories: [public_headers, private_headers],
   dependencies: util_needs,
 )
 

@@ -1,4 +1,4 @@
-#include "scoria/optional_library.h"
+#include "scoria/util/optional_library.h"
 
 #include <dlfcn.h>
 #include <pthread.h>

@@ -1,4 +1,4 @@
-#include "scoria/pool.h"
+#include "scoria/util/pool.h"
 
 #include <limits.h>
 #include <linux/futex.h>
@@ -9,8 +9,8 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "scoria/affinity.h"
-#include "scoria/cpu.h"
+#include "scoria/util/affinity.h"
+#include "scoria/util/cpu.h"
 
 #define THREAD_STACK_BYTES ((size_t)16 << 20)
 #define MAX_LOOP_THREADS 32
@@ -168,6 +168,7 @@ static void run_worker(void *context)
 
 struct pool *pool_create(uint32_t worker_count)
 {
+    assert(worker_count > 0);
     struct pool *pool = calloc(1, sizeof(*pool) + worker_count * sizeof(pthread_t));
     if (!pool)
         return NULL;

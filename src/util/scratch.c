@@ -1,4 +1,4 @@
-#include "scoria/scratch.h"
+#include "scoria/util/scratch.h"
 
 #include <stdlib.h>
 #include <sys/mman.h>

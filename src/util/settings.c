@@ -1,11 +1,11 @@
-#include "scoria/settings.h"
+#include "scoria/util/settings.h"
 
 #include <pthread.h>
 #include <stdlib.h>
 
-#include "scoria/affinity.h"
-#include "scoria/cgroup.h"
-#include "scoria/log.h"
+#include "scoria/util/affinity.h"
+#include "scoria/util/cgroup.h"
+#include "scoria/util/log.h"
 
 static const struct {
     const char *name, *help;

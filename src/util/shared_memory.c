@@ -1,12 +1,12 @@
 /* Shared memory as an anonymous file, which needs no name and no IPC namespace in common. */
-#include "scoria/shared_memory.h"
+#include "scoria/util/shared_memory.h"
 
 #include <errno.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "scoria/file_limit.h"
+#include "scoria/util/file_limit.h"
 
 int shared_memory_map(struct shared_memory *memory, size_t size_bytes)
 {

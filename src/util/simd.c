@@ -1,5 +1,5 @@
 /* The table behind simd_compress. */
-#include "scoria/simd.h"
+#include "scoria/util/simd.h"
 
 #define BIT(set, lane) ((set) >> (lane) & 1)
 #define MEMBERS_BELOW(set, lane) __builtin_popcount((set) & ((1 << (lane)) - 1))

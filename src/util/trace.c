@@ -1,5 +1,5 @@
 /* Writes spans in the Trace Event format, which Perfetto and chrome://tracing read. */
-#include "scoria/trace.h"
+#include "scoria/util/trace.h"
 
 #include <ctype.h>
 #include <errno.h>
@@ -8,8 +8,8 @@
 #include <stdio.h>
 #include <unistd.h>
 
-#include "scoria/file_limit.h"
-#include "scoria/log.h"
+#include "scoria/util/file_limit.h"
+#include "scoria/util/log.h"
 
 /* Formatting a span takes longer than many spans last, so it is done in batches. */
 #define PENDING_CAPACITY 8192
@@ -17,7 +17,7 @@
 /* Of any one event, and the end of the file after it. */
 #define MAX_EVENT_BYTES 256
 
-struct span {
+struct trace_span {
     const char *name;
     uint64_t start_nanoseconds, end_nanoseconds;
     pid_t thread;
@@ -32,7 +32,7 @@ static struct {
     pid_t process;
     uint32_t generation; /* counts the files opened */
     uint32_t pending_count;
-    struct span pending[PENDING_CAPACITY];
+    struct trace_span pending[PENDING_CAPACITY];
 } trace;
 
 /* Times are in microseconds. Integers keep the host's locale out of the decimal point. */
@@ -55,7 +55,7 @@ static bool has_room_for_event(void)
 static void write_pending_spans(void)
 {
     for (uint32_t i = 0; i < trace.pending_count && has_room_for_event(); i++) {
-        const struct span *span = &trace.pending[i];
+        const struct trace_span *span = &trace.pending[i];
         fprintf(trace.file, ",\n{\"ph\":\"X\",\"pid\":%d,\"tid\":%d,\"name\":\"%s\"", trace.process,
                 span->thread, span->name);
         write_time("ts", span->start_nanoseconds);
@@ -101,7 +101,7 @@ void trace_add_span(uint64_t start_nanoseconds, const char *name)
     pthread_mutex_lock(&lock);
     if (trace.file) {
         trace.pending[trace.pending_count++] =
-            (struct span){name, start_nanoseconds, end_nanoseconds, introduce_thread()};
+            (struct trace_span){name, start_nanoseconds, end_nanoseconds, introduce_thread()};
         if (trace.pending_count == PENDING_CAPACITY)
             write_pending_spans();
     }

@@ -5,13 +5,13 @@
 #include <errno.h>
 #include <time.h>
 
-#include "api/device/device.h"
-#include "api/out_array.h"
-#include "api/queue/queue.h"
-#include "api/resource/image.h"
-#include "api/resource/memory.h"
-#include "exec/executor.h"
-#include "scoria/cpu.h"
+#include "scoria/api/device/device.h"
+#include "scoria/api/device/out_array.h"
+#include "scoria/api/queue/queue.h"
+#include "scoria/api/resource/image.h"
+#include "scoria/api/resource/memory.h"
+#include "scoria/util/cpu.h"
+#include "scoria/util/pool.h"
 #include "wsi/window_claim.h"
 
 #define BAND_ROWS 32
@@ -293,14 +293,14 @@ struct present {
     uint32_t index;
 };
 
-static void run_present(struct executor *executor, const void *arguments)
+static void run_present(const void *arguments, struct pool *pool)
 {
     const struct present *present = arguments;
     VkResult result = VK_SUCCESS;
-    if (executor->lost)
+    if (!pool)
         result = VK_ERROR_DEVICE_LOST;
     else if (present->swapchain->presenter)
-        result = show_image(present->swapchain, present->index, executor->pool);
+        result = show_image(present->swapchain, present->index, pool);
     end_present(present->swapchain, present->index, result);
 }
 

@@ -6,10 +6,10 @@
 #include <poll.h>
 #include <unistd.h>
 
-#include "api/platform_entry_points.h"
-#include "api/resource/memory.h"
-#include "scoria/cpu.h"
-#include "scoria/shared_memory.h"
+#include "scoria/api/platform_entry_points.h"
+#include "scoria/api/resource/memory.h"
+#include "scoria/util/cpu.h"
+#include "scoria/util/shared_memory.h"
 #include "wsi/wayland_library.h"
 #include "wsi/window.h"
 

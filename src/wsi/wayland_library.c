@@ -1,6 +1,6 @@
 #include "wsi/wayland_library.h"
 
-#include "scoria/optional_library.h"
+#include "scoria/util/optional_library.h"
 
 struct wayland_library wl;
 

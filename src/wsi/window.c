@@ -1,10 +1,10 @@
 /* Surfaces, and the queries about them. */
 #include "wsi/window.h"
 
-#include "api/device/instance.h"
-#include "api/out_array.h"
-#include "api/resource/memory.h"
-#include "scoria/image_layout.h"
+#include "scoria/api/device/instance.h"
+#include "scoria/api/device/out_array.h"
+#include "scoria/api/resource/memory.h"
+#include "scoria/format/image_layout.h"
 
 static const VkSurfaceFormatKHR surface_formats[] = {
     {VK_FORMAT_B8G8R8A8_SRGB, VK_COLOR_SPACE_SRGB_NONLINEAR_KHR},

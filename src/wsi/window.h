@@ -1,7 +1,7 @@
 /* A VkSurfaceKHR, and what each window system provides for it. */
 #pragma once
 
-#include "api/object.h"
+#include "scoria/api/device/object.h"
 
 /* Every window system takes frames of packed rows of B, G, R and A bytes. */
 #define FRAME_PIXEL_BYTES 4

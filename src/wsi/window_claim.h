@@ -3,7 +3,7 @@
 
 #include "wsi/window.h"
 
-/* Zeroed at first. */
+/* A swapchain's hold on its window. A zeroed one holds nothing. */
 struct window_claim {
     const struct window *window;
     struct window_claim *next;

@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <sys/socket.h>
 
-#include "scoria/shared_memory.h"
+#include "scoria/util/shared_memory.h"
 #include "wsi/xcb_library.h"
 
 #define DEPTH_WITH_ALPHA 32

@@ -1,5 +1,5 @@
 /* VK_KHR_xcb_surface. */
-#include "api/platform_entry_points.h"
+#include "scoria/api/platform_entry_points.h"
 #include "wsi/x11.h"
 
 VkResult scoria_CreateXcbSurfaceKHR(VkInstance instance, const VkXcbSurfaceCreateInfoKHR *info,

@@ -1,6 +1,6 @@
 #include "wsi/xcb_library.h"
 
-#include "scoria/optional_library.h"
+#include "scoria/util/optional_library.h"
 
 struct xcb_library xcb;
 

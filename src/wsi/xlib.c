@@ -1,8 +1,8 @@
 /* VK_KHR_xlib_surface. */
 #include <X11/Xlib-xcb.h>
 
-#include "api/platform_entry_points.h"
-#include "scoria/optional_library.h"
+#include "scoria/api/platform_entry_points.h"
+#include "scoria/util/optional_library.h"
 #include "wsi/x11.h"
 
 static __typeof__(XGetXCBConnection) *connection_of;

@@ -3,8 +3,8 @@
 #include <stdlib.h>
 
 #include "../unit/spirv/layout.h"
-#include "scoria/ir_passes.h"
-#include "scoria/spirv.h"
+#include "scoria/ir/passes.h"
+#include "scoria/spirv/spirv.h"
 
 #define GENERATOR_WORD 2
 #define HEADER_WORDS 5

@@ -7,7 +7,7 @@
 #include <time.h>
 #include <vulkan/vulkan.h>
 
-#include "scoria/base.h"
+#include "scoria/util/base.h"
 
 struct gpu {
     VkInstance instance;

@@ -2,7 +2,7 @@
 #include "api/command/bind_point.h"
 
 #include "api/resource/descriptor_set.h"
-#include "scoria/jit.h"
+#include "scoria/jit/jit.h"
 
 static struct bind_point *bind_point_of(struct command_buffer *buffer, VkPipelineBindPoint which)
 {
@@ -32,7 +32,7 @@ void scoria_CmdBindPipeline(VkCommandBuffer commandBuffer,
         return;
     struct bind_point *point = bind_point_of(buffer, bound->bind_point);
     if (point->pipeline != bound)
-        point->dirty |= DIRTY_GEOMETRY_CODE | DIRTY_FRAGMENT_CODE;
+        point->dirty |= DIRTY_PRE_RASTER_CODE | DIRTY_FRAGMENT_CODE;
     /* Only as many bytes were copied as the previous pipeline could read. */
     if (point->pipeline && point->pipeline->push_constant_bytes < bound->push_constant_bytes)
         point->dirty |= DIRTY_PUSH_CONSTANTS;
@@ -118,9 +118,9 @@ static bool begin_push(struct command_buffer *buffer, VkPipelineBindPoint which,
 }
 
 void scoria_CmdPushDescriptorSet(VkCommandBuffer commandBuffer,
-                                    VkPipelineBindPoint pipelineBindPoint, VkPipelineLayout layout,
-                                    uint32_t set, uint32_t descriptorWriteCount,
-                                    const VkWriteDescriptorSet *pDescriptorWrites)
+                                 VkPipelineBindPoint pipelineBindPoint, VkPipelineLayout layout,
+                                 uint32_t set, uint32_t descriptorWriteCount,
+                                 const VkWriteDescriptorSet *pDescriptorWrites)
 {
     struct set_contents contents;
     if (!begin_push(command_buffer_from_handle(commandBuffer), pipelineBindPoint, layout, set,
@@ -131,9 +131,9 @@ void scoria_CmdPushDescriptorSet(VkCommandBuffer commandBuffer,
 }
 
 void scoria_CmdPushDescriptorSetWithTemplate(VkCommandBuffer commandBuffer,
-                                                VkDescriptorUpdateTemplate descriptorUpdateTemplate,
-                                                VkPipelineLayout layout, uint32_t set,
-                                                const void *pData)
+                                             VkDescriptorUpdateTemplate descriptorUpdateTemplate,
+                                             VkPipelineLayout layout, uint32_t set,
+                                             const void *pData)
 {
     const struct update_template *update = update_template_from_handle(descriptorUpdateTemplate);
     struct set_contents contents;

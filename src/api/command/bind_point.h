@@ -6,7 +6,7 @@
 
 /* For a command that is left out because it has no code to run. This fails the recording. */
 void bind_point_lacks_code(struct command_buffer *buffer, VkResult cause);
-/* The same, with a message. */
+/* For a command that has no pipeline bound. This reports that, and fails the recording. */
 void bind_point_report_no_pipeline(struct command_buffer *buffer, const char *kind);
 
 /* Brings `point->recorded` up to date, and leaves the dirty bits to the caller. */

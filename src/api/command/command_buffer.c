@@ -4,7 +4,7 @@
 #include "api/pipeline/render_pass.h"
 #include "api/pipeline/static_state.h"
 #include "api/resource/buffer.h"
-#include "scoria/sync_commands.h"
+#include "scoria/exec/sync_commands.h"
 
 void command_buffer_reset(struct command_buffer *buffer, bool release_memory)
 {

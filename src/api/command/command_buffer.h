@@ -1,11 +1,11 @@
 /* Command buffers: the list that is recorded, and the state that recording keeps track of. */
 #pragma once
 
-#include "api/object.h"
 #include "api/pipeline/state_table.h"
-#include "scoria/command_list.h"
-#include "scoria/draw.h"
-#include "scoria/transfer_commands.h"
+#include "scoria/abi/draw.h"
+#include "scoria/api/device/object.h"
+#include "scoria/exec/command_list.h"
+#include "scoria/exec/transfer_commands.h"
 
 struct pipeline;
 struct render_pass;

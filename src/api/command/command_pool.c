@@ -1,6 +1,6 @@
 /* Command pools, and the allocation of their buffers. */
 #include "api/command/command_buffer.h"
-#include "api/device/device.h"
+#include "scoria/api/device/device.h"
 
 struct command_pool {
     struct object object;

@@ -1,7 +1,7 @@
 /* Compute dispatches. */
 #include "api/command/bind_point.h"
 #include "api/resource/buffer.h"
-#include "scoria/compute_commands.h"
+#include "scoria/exec/compute_commands.h"
 
 /* False if there is nothing to run. */
 static bool prepare_dispatch(struct command_buffer *buffer, struct dispatch_state *state)

@@ -1,7 +1,7 @@
 /* The draw commands, and the binding of their index buffer. */
 #include "api/command/draw_state.h"
 #include "api/resource/buffer.h"
-#include "scoria/render_commands.h"
+#include "scoria/exec/render_commands.h"
 
 static uint32_t index_bytes_of(VkIndexType type)
 {

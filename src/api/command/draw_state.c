@@ -2,7 +2,7 @@
 #include "api/command/draw_state.h"
 
 #include "api/command/bind_point.h"
-#include "api/device/device.h"
+#include "scoria/api/device/device.h"
 
 #define DIRTY_RESOURCES (DIRTY_DESCRIPTORS | DIRTY_PUSH_CONSTANTS)
 
@@ -19,14 +19,14 @@ static struct attachment_formats shared_formats(const struct attachment_formats 
     return formats;
 }
 
-static bool find_geometry_code(struct draw_bindings *draw, const struct graphics_pipeline *pipeline,
-                               struct failure *failure)
+static bool find_pre_raster_code(struct draw_bindings *draw,
+                                 const struct graphics_pipeline *pipeline, struct failure *failure)
 {
-    draw->current.geometry = pipeline->geometry;
-    if (!draw->current.geometry)
-        draw->current.geometry =
-            graphics_program_geometry(pipeline->program, &draw->state.vertex_input, failure);
-    return draw->current.geometry;
+    draw->current.pre_raster = pipeline->pre_raster;
+    if (!draw->current.pre_raster)
+        draw->current.pre_raster =
+            graphics_program_pre_raster(pipeline->program, &draw->state.vertex_input, failure);
+    return draw->current.pre_raster;
 }
 
 static bool find_fragment_code(struct recording *recording,
@@ -61,8 +61,8 @@ static bool find_code(struct command_buffer *buffer, uint32_t dirty)
     if (buffer->result != VK_SUCCESS)
         return false;
     struct failure failure;
-    if (((dirty & DIRTY_GEOMETRY_CODE) &&
-         !find_geometry_code(&recording->draw, pipeline, &failure)) ||
+    if (((dirty & DIRTY_PRE_RASTER_CODE) &&
+         !find_pre_raster_code(&recording->draw, pipeline, &failure)) ||
         ((dirty & DIRTY_FRAGMENT_CODE) && !find_fragment_code(recording, pipeline, &failure))) {
         bind_point_lacks_code(buffer, pipeline_report_failure(&pipeline->pipeline, &failure));
         return false;
@@ -115,9 +115,10 @@ static void record_fixed_function_state(struct command_buffer *buffer, uint32_t 
 
 const struct draw_state *record_changed_draw_state(struct command_buffer *buffer)
 {
+    assert(buffer->recording.graphics.dirty);
     struct bind_point *point = &buffer->recording.graphics;
     struct draw_bindings *draw = &buffer->recording.draw;
-    if ((point->dirty & (DIRTY_GEOMETRY_CODE | DIRTY_FRAGMENT_CODE)) &&
+    if ((point->dirty & (DIRTY_PRE_RASTER_CODE | DIRTY_FRAGMENT_CODE)) &&
         !find_code(buffer, point->dirty))
         return NULL;
     if (point->dirty & ~DIRTY_RESOURCES)

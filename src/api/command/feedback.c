@@ -1,7 +1,7 @@
 /* Transform feedback. */
 #include "api/command/command_buffer.h"
 #include "api/resource/buffer.h"
-#include "scoria/render_commands.h"
+#include "scoria/exec/render_commands.h"
 
 void scoria_CmdBindTransformFeedbackBuffersEXT(VkCommandBuffer commandBuffer, uint32_t firstBinding,
                                                uint32_t bindingCount, const VkBuffer *pBuffers,

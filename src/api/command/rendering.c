@@ -1,7 +1,7 @@
 /* Dynamic rendering, to which render passes are lowered too. */
 #include "api/command/command_buffer.h"
-#include "api/resource/image.h"
-#include "scoria/render_commands.h"
+#include "scoria/api/resource/image.h"
+#include "scoria/exec/render_commands.h"
 
 /* In any other layout, shaders may read the image while it is an attachment. */
 static bool only_attachment_access(VkImageLayout layout, VkImageAspectFlags aspect)

@@ -1,7 +1,7 @@
 /* Render pass commands. Each subpass is lowered to one scope of dynamic rendering. */
 #include "api/command/command_buffer.h"
 #include "api/pipeline/render_pass.h"
-#include "scoria/format.h"
+#include "scoria/format/format.h"
 
 static const struct subpass *current_subpass(const struct pass_instance *instance)
 {

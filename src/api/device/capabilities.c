@@ -1,8 +1,8 @@
 /* Lists and enables extensions and features, and fills chains of features and properties. */
 #include "api/device/capabilities.h"
 
-#include "api/device/instance.h"
-#include "api/out_array.h"
+#include "scoria/api/device/instance.h"
+#include "scoria/api/device/out_array.h"
 
 static VkResult list_extensions(bool of_device, const char *layer, uint32_t *count,
                                 VkExtensionProperties *properties)

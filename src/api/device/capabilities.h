@@ -1,8 +1,8 @@
 /* The extensions, features and properties of the device. support.toml lists the first two. */
 #pragma once
 
-#include "api/object.h"
-#include "api/support.h"
+#include "scoria/api/device/object.h"
+#include "scoria/api/support.h"
 
 #define API_VERSION VK_MAKE_API_VERSION(0, 1, 3, VK_HEADER_VERSION)
 #define SUPPORTED_SAMPLE_COUNTS \

@@ -2,9 +2,9 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-#include "api/device/device.h"
-#include "api/device/instance.h"
-#include "scoria/log.h"
+#include "scoria/api/device/device.h"
+#include "scoria/api/device/instance.h"
+#include "scoria/util/log.h"
 
 #define MESSAGE_BYTES 1024
 
@@ -159,19 +159,5 @@ void scoria_QueueInsertDebugUtilsLabelEXT(VkQueue queue UNUSED,
 }
 
 void scoria_QueueEndDebugUtilsLabelEXT(VkQueue queue UNUSED)
-{
-}
-
-void scoria_CmdBeginDebugUtilsLabelEXT(VkCommandBuffer commands UNUSED,
-                                       const VkDebugUtilsLabelEXT *label UNUSED)
-{
-}
-
-void scoria_CmdInsertDebugUtilsLabelEXT(VkCommandBuffer commands UNUSED,
-                                        const VkDebugUtilsLabelEXT *label UNUSED)
-{
-}
-
-void scoria_CmdEndDebugUtilsLabelEXT(VkCommandBuffer commands UNUSED)
 {
 }

@@ -1,10 +1,15 @@
 /* Creation and destruction of the logical device. */
-#include "api/device/device.h"
+#include "scoria/api/device/device.h"
+
+#include <stdio.h>
+#include <unistd.h>
 
 #include "api/device/capabilities.h"
-#include "api/device/instance.h"
-#include "api/queue/queue.h"
-#include "scoria/jit.h"
+#include "scoria/api/device/instance.h"
+#include "scoria/exec/work_queue.h"
+#include "scoria/jit/jit.h"
+#include "scoria/util/settings.h"
+#include "scoria/util/trace.h"
 
 static VkResult enable_requested(struct device *device, const VkDeviceCreateInfo *info)
 {
@@ -21,6 +26,41 @@ static VkResult enable_requested(struct device *device, const VkDeviceCreateInfo
     if (info->pEnabledFeatures)
         chain.features = *info->pEnabledFeatures;
     return enable_features(&device->object, &chain, &device->features);
+}
+
+static void start_trace(void)
+{
+    char path[sizeof("scoria-2147483647.json")];
+    snprintf(path, sizeof(path), "scoria-%u.json", (unsigned)getpid());
+    trace_open(path);
+}
+
+static VkResult queue_create(struct device *device, struct queue **created)
+{
+    if (debug_is_on(DEBUG_TRACE))
+        start_trace();
+    struct queue *queue =
+        object_create(&device->object, NULL, VK_OBJECT_TYPE_QUEUE, sizeof(*queue));
+    if (!queue)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    uint32_t worker_count = settings_get()->worker_count;
+    queue->work = work_queue_create(device->jit, worker_count);
+    if (!queue->work) {
+        object_destroy(&queue->object);
+        return report_error(&device->object, VK_ERROR_OUT_OF_HOST_MEMORY,
+                            "cannot start %u workers: out of memory or threads", worker_count);
+    }
+    *created = queue;
+    return VK_SUCCESS;
+}
+
+/* Lets submitted work finish first. */
+static void queue_destroy(struct queue *queue)
+{
+    if (!queue)
+        return;
+    work_queue_destroy(queue->work);
+    object_destroy(&queue->object);
 }
 
 static VkResult device_init(struct device *device, const VkDeviceCreateInfo *info)

@@ -1,18 +1,18 @@
 /* Finds entry points by name. */
-#include "api/device/dispatch.h"
+#include "scoria/api/device/dispatch.h"
 
 #include <stdlib.h>
 
 #include "api/device/capabilities.h"
-#include "api/device/device.h"
-#include "api/device/instance.h"
+#include "scoria/api/device/device.h"
+#include "scoria/api/device/instance.h"
 
 static int compare_name(const void *name, const void *entry)
 {
-    return strcmp(name, ((const struct entry_point *)entry)->name);
+    return strcmp(name, ((const struct command_entry *)entry)->name);
 }
 
-static const struct entry_point *find_entry_point(const char *name)
+static const struct command_entry *find_entry_point(const char *name)
 {
     if (!name)
         return NULL;
@@ -20,7 +20,7 @@ static const struct entry_point *find_entry_point(const char *name)
 }
 
 /* To an instance, every device extension counts as enabled. */
-static bool is_enabled(const struct entry_point *entry, const bool *enabled, bool for_instance)
+static bool is_enabled(const struct command_entry *entry, const bool *enabled, bool for_instance)
 {
     for (uint32_t i = 0; i < entry->extension_count; i++) {
         enum extension extension = entry->extensions[i];
@@ -32,7 +32,7 @@ static bool is_enabled(const struct entry_point *entry, const bool *enabled, boo
 
 PFN_vkVoidFunction scoria_GetInstanceProcAddr(VkInstance instance, const char *name)
 {
-    const struct entry_point *entry = find_entry_point(name);
+    const struct command_entry *entry = find_entry_point(name);
     if (!entry)
         return NULL;
     if (entry->function == (PFN_vkVoidFunction)scoria_GetInstanceProcAddr)
@@ -46,7 +46,7 @@ PFN_vkVoidFunction scoria_GetInstanceProcAddr(VkInstance instance, const char *n
 
 PFN_vkVoidFunction physical_device_proc_address(VkInstance instance, const char *name)
 {
-    const struct entry_point *entry = find_entry_point(name);
+    const struct command_entry *entry = find_entry_point(name);
     if (!entry || entry->level != LEVEL_PHYSICAL_DEVICE)
         return NULL;
     return scoria_GetInstanceProcAddr(instance, name);
@@ -54,7 +54,7 @@ PFN_vkVoidFunction physical_device_proc_address(VkInstance instance, const char 
 
 PFN_vkVoidFunction scoria_GetDeviceProcAddr(VkDevice device, const char *name)
 {
-    const struct entry_point *entry = find_entry_point(name);
+    const struct command_entry *entry = find_entry_point(name);
     if (!device || !entry || entry->level != LEVEL_DEVICE)
         return NULL;
     return is_enabled(entry, device_from_handle(device)->extensions, false) ? entry->function

@@ -1,9 +1,9 @@
 /* The instance, and the queries of its physical device that are about no resource. */
-#include "api/device/instance.h"
+#include "scoria/api/device/instance.h"
 
 #include "api/device/capabilities.h"
-#include "api/out_array.h"
-#include "api/resource/memory.h"
+#include "scoria/api/device/out_array.h"
+#include "scoria/util/host_memory.h"
 
 static void physical_device_init(struct physical_device *physical, const struct instance *instance)
 {

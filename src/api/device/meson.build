@@ -1,4 +1,11 @@
 api_sources += files(
-  'capabilities.c', 'debug_utils.c', 'device.c', 'dispatch.c', 'instance.c', 'private_data.c',
+  'capabilities.c',
+  'debug_utils.c',
+  'device.c',
+  'dispatch.c',
+  'instance.c',
+  'object.c',
+  'private_data.c',
   'properties.c',
+  'time_domain.c',
 )

@@ -1,7 +1,7 @@
 /* Private data. Each object keeps a list of its own values, which therefore die with it. */
 #include "api/device/private_data.h"
 
-#include "api/device/device.h"
+#include "scoria/api/device/device.h"
 
 struct private_slot {
     struct object object;

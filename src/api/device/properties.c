@@ -1,11 +1,11 @@
 /* The device's identity and limits. What is not named here is zero or false. */
 #include "api/device/capabilities.h"
 
-#include "api/resource/buffer.h"
-#include "api/resource/descriptor_layout.h"
-#include "api/resource/memory.h"
-#include "scoria/digest.h"
-#include "scoria/hash_map.h"
+#include "api/device/limits.h"
+#include "scoria/abi/limits.h"
+#include "scoria/format/texture.h"
+#include "scoria/util/digest.h"
+#include "scoria/util/hash_map.h"
 
 /* Descriptors are plain memory, so their limits are only as low as it takes to keep sums small. */
 #define MANY_DESCRIPTORS (1U << 20)

@@ -4,13 +4,13 @@
  */
 #include "api/pipeline/pipeline.h"
 #include "api/pipeline/pipeline_cache.h"
-#include "scoria/cpu.h"
-#include "scoria/pool.h"
-#include "scoria/settings.h"
+#include "scoria/util/cpu.h"
+#include "scoria/util/pool.h"
+#include "scoria/util/settings.h"
 
 #define BATCH_PIPELINES 16
 
-struct call {
+struct create_call {
     VkDevice device;
     VkPipelineCache cache;
     VkPipelineBindPoint bind_point;
@@ -33,7 +33,8 @@ struct task {
     enum pipeline_part part;
 };
 
-static void begin_creation(struct creation *creation, const struct call *call, uint32_t index)
+static void begin_creation(struct creation *creation, const struct create_call *call,
+                           uint32_t index)
 {
     const VkComputePipelineCreateInfo *compute = call->infos;
     const VkGraphicsPipelineCreateInfo *graphics = call->infos;
@@ -126,8 +127,8 @@ static bool returns_early(const struct creation *creation)
 }
 
 /* Returns how many it holds. Nothing is begun after a pipeline whose failure would end the call. */
-static uint32_t begin_batch(struct creation *creations, const struct call *call, uint32_t first,
-                            uint32_t end)
+static uint32_t begin_batch(struct creation *creations, const struct create_call *call,
+                            uint32_t first, uint32_t end)
 {
     uint32_t count = MIN(BATCH_PIPELINES, end - first);
     for (uint32_t i = 0; i < count; i++) {
@@ -139,7 +140,7 @@ static uint32_t begin_batch(struct creation *creations, const struct call *call,
 }
 
 /* Every pipeline is attempted, and those that fail get a null handle. */
-static VkResult create_pipelines(struct call call, uint32_t count, VkPipeline *handles)
+static VkResult create_pipelines(struct create_call call, uint32_t count, VkPipeline *handles)
 {
     for (uint32_t i = 0; i < count; i++)
         handles[i] = VK_NULL_HANDLE;
@@ -167,8 +168,8 @@ VkResult scoria_CreateGraphicsPipelines(VkDevice device, VkPipelineCache pipelin
                                         const VkAllocationCallbacks *pAllocator,
                                         VkPipeline *pPipelines)
 {
-    struct call call = {device, pipelineCache, VK_PIPELINE_BIND_POINT_GRAPHICS, pCreateInfos,
-                        pAllocator};
+    struct create_call call = {device, pipelineCache, VK_PIPELINE_BIND_POINT_GRAPHICS, pCreateInfos,
+                               pAllocator};
     return create_pipelines(call, createInfoCount, pPipelines);
 }
 
@@ -178,7 +179,7 @@ VkResult scoria_CreateComputePipelines(VkDevice device, VkPipelineCache pipeline
                                        const VkAllocationCallbacks *pAllocator,
                                        VkPipeline *pPipelines)
 {
-    struct call call = {device, pipelineCache, VK_PIPELINE_BIND_POINT_COMPUTE, pCreateInfos,
-                        pAllocator};
+    struct create_call call = {device, pipelineCache, VK_PIPELINE_BIND_POINT_COMPUTE, pCreateInfos,
+                               pAllocator};
     return create_pipelines(call, createInfoCount, pPipelines);
 }

@@ -118,18 +118,6 @@ static VkResult keep_stages(struct graphics_pipeline *library, const struct spir
     return VK_SUCCESS;
 }
 
-static VkResult check_stages(const struct graphics_pipeline *pipeline,
-                             const struct spirv_source *stages)
-{
-    const struct object *object = &pipeline->pipeline.object;
-    if (!stages[STAGE_VERTEX].entry_point)
-        return report_error(object, VK_ERROR_UNKNOWN, "the pipeline has no vertex shader");
-    if (!stages[STAGE_TESS_CONTROL].entry_point != !stages[STAGE_TESS_EVALUATION].entry_point)
-        return report_error(object, VK_ERROR_UNKNOWN,
-                            "the pipeline has only one of the two tessellation shaders");
-    return VK_SUCCESS;
-}
-
 static uint32_t push_constant_bytes_read(struct ir_shader *const shaders[GRAPHICS_STAGE_COUNT])
 {
     uint32_t bytes = 0;
@@ -146,7 +134,7 @@ static VkResult create_program(struct graphics_pipeline *pipeline,
     const struct device *device = pipeline->pipeline.object.device;
     struct ir_shader *shaders[GRAPHICS_STAGE_COUNT] = {0};
     uint32_t stage_count = always_discards(pipeline) ? STAGE_FRAGMENT : GRAPHICS_STAGE_COUNT;
-    VkResult result = check_stages(pipeline, stages);
+    VkResult result = VK_SUCCESS;
     for (uint32_t stage = 0; stage < stage_count && result == VK_SUCCESS; stage++) {
         if (stages[stage].entry_point)
             result = shader_translate(device, &stages[stage], stage, &shaders[stage]);
@@ -170,9 +158,9 @@ static VkResult create_program(struct graphics_pipeline *pipeline,
     return pipeline->program ? VK_SUCCESS : pipeline_report_failure(&pipeline->pipeline, &failure);
 }
 
-static bool geometry_code_is_static(const struct graphics_pipeline *pipeline)
+static bool pre_raster_code_is_static(const struct graphics_pipeline *pipeline)
 {
-    return !(fields_that_dirty(DIRTY_GEOMETRY_CODE) & ~pipeline->static_fields);
+    return !(fields_that_dirty(DIRTY_PRE_RASTER_CODE) & ~pipeline->static_fields);
 }
 
 static bool fragment_code_is_static(const struct graphics_pipeline *pipeline)
@@ -193,8 +181,8 @@ VkResult graphics_pipeline_init(struct graphics_pipeline *pipeline,
     gather(pipeline, stages, info);
     if (info->flags & VK_PIPELINE_CREATE_LIBRARY_BIT_KHR)
         return keep_stages(pipeline, stages);
-    if (geometry_code_is_static(pipeline))
-        pipeline->pipeline.static_parts |= 1U << PART_GEOMETRY;
+    if (pre_raster_code_is_static(pipeline))
+        pipeline->pipeline.static_parts |= 1U << PART_PRE_RASTER;
     if (fragment_code_is_static(pipeline) && !always_discards(pipeline))
         pipeline->pipeline.static_parts |= 1U << PART_FRAGMENT;
     return create_program(pipeline, stages);

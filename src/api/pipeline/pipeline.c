@@ -52,10 +52,10 @@ bool pipeline_compile(struct pipeline *pipeline, enum pipeline_part part, struct
         return compute->program != NULL;
     }
     struct graphics_pipeline *graphics = (struct graphics_pipeline *)pipeline;
-    if (part == PART_GEOMETRY) {
-        graphics->geometry =
-            graphics_program_geometry(graphics->program, &graphics->state.vertex_input, failure);
-        return graphics->geometry != NULL;
+    if (part == PART_PRE_RASTER) {
+        graphics->pre_raster =
+            graphics_program_pre_raster(graphics->program, &graphics->state.vertex_input, failure);
+        return graphics->pre_raster != NULL;
     }
     graphics->fragment =
         graphics_program_fragment(graphics->program, &graphics->state, false, failure);

@@ -1,16 +1,16 @@
 /* Graphics and compute pipelines. They do not change once they are made. */
 #pragma once
 
-#include "api/object.h"
 #include "api/pipeline/state_table.h"
-#include "scoria/compute_program.h"
-#include "scoria/graphics_program.h"
-#include "scoria/spirv.h"
+#include "scoria/api/device/object.h"
+#include "scoria/jit/compute_program.h"
+#include "scoria/jit/graphics_program.h"
+#include "scoria/spirv/spirv.h"
 
 /* The parts of a pipeline's code can be compiled side by side. The slowest comes first. */
 enum pipeline_part {
     PART_FRAGMENT,
-    PART_GEOMETRY,
+    PART_PRE_RASTER,
     PART_COMPUTE,
     PIPELINE_PART_COUNT,
 };
@@ -20,7 +20,9 @@ struct pipeline {
     struct object object;
     VkPipelineBindPoint bind_point;
     uint32_t push_constant_bytes; /* as far as any of its shaders reads */
-    /* A bit for each. Code that depends on dynamic state is left to the first draw that needs it.
+    /*
+     * A bit for each enum pipeline_part that is compiled when the pipeline is created. Code that
+     * depends on dynamic state is left to the first draw that needs it.
      */
     uint32_t static_parts;
 };
@@ -43,7 +45,7 @@ struct graphics_pipeline {
     /* NULL in a library. */
     struct graphics_program *program;
     /* NULL if the code depends on dynamic state. `fragment` is the code that does not count. */
-    const struct geometry_code *geometry;
+    const struct pre_raster_code *pre_raster;
     const struct fragment_code *fragment;
 
     /*

@@ -1,7 +1,7 @@
 #include "api/pipeline/pipeline_cache.h"
 
-#include "api/device/device.h"
-#include "api/device/instance.h"
+#include "scoria/api/device/device.h"
+#include "scoria/api/device/instance.h"
 
 /* Its data is Vulkan's header, then the code cache's entries. */
 struct pipeline_cache {

@@ -3,7 +3,7 @@
 
 #include <vulkan/vulkan_core.h>
 
-#include "scoria/code_cache.h"
+#include "scoria/jit/code_cache.h"
 
 /* NULL for a null handle. */
 struct code_cache *pipeline_cache_code(VkPipelineCache handle);

@@ -1,8 +1,8 @@
 /* Creation of render passes and framebuffers. */
 #include "api/pipeline/render_pass.h"
 
-#include "api/device/device.h"
-#include "scoria/format.h"
+#include "scoria/api/device/device.h"
+#include "scoria/format/format.h"
 
 static VkFormat attachment_format(const struct render_pass *pass, uint32_t attachment)
 {

@@ -1,8 +1,8 @@
 /* Render passes and framebuffers. Subpasses run strictly in order, so dependencies are dropped. */
 #pragma once
 
-#include "api/object.h"
-#include "scoria/state.h"
+#include "scoria/abi/state.h"
+#include "scoria/api/device/object.h"
 
 /* An attachment has one of each thing for its colour or depth, and one for its stencil. */
 enum pass_aspect {

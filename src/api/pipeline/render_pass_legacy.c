@@ -1,7 +1,7 @@
 /* vkCreateRenderPass, lowered to vkCreateRenderPass2. What that ignores is left out. */
-#include "api/object.h"
-#include "scoria/arena.h"
-#include "scoria/failure.h"
+#include "scoria/api/device/object.h"
+#include "scoria/util/arena.h"
+#include "scoria/util/failure.h"
 
 static const VkAttachmentDescription2 *lower_attachments(struct arena *arena,
                                                          const VkRenderPassCreateInfo *info)

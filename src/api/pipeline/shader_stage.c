@@ -2,9 +2,9 @@
 #include "api/pipeline/shader_stage.h"
 
 #include "api/resource/descriptor_layout.h"
-#include "scoria/jit.h"
-#include "scoria/settings.h"
-#include "scoria/trace.h"
+#include "scoria/jit/jit.h"
+#include "scoria/util/settings.h"
+#include "scoria/util/trace.h"
 
 struct shader_module {
     struct object object;
@@ -124,12 +124,12 @@ struct translation {
 
 static void translate_and_validate(void *context)
 {
-    struct translation *job = context;
+    struct translation *translation = context;
     uint64_t start = trace_begin();
-    job->shader->arena.on_failure = &job->failure;
-    spirv_translate(job->shader, job->source);
-    if (!validate_once(job->jit, job->source, &job->failure))
-        longjmp(job->failure.exit, 1);
+    translation->shader->arena.on_failure = &translation->failure;
+    spirv_translate(translation->shader, translation->source);
+    if (!validate_once(translation->jit, translation->source, &translation->failure))
+        longjmp(translation->failure.exit, 1);
     trace_end(start, "translate");
 }
 
@@ -139,11 +139,12 @@ VkResult shader_translate(const struct device *device, const struct spirv_source
     struct ir_shader *shader = ir_shader_create(stage);
     if (!shader)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    struct translation job = {device->jit, shader, source};
-    if (!failure_catch(&job.failure, translate_and_validate, &job)) {
+    struct translation translation = {device->jit, shader, source};
+    if (!failure_catch(&translation.failure, translate_and_validate, &translation)) {
         ir_shader_destroy(shader);
-        return report_error(&device->object, job.failure.result, "%s shader \"%s\": %s",
-                            shader_stage_name(stage), source->entry_point, job.failure.message);
+        return report_error(&device->object, translation.failure.result, "%s shader \"%s\": %s",
+                            shader_stage_name(stage), source->entry_point,
+                            translation.failure.message);
     }
     shader->arena.on_failure = NULL;
     *translated = shader;

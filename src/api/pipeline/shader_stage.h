@@ -1,8 +1,8 @@
 /* A pipeline's shader stages, from their create info to shader IR. */
 #pragma once
 
-#include "api/device/device.h"
-#include "scoria/spirv.h"
+#include "scoria/api/device/device.h"
+#include "scoria/spirv/spirv.h"
 
 struct pipeline_layout;
 

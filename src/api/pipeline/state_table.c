@@ -1,8 +1,6 @@
 /* The table of graphics state, and the copying that it drives. */
 #include "api/pipeline/state_table.h"
 
-#include <assert.h>
-
 struct field_info {
     uint16_t offset, bytes;
     uint16_t element_count, element_stride;
@@ -140,7 +138,7 @@ uint32_t state_merge(struct graphics_state *state, const struct graphics_state *
 #define MERGE(group, dirty) \
     (merge_group(&state->group, &source->group, &mask->group, sizeof(state->group)) ? (dirty) : 0)
     const uint32_t fragment = DIRTY_FRAGMENT_CODE | DIRTY_FRAGMENT_CONSTANTS;
-    return MERGE(vertex_input, DIRTY_GEOMETRY_CODE | DIRTY_VERTEX_BUFFERS) |
+    return MERGE(vertex_input, DIRTY_PRE_RASTER_CODE | DIRTY_VERTEX_BUFFERS) |
            MERGE(assembly, DIRTY_ASSEMBLY | DIRTY_FRAGMENT_CODE) |
            MERGE(viewport, DIRTY_VIEWPORT | DIRTY_FRAGMENT_CONSTANTS) |
            MERGE(raster, DIRTY_RASTER | fragment) | MERGE(multisample, fragment) |

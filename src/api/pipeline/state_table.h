@@ -4,13 +4,13 @@
  */
 #pragma once
 
-#include "scoria/state.h"
+#include "scoria/abi/state.h"
 
 /* The parts of a draw's or dispatch's recorded state that are out of date. */
 enum dirty_bits {
     DIRTY_DESCRIPTORS = 1 << 0,
     DIRTY_PUSH_CONSTANTS = 1 << 1,
-    DIRTY_GEOMETRY_CODE = 1 << 2,
+    DIRTY_PRE_RASTER_CODE = 1 << 2,
     DIRTY_FRAGMENT_CODE = 1 << 3,
     DIRTY_VERTEX_BUFFERS = 1 << 4,
     DIRTY_INDEX_BUFFER = 1 << 5,
@@ -35,11 +35,11 @@ enum dirty_bits {
 /* clang-format off */
 #define STATE_FIELDS(X)                                                                            \
     X(ATTRIBUTES, ONE(vertex_input.attributes), VERTEX_INPUT,                                      \
-      DIRTY_GEOMETRY_CODE | DIRTY_VERTEX_BUFFERS, DYNAMIC(VERTEX_INPUT_EXT))                       \
+      DIRTY_PRE_RASTER_CODE | DIRTY_VERTEX_BUFFERS, DYNAMIC(VERTEX_INPUT_EXT))                       \
     X(PER_INSTANCE, EACH(vertex_input.bindings, .per_instance, .per_instance), VERTEX_INPUT,       \
-      DIRTY_GEOMETRY_CODE, DYNAMIC(VERTEX_INPUT_EXT))                                              \
+      DIRTY_PRE_RASTER_CODE, DYNAMIC(VERTEX_INPUT_EXT))                                              \
     X(DIVISOR, EACH(vertex_input.bindings, .divisor, .divisor), VERTEX_INPUT,                      \
-      DIRTY_GEOMETRY_CODE | DIRTY_VERTEX_BUFFERS, DYNAMIC(VERTEX_INPUT_EXT))                       \
+      DIRTY_PRE_RASTER_CODE | DIRTY_VERTEX_BUFFERS, DYNAMIC(VERTEX_INPUT_EXT))                       \
     X(STRIDE, EACH(vertex_input.bindings, .stride_bytes, .stride_bytes), VERTEX_INPUT,             \
       DIRTY_VERTEX_BUFFERS, EITHER(VERTEX_INPUT_EXT, VERTEX_INPUT_BINDING_STRIDE))                 \
     X(TOPOLOGY, ONE(assembly.topology), VERTEX_INPUT,                                              \

@@ -2,7 +2,7 @@
 #include "api/pipeline/static_state.h"
 
 #include "api/pipeline/render_pass.h"
-#include "scoria/format.h"
+#include "scoria/format/format.h"
 
 static bool is_static(const struct state_request *request, enum state_field field)
 {

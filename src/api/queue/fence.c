@@ -1,6 +1,6 @@
 /* Fences. */
-#include "queue.h"
-#include "sync.h"
+#include "api/queue/sync.h"
+#include "scoria/api/queue/queue.h"
 
 VkResult scoria_CreateFence(VkDevice device, const VkFenceCreateInfo *info,
                             const VkAllocationCallbacks *allocator, VkFence *handle)

@@ -1,67 +1,21 @@
 /* Submission. Each call becomes one command list of waits, command buffers and signals. */
-#include "queue.h"
-
-#include <stdio.h>
-#include <unistd.h>
+#include "scoria/api/queue/queue.h"
 
 #include "api/command/command_buffer.h"
-#include "scoria/settings.h"
-#include "scoria/trace.h"
-#include "sync.h"
+#include "api/queue/sync.h"
 
-static void start_trace(void)
-{
-    char path[sizeof("scoria-2147483647.json")];
-    snprintf(path, sizeof(path), "scoria-%u.json", (unsigned)getpid());
-    trace_open(path);
-}
-
-VkResult queue_create(struct device *device, struct queue **created)
-{
-    if (debug_is_on(DEBUG_TRACE))
-        start_trace();
-    struct queue *queue =
-        object_create(&device->object, NULL, VK_OBJECT_TYPE_QUEUE, sizeof(*queue));
-    if (!queue)
-        return VK_ERROR_OUT_OF_HOST_MEMORY;
-    uint32_t worker_count = settings_get()->worker_count;
-    queue->work = work_queue_create(device->jit, worker_count);
-    if (!queue->work) {
-        queue_destroy(queue);
-        return report_error(&device->object, VK_ERROR_OUT_OF_HOST_MEMORY,
-                            "cannot start %u workers: out of memory or threads", worker_count);
-    }
-    *created = queue;
-    return VK_SUCCESS;
-}
-
-void queue_destroy(struct queue *queue)
-{
-    if (!queue)
-        return;
-    work_queue_destroy(queue->work);
-    object_destroy(&queue->object);
-}
-
-VkResult queue_call(struct queue *queue,
-                    void (*run)(struct executor *executor, const void *arguments),
-                    const void *arguments, size_t bytes)
+VkResult queue_call(struct queue *queue, queue_callback *run, const void *arguments, size_t bytes)
 {
     struct command_list *list = work_queue_new_list(queue->work);
     if (!list)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    command_list_add(list, run, arguments, bytes);
+    record_callback(list, run, command_list_copy(list, arguments, bytes));
     return work_queue_submit(queue->work, list);
-}
-
-VkResult queue_wait_idle(struct queue *queue)
-{
-    return work_queue_wait_idle(queue->work);
 }
 
 VkResult scoria_QueueWaitIdle(VkQueue queue)
 {
-    return queue_wait_idle(queue_from_handle(queue));
+    return work_queue_wait_idle(queue_from_handle(queue)->work);
 }
 
 VkResult scoria_DeviceWaitIdle(VkDevice device)

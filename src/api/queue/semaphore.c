@@ -1,5 +1,5 @@
 /* Semaphores, and what the host does with timeline ones. */
-#include "sync.h"
+#include "api/queue/sync.h"
 
 VkResult scoria_CreateSemaphore(VkDevice device, const VkSemaphoreCreateInfo *info,
                                 const VkAllocationCallbacks *allocator, VkSemaphore *handle)

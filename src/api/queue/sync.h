@@ -1,22 +1,10 @@
-/* The queue and the objects that synchronise with it. See work_queue.h for how they wait. */
+/* The objects that synchronise with the queue. See work_queue.h for how they wait. */
 #pragma once
 
-#include "api/device/device.h"
-#include "scoria/work_queue.h"
+#include "scoria/api/device/device.h"
+#include "scoria/exec/work_queue.h"
 
-struct queue {
-    struct object object;
-    struct work_queue *work;
-};
-
-DEFINE_HANDLE_CASTS(queue, VkQueue)
-
-static inline struct work_queue *work_queue_of(VkDevice device)
-{
-    return device_from_handle(device)->queue->work;
-}
-
-/* The state of a fence or an event. */
+/* The states of a fence. */
 enum {
     UNSIGNALED,
     SIGNALED,
@@ -28,13 +16,6 @@ struct fence {
 };
 
 DEFINE_HANDLE_CASTS(fence, VkFence)
-
-struct event {
-    struct object object;
-    _Atomic uint64_t state;
-};
-
-DEFINE_HANDLE_CASTS(event, VkEvent)
 
 /*
  * A binary semaphore needs no state. Its signal must be submitted before its wait is, and the one

@@ -3,8 +3,9 @@
 
 #include <inttypes.h>
 
-#include "api/device/device.h"
-#include "api/resource/memory.h"
+#include "api/device/limits.h"
+#include "scoria/api/device/device.h"
+#include "scoria/api/resource/memory.h"
 
 static bool is_external(const VkBufferCreateInfo *info)
 {

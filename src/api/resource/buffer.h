@@ -1,10 +1,8 @@
 /* Buffers and their views. A buffer's device address is its host address. */
 #pragma once
 
-#include "api/object.h"
-#include "scoria/texture.h"
-
-#define MAX_BUFFER_BYTES (UINT64_C(1) << 32)
+#include "scoria/api/device/object.h"
+#include "scoria/format/texture.h"
 
 struct buffer {
     struct object object;

@@ -3,8 +3,9 @@
 
 #include <stdlib.h>
 
-#include "api/device/device.h"
+#include "api/device/limits.h"
 #include "api/resource/sampler.h"
+#include "scoria/api/device/device.h"
 
 struct set_schema *set_schema_retain(struct set_schema *schema)
 {

@@ -1,14 +1,8 @@
 /* Descriptor set layouts and pipeline layouts. */
 #pragma once
 
-#include "api/object.h"
-#include "scoria/descriptor.h"
-
-#define MAX_DYNAMIC_UNIFORM_BUFFERS 256
-#define MAX_DYNAMIC_STORAGE_BUFFERS 256
-#define MAX_PUSH_DESCRIPTORS 32
-#define MAX_SET_DESCRIPTORS (1U << 23)
-#define MAX_INLINE_BLOCK_BYTES 4096
+#include "scoria/abi/descriptor.h"
+#include "scoria/api/device/object.h"
 
 /*
  * What a set layout says. It is unchanging and reference-counted, because sets, templates and

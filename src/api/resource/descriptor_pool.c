@@ -2,8 +2,8 @@
  * Descriptor pools. Each set is an allocation of its own, so a pool never fragments, and only its
  * number of sets is limited.
  */
-#include "api/device/device.h"
 #include "api/resource/descriptor_set.h"
+#include "scoria/api/device/device.h"
 
 struct descriptor_pool {
     struct object object;

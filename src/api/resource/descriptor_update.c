@@ -1,12 +1,12 @@
 /* Writes and copies descriptors. A plain write is applied as a template of one entry. */
-#include "api/device/device.h"
 #include "api/resource/buffer.h"
 #include "api/resource/descriptor_set.h"
-#include "api/resource/image.h"
 #include "api/resource/sampler.h"
+#include "scoria/api/device/device.h"
+#include "scoria/api/resource/image.h"
 
 /* A stretch of one binding: descriptors, or the bytes of an inline uniform block. */
-struct run {
+struct descriptor_run {
     VkDescriptorType type;
     union {
         union descriptor *descriptors;
@@ -29,10 +29,10 @@ static bool is_buffer_type(VkDescriptorType type)
 }
 
 /* The whole of a binding, as far as this set has it. */
-static struct run binding_run(const struct set_contents *contents, uint32_t index)
+static struct descriptor_run binding_run(const struct set_contents *contents, uint32_t index)
 {
     const struct binding_layout *binding = &contents->schema->layout.bindings[index];
-    struct run run = {
+    struct descriptor_run run = {
         .type = binding->type,
         .count = binding->count,
         .has_immutable_samplers = contents->schema->immutable_samplers[index] != NULL,
@@ -56,10 +56,10 @@ static struct cursor cursor_at(const struct set_contents *contents, uint32_t bin
 }
 
 /* Passes over at most `wanted` elements of one binding, and returns them; none at the set's end. */
-static struct run cursor_take(struct cursor *cursor, uint32_t wanted)
+static struct descriptor_run cursor_take(struct cursor *cursor, uint32_t wanted)
 {
     while (cursor->binding_index < cursor->contents->schema->layout.binding_count) {
-        struct run run = binding_run(cursor->contents, cursor->binding_index);
+        struct descriptor_run run = binding_run(cursor->contents, cursor->binding_index);
         if (cursor->element >= run.count) {
             cursor->element -= run.count;
             cursor->binding_index++;
@@ -73,7 +73,7 @@ static struct run cursor_take(struct cursor *cursor, uint32_t wanted)
         cursor->element += run.count;
         return run;
     }
-    return (struct run){0};
+    return (struct descriptor_run){0};
 }
 
 static struct buffer_descriptor describe_buffer(const VkDescriptorBufferInfo *info)
@@ -89,7 +89,7 @@ void set_contents_place_samplers(const struct set_contents *contents)
     for (uint32_t index = 0; index < schema->layout.binding_count; index++) {
         if (!schema->immutable_samplers[index])
             continue;
-        struct run run = binding_run(contents, index);
+        struct descriptor_run run = binding_run(contents, index);
         for (uint32_t i = 0; i < run.count; i++)
             run.descriptors[i].image.sampler = schema->immutable_samplers[index][i];
     }
@@ -99,7 +99,7 @@ void set_contents_clear(const struct set_contents *contents)
 {
     const struct set_schema *schema = contents->schema;
     for (uint32_t index = 0; index < schema->layout.binding_count; index++) {
-        struct run run = binding_run(contents, index);
+        struct descriptor_run run = binding_run(contents, index);
         if (run.type == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK) {
             memset(run.bytes, 0, run.count);
         } else if (is_buffer_type(run.type)) {
@@ -114,7 +114,7 @@ void set_contents_clear(const struct set_contents *contents)
 }
 
 /* Members of `info` that the type does not use may hold anything. */
-static void write_image(const struct run *run, struct image_descriptor *descriptor,
+static void write_image(const struct descriptor_run *run, struct image_descriptor *descriptor,
                         const VkDescriptorImageInfo *info)
 {
     bool has_sampler = run->type == VK_DESCRIPTOR_TYPE_SAMPLER ||
@@ -136,7 +136,7 @@ static bool is_texel_buffer_type(VkDescriptorType type)
 }
 
 /* A template's data need not be aligned, so each item is copied out first. */
-static void write_descriptor(const struct run *run, uint32_t index, const void *item)
+static void write_descriptor(const struct descriptor_run *run, uint32_t index, const void *item)
 {
     union descriptor *descriptor = &run->descriptors[index];
     if (is_buffer_type(run->type)) {
@@ -160,7 +160,7 @@ static void apply_entry(const struct set_contents *contents,
     struct cursor cursor = cursor_at(contents, entry->dstBinding, entry->dstArrayElement);
     const uint8_t *items = data + entry->offset;
     for (uint32_t done = 0; done < entry->descriptorCount;) {
-        struct run run = cursor_take(&cursor, entry->descriptorCount - done);
+        struct descriptor_run run = cursor_take(&cursor, entry->descriptorCount - done);
         if (run.count == 0)
             return;
         if (run.type == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK) {
@@ -203,7 +203,7 @@ void set_contents_write_template(const struct set_contents *contents,
         apply_entry(contents, &update->entries[i], data);
 }
 
-static void copy_run(const struct run *to, const struct run *from)
+static void copy_run(const struct descriptor_run *to, const struct descriptor_run *from)
 {
     if (to->type == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK) {
         memcpy(to->bytes, from->bytes, to->count);
@@ -227,8 +227,8 @@ static void copy_descriptors(const VkCopyDescriptorSet *copy)
     struct cursor destination =
         cursor_at(contents_of(copy->dstSet), copy->dstBinding, copy->dstArrayElement);
     for (uint32_t left = copy->descriptorCount; left > 0;) {
-        struct run from = cursor_take(&source, left);
-        struct run to = cursor_take(&destination, from.count);
+        struct descriptor_run from = cursor_take(&source, left);
+        struct descriptor_run to = cursor_take(&destination, from.count);
         if (to.count == 0)
             return;
         copy_run(&to, &from);

@@ -3,8 +3,8 @@
 #include <fcntl.h>
 #include <inttypes.h>
 
-#include "api/device/device.h"
-#include "api/resource/memory.h"
+#include "scoria/api/device/device.h"
+#include "scoria/api/resource/memory.h"
 
 #define HOST_ALLOCATION VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT
 #define OPAQUE_FILE VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT

@@ -1,8 +1,8 @@
 /* Which formats, and which images of them, are supported. The format table has the facts. */
 #include "api/device/capabilities.h"
-#include "api/device/instance.h"
-#include "api/resource/memory.h"
-#include "scoria/image_layout.h"
+#include "scoria/api/device/instance.h"
+#include "scoria/api/resource/memory.h"
+#include "scoria/format/image_layout.h"
 
 #define ATTACHMENT_FEATURES \
     (VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT | VK_FORMAT_FEATURE_2_DEPTH_STENCIL_ATTACHMENT_BIT)

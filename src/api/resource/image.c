@@ -1,10 +1,10 @@
 /* Images and their views. */
-#include "api/resource/image.h"
+#include "scoria/api/resource/image.h"
 
-#include "api/device/device.h"
-#include "api/device/instance.h"
-#include "api/resource/memory.h"
 #include "api/resource/sampler.h"
+#include "scoria/api/device/device.h"
+#include "scoria/api/device/instance.h"
+#include "scoria/api/resource/memory.h"
 
 static bool is_external(const VkImageCreateInfo *info)
 {

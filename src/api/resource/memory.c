@@ -1,45 +1,19 @@
 /* Device memory. There is one heap and one memory type, which is everything at once. */
-#include "api/resource/memory.h"
+#include "scoria/api/resource/memory.h"
 
 #include <inttypes.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "api/device/device.h"
-#include "api/device/instance.h"
+#include "api/device/limits.h"
+#include "scoria/api/device/device.h"
+#include "scoria/api/device/instance.h"
+#include "scoria/util/host_memory.h"
 
 #define HUGE_PAGE_BYTES (UINT64_C(2) << 20)
 /* Smaller allocations come from the C library. */
 #define MIN_MAPPED_BYTES (UINT64_C(256) << 10)
-
-static uint64_t page_bytes(void)
-{
-    return (uint64_t)sysconf(_SC_PAGESIZE);
-}
-
-VkDeviceSize host_memory_bytes(void)
-{
-    return (uint64_t)sysconf(_SC_PHYS_PAGES) * page_bytes();
-}
-
-/* What the kernel could hand out without swapping. Unlike free memory, it counts the file cache. */
-static VkDeviceSize available_memory_bytes(void)
-{
-    static const char label[] = "MemAvailable:";
-    VkDeviceSize bytes = (uint64_t)sysconf(_SC_AVPHYS_PAGES) * page_bytes();
-    FILE *file = fopen("/proc/meminfo", "re");
-    if (!file)
-        return bytes;
-    char line[128];
-    while (fgets(line, sizeof(line), file)) {
-        if (strncmp(line, label, strlen(label)) == 0)
-            bytes = strtoull(line + strlen(label), NULL, 10) * 1024;
-    }
-    fclose(file);
-    return bytes;
-}
 
 void scoria_GetPhysicalDeviceMemoryProperties(VkPhysicalDevice physical,
                                               VkPhysicalDeviceMemoryProperties *properties)
@@ -65,7 +39,7 @@ void scoria_GetPhysicalDeviceMemoryProperties2(VkPhysicalDevice handle,
         return;
     const struct physical_device *physical = physical_device_from_handle(handle);
     VkDeviceSize used = physical->allocated_bytes;
-    VkDeviceSize usable = used + available_memory_bytes();
+    VkDeviceSize usable = used + host_available_bytes();
     *budget = (VkPhysicalDeviceMemoryBudgetPropertiesEXT){
         .sType = budget->sType,
         .pNext = budget->pNext,
@@ -76,7 +50,7 @@ void scoria_GetPhysicalDeviceMemoryProperties2(VkPhysicalDevice handle,
 
 static uint64_t padded_bytes(VkDeviceSize size_bytes)
 {
-    uint64_t granule = size_bytes < MIN_MAPPED_BYTES ? MEMORY_ALIGNMENT_BYTES : page_bytes();
+    uint64_t granule = size_bytes < MIN_MAPPED_BYTES ? MEMORY_ALIGNMENT_BYTES : host_page_bytes();
     return align_up(size_bytes + MEMORY_PADDING_BYTES, granule);
 }
 

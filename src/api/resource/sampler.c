@@ -1,7 +1,7 @@
 /* Samplers and Y'CbCr conversions. */
 #include "api/resource/sampler.h"
 
-#include "api/device/device.h"
+#include "scoria/api/device/device.h"
 
 VkResult scoria_CreateSampler(VkDevice device, const VkSamplerCreateInfo *info,
                               const VkAllocationCallbacks *allocator, VkSampler *created)

@@ -1,8 +1,8 @@
 /* Samplers and Y'CbCr conversions. */
 #pragma once
 
-#include "api/object.h"
-#include "scoria/texture.h"
+#include "scoria/api/device/object.h"
+#include "scoria/format/texture.h"
 
 struct sampler_object {
     struct object object;

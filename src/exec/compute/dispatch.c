@@ -1,11 +1,11 @@
 /* Dispatches: workers take chunks of consecutive workgroups until none is left. */
-#include "scoria/compute_commands.h"
+#include "scoria/exec/compute_commands.h"
 
 #include <stdatomic.h>
 #include <stdlib.h>
 
-#include "executor.h"
-#include "scoria/trace.h"
+#include "exec/executor.h"
+#include "scoria/util/trace.h"
 
 /* Enough chunks that the workers finish together, and each so large that taking it costs nothing.
  */
@@ -22,7 +22,7 @@ struct indirect_dispatch {
     const VkDispatchIndirectCommand *parameters;
 };
 
-struct job {
+struct running_dispatch {
     struct executor *executor;
     const struct dispatch *dispatch;
     uint64_t group_total, chunk_groups;
@@ -48,30 +48,31 @@ static void run_groups(const struct dispatch *dispatch, struct compute_args *arg
 
 static void run_chunks(void *context, uint32_t worker)
 {
-    struct job *job = context;
-    const struct dispatch *dispatch = job->dispatch;
+    struct running_dispatch *running = context;
+    const struct dispatch *dispatch = running->dispatch;
     const struct compute_code *code = dispatch->state.code;
     /* Zeroed, so that a shader that reads what it never wrote sees nothing of the host's heap. */
     size_t scratch_bytes =
         align_up((size_t)code->frame_bytes + code->shared_bytes + 1, CACHE_LINE_BYTES);
     uint8_t *scratch = aligned_alloc(CACHE_LINE_BYTES, scratch_bytes);
     if (!scratch) {
-        atomic_store(&job->executor->lost, true);
+        atomic_store(&running->executor->lost, true);
         return;
     }
     memset(scratch, 0, scratch_bytes);
 
     struct compute_args args = {
-        .context = {dispatch->state.resources, job->executor->shader_threads[worker], scratch},
+        .context = {dispatch->state.resources, running->executor->shader_threads[worker], scratch},
         .shared_memory = scratch + code->frame_bytes,
     };
     memcpy(args.workgroup_count, dispatch->group_count, sizeof(args.workgroup_count));
     uint64_t start = trace_begin();
     for (;;) {
-        uint64_t first = atomic_fetch_add(&job->next_group, job->chunk_groups);
-        if (first >= job->group_total)
+        uint64_t first = atomic_fetch_add(&running->next_group, running->chunk_groups);
+        if (first >= running->group_total)
             break;
-        run_groups(dispatch, &args, first, MIN(first + job->chunk_groups, job->group_total));
+        run_groups(dispatch, &args, first,
+                   MIN(first + running->chunk_groups, running->group_total));
     }
     trace_end(start, "dispatch");
     free(scratch);
@@ -87,16 +88,16 @@ static void run_dispatch(struct executor *executor, const void *arguments)
 
     uint32_t invocations = dispatch->state.code->invocations;
     uint64_t even_share = total / (pool_worker_count(executor->pool) * MIN_CHUNKS_PER_WORKER);
-    struct job job = {
+    struct running_dispatch running = {
         .executor = executor,
         .dispatch = dispatch,
         .group_total = total,
         .chunk_groups = CLAMP(even_share, 1, MAX_CHUNK_INVOCATIONS / invocations),
     };
     if (total > 1)
-        pool_share(executor->pool, run_chunks, &job);
+        pool_share(executor->pool, run_chunks, &running);
     else
-        run_chunks(&job, 0);
+        run_chunks(&running, 0);
 
     _Atomic uint64_t *counter = executor->counters.totals[COUNTER_COMPUTE_INVOCATIONS];
     if (counter)

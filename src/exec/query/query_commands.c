@@ -1,9 +1,9 @@
 /* An active query's values are the totals that the executor's counters are added to. */
 #include <stdatomic.h>
 
-#include "executor.h"
-#include "results.h"
-#include "scoria/cpu.h"
+#include "exec/executor.h"
+#include "exec/query/results.h"
+#include "scoria/util/cpu.h"
 
 static void run_reset(struct executor *executor, const void *arguments)
 {
@@ -120,6 +120,7 @@ static void record_counting(struct command_list *list,
 
 void record_begin_query(struct command_list *list, struct query_range range, uint32_t stream)
 {
+    assert(stream < MAX_STREAMS);
     record_counting(list, run_begin, (struct counting_query){range, stream});
 }
 

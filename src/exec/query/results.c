@@ -1,5 +1,5 @@
 /* Resetting and reading query results, for the host and the queue alike. */
-#include "results.h"
+#include "exec/query/results.h"
 
 #include <stdatomic.h>
 

@@ -1,7 +1,7 @@
 /* The words of one query. */
 #pragma once
 
-#include "scoria/query.h"
+#include "scoria/exec/query.h"
 
 enum query_word {
     QUERY_AVAILABLE,

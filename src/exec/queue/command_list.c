@@ -1,7 +1,7 @@
 /* Recording commands into a list, and running them. */
-#include "scoria/command_list.h"
+#include "scoria/exec/command_list.h"
 
-#include "executor.h"
+#include "exec/executor.h"
 
 void command_list_add(struct command_list *list,
                       void (*run)(struct executor *executor, const void *arguments),
@@ -31,6 +31,7 @@ void *command_list_copy(struct command_list *list, const void *data, size_t byte
 
 void command_list_run(const struct command_list *list, struct executor *executor)
 {
+    assert(!list->out_of_memory);
     for (const struct command *command = list->first; command; command = command->next)
         command->run(executor, command->arguments);
 }

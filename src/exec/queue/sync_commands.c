@@ -1,9 +1,9 @@
 /* Event state and conditional rendering. */
-#include "scoria/sync_commands.h"
+#include "scoria/exec/sync_commands.h"
 
 #include <stdatomic.h>
 
-#include "executor.h"
+#include "exec/executor.h"
 
 struct store {
     _Atomic uint64_t *counter;

@@ -1,12 +1,12 @@
 /* The queue's thread, the executor that it drives, and waiting in both directions. */
-#include "scoria/work_queue.h"
+#include "scoria/exec/work_queue.h"
 
 #include <stdatomic.h>
 #include <stdlib.h>
 
-#include "executor.h"
-#include "scoria/log.h"
-#include "scoria/trace.h"
+#include "exec/executor.h"
+#include "scoria/util/log.h"
+#include "scoria/util/trace.h"
 
 /* Enough that a steady stream of submissions allocates nothing. */
 #define MAX_SPARE_SUBMISSIONS 16
@@ -297,4 +297,21 @@ void record_signal(struct command_list *list, _Atomic uint64_t *counter, uint64_
 {
     struct signal signal = {counter, value};
     command_list_add(list, run_signal, &signal, sizeof(signal));
+}
+
+struct callback {
+    queue_callback *run;
+    const void *arguments;
+};
+
+static void run_callback(struct executor *executor, const void *arguments)
+{
+    const struct callback *callback = arguments;
+    callback->run(callback->arguments, executor->lost ? NULL : executor->pool);
+}
+
+void record_callback(struct command_list *list, queue_callback *run, const void *arguments)
+{
+    struct callback callback = {run, arguments};
+    command_list_add(list, run_callback, &callback, sizeof(callback));
 }

@@ -1,5 +1,5 @@
 /* The commands of a rendering scope: each is recorded here, and run on the renderer. */
-#include "renderer.h"
+#include "exec/render/renderer.h"
 
 static void run_begin_rendering(struct executor *executor, const void *arguments)
 {
@@ -42,6 +42,7 @@ static void run_clear(struct executor *executor, const void *arguments)
 void record_clear_attachment(struct command_list *list, uint32_t target, VkClearValue value,
                              VkClearRect rect)
 {
+    assert(target < TARGET_COUNT);
     struct clear_command clear = {target, value, rect};
     command_list_add(list, run_clear, &clear, sizeof(clear));
 }
@@ -146,6 +147,7 @@ static void run_bind_feedback_buffer(struct executor *executor, const void *argu
 void record_bind_feedback_buffer(struct command_list *list, uint32_t index,
                                  struct feedback_binding binding)
 {
+    assert(index < MAX_FEEDBACK_BUFFERS);
     struct bind_feedback_command bind = {index, binding};
     command_list_add(list, run_bind_feedback_buffer, &bind, sizeof(bind));
 }

@@ -1,4 +1,4 @@
-#include "jobs.h"
+#include "exec/render/jobs.h"
 
 /* A job aims to fill most of one segment. */
 #define JOB_BYTES (SEGMENT_BYTES * 3 / 4)
@@ -14,25 +14,26 @@
 #define MAX_DRAW_WEIGHT (UINT64_C(1) << 40)
 
 /* How many primitives one input primitive may become. */
-static uint32_t amplification(const struct geometry_code *code)
+static uint32_t amplification(const struct pre_raster_code *code)
 {
     uint32_t factor = code->tessellation.evaluation ? PRIMITIVES_PER_PATCH : 1;
-    if (code->geometry.function && !code->geometry.passthrough)
-        factor *= code->geometry.invocations * MAX(code->geometry.max_vertices / 2, 1);
+    if (code->geometry_shader.function && !code->geometry_shader.passthrough)
+        factor *=
+            code->geometry_shader.invocations * MAX(code->geometry_shader.max_vertices / 2, 1);
     return factor;
 }
 
 static uint32_t guess_bytes_per_primitive(const struct draw *draw)
 {
     uint64_t bytes = draw->setup ? draw->setup->primitive_bytes + LEAST_BYTES_PER_PRIMITIVE / 2 : 0;
-    bytes = MAX(bytes, LEAST_BYTES_PER_PRIMITIVE) * amplification(draw->state->geometry);
+    bytes = MAX(bytes, LEAST_BYTES_PER_PRIMITIVE) * amplification(draw->state->pre_raster);
     return (uint32_t)MIN(bytes, JOB_BYTES);
 }
 
 uint64_t draw_weight(const struct draw *draw)
 {
     uint64_t vertices = (uint64_t)draw->range.count * draw->range.instance_count;
-    return MIN(MIN(vertices, UINT32_MAX) * amplification(draw->state->geometry), MAX_DRAW_WEIGHT);
+    return MIN(MIN(vertices, UINT32_MAX) * amplification(draw->state->pre_raster), MAX_DRAW_WEIGHT);
 }
 
 static void enter_draw(struct job_cursor *cursor)
@@ -43,8 +44,8 @@ static void enter_draw(struct job_cursor *cursor)
     if (draw->clear)
         return;
     assembler_start(&cursor->assembler, draw->state, &draw->range);
-    if (cursor->code != draw->state->geometry) {
-        cursor->code = draw->state->geometry;
+    if (cursor->code != draw->state->pre_raster) {
+        cursor->code = draw->state->pre_raster;
         cursor->bytes_per_primitive = guess_bytes_per_primitive(draw);
     }
 }

@@ -1,14 +1,14 @@
 /* Cuts the pending draws into jobs. Small draws share a job, and a large one makes many. */
 #pragma once
 
-#include "scoria/geometry.h"
+#include "scoria/geometry/geometry.h"
 
 struct job {
     uint32_t first_draw, last_draw;
     struct assembler start;   /* in the first draw */
     uint64_t last_draw_count; /* primitives to take from the last; all of each before it */
     /* For learning how much its draws put in the bins: NULL unless they share their shaders. */
-    const struct geometry_code *code;
+    const struct pre_raster_code *code;
     uint64_t primitive_count;
 };
 
@@ -19,7 +19,7 @@ struct job_cursor {
 
     uint32_t draw; /* the next primitive's */
     struct assembler assembler;
-    const struct geometry_code *code;
+    const struct pre_raster_code *code;
     uint32_t bytes_per_primitive; /* expected in the bins */
 };
 
@@ -34,7 +34,7 @@ static inline bool job_cursor_is_done(const struct job_cursor *cursor)
     return cursor->draw == cursor->draw_count;
 }
 
-/* The cursor is not done. */
+/* Cuts the next job from the draws. The cursor must not be at their end. */
 void job_cursor_next(struct job_cursor *cursor, struct job *job);
 /* Sizes later jobs by what this one wrote. */
 void job_cursor_learn(struct job_cursor *cursor, const struct job *job, uint64_t binned_bytes);

@@ -1,10 +1,10 @@
-#include "renderer.h"
+#include "exec/render/renderer.h"
 
 #include <stdlib.h>
 
-#include "jobs.h"
-#include "scoria/format.h"
-#include "scoria/trace.h"
+#include "exec/render/jobs.h"
+#include "scoria/format/format.h"
+#include "scoria/util/trace.h"
 
 /* More are flushed as they come. A bin entry has 16 bits for the draw. */
 #define MAX_PENDING_DRAWS 32768
@@ -141,7 +141,7 @@ static const struct active_counters *current_counters(struct renderer *renderer)
 
 static bool share_setup(const struct draw_state *a, const struct draw_state *b)
 {
-    return a->geometry == b->geometry && a->fragment == b->fragment && a->raster == b->raster &&
+    return a->pre_raster == b->pre_raster && a->fragment == b->fragment && a->raster == b->raster &&
            a->viewport == b->viewport && a->assembly == b->assembly;
 }
 
@@ -154,7 +154,7 @@ static const struct raster_setup *setup_for(struct renderer *renderer,
     if (!setup)
         return NULL;
     const struct rendering *rendering = renderer->scope.rendering;
-    raster_setup_init(setup, state, geometry_output_corners(state), rendering->area,
+    raster_setup_init(setup, state, draw_output_corners(state), rendering->area,
                       rendering->attachments[TARGET_DEPTH].surface.format);
     renderer->fragment_frame_bytes =
         MAX(renderer->fragment_frame_bytes, state->fragment->frame_bytes);
@@ -209,22 +209,13 @@ void renderer_draw(struct renderer *renderer, const struct draw_state *state,
         draw.setup = setup_for(renderer, state);
     }
     draw.counters = current_counters(renderer);
-    if (!draw.setup && !draw.counters && !draw.captures && !state->geometry->writes_memory)
+    if (!draw.setup && !draw.counters && !draw.captures && !state->pre_raster->writes_memory)
         return;
     for_each_bit(view, view_mask ? view_mask : 1) {
         draw.view_index = (uint32_t)view;
         renderer->weight += draw_weight(&draw);
         add_draw(renderer, draw);
     }
-}
-
-static VkRect2D intersect(VkRect2D a, VkRect2D b)
-{
-    int32_t x = MAX(a.offset.x, b.offset.x), y = MAX(a.offset.y, b.offset.y);
-    int64_t right = MIN(a.offset.x + (int64_t)a.extent.width, b.offset.x + (int64_t)b.extent.width);
-    int64_t bottom =
-        MIN(a.offset.y + (int64_t)a.extent.height, b.offset.y + (int64_t)b.extent.height);
-    return (VkRect2D){{x, y}, {(uint32_t)MAX(right - x, 0), (uint32_t)MAX(bottom - y, 0)}};
 }
 
 static void add_clear(struct renderer *renderer, struct attachment_clear clear,
@@ -246,7 +237,7 @@ void renderer_clear(struct renderer *renderer, uint32_t target, VkClearValue val
     if (!reserve_draws(renderer) || !(renderer->scope.targets >> target & 1))
         return;
     const struct rendering *rendering = renderer->scope.rendering;
-    struct attachment_clear clear = {target, intersect(rect.rect, rendering->area)};
+    struct attachment_clear clear = {target, rectangle_intersection(rect.rect, rendering->area)};
     if (!clear.area.extent.width || !clear.area.extent.height)
         return;
     format_pack_clear(rendering->attachments[target].surface.format, value, clear.texel);

@@ -1,7 +1,7 @@
 /* Collects the draws of a rendering scope, and hands them to the scheduler as late as it can. */
 #pragma once
 
-#include "scheduler.h"
+#include "exec/render/scheduler.h"
 
 struct deferred_call;
 

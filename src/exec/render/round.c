@@ -1,8 +1,8 @@
-#include "round.h"
+#include "exec/render/round.h"
 
 #include <stdatomic.h>
 
-#include "scoria/trace.h"
+#include "scoria/util/trace.h"
 
 #define MAX_RUN_ITEMS 8
 #define RUNS_PER_WORKER 12

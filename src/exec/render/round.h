@@ -1,11 +1,11 @@
 /* One pass over the tiles that have something in their bins. Any number of workers share it. */
 #pragma once
 
-#include "scheduler.h"
-#include "segment_heap.h"
-#include "visit.h"
+#include "exec/render/scheduler.h"
+#include "exec/render/segment_heap.h"
+#include "exec/render/visit.h"
 
-/* One worker's part in rounds. */
+/* The buffers and the rasterizer with which one worker draws tiles. */
 struct tile_worker {
     struct tile_rasterizer rasterizer;
     struct tile_buffers buffers;

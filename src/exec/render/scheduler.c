@@ -1,12 +1,12 @@
-#include "scheduler.h"
+#include "exec/render/scheduler.h"
 
 #include <stdatomic.h>
 
-#include "jobs.h"
-#include "round.h"
-#include "scoria/settings.h"
-#include "scoria/trace.h"
-#include "segment_heap.h"
+#include "exec/render/jobs.h"
+#include "exec/render/round.h"
+#include "exec/render/segment_heap.h"
+#include "scoria/util/settings.h"
+#include "scoria/util/trace.h"
 
 /* How far the newest job may run ahead of the oldest. */
 #define JOB_WINDOW 1024

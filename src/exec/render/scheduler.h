@@ -8,9 +8,9 @@
  */
 #pragma once
 
-#include "../executor.h"
-#include "scope.h"
-#include "scoria/geometry.h"
+#include "exec/executor.h"
+#include "exec/render/scope.h"
+#include "scoria/geometry/geometry.h"
 
 struct scheduler;
 

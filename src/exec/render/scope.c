@@ -1,4 +1,4 @@
-#include "scope.h"
+#include "exec/render/scope.h"
 
 /* About what a process can count on keeping in the last-level cache from one pass to the next. */
 #define CACHE_BYTES (8U << 20)

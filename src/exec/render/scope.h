@@ -1,9 +1,9 @@
 /* What a rendering scope has to do to its attachments, and how far it has come. */
 #pragma once
 
-#include "scoria/raster.h"
-#include "scoria/render_commands.h"
-#include "scoria/scratch.h"
+#include "scoria/exec/render_commands.h"
+#include "scoria/raster/raster.h"
+#include "scoria/util/scratch.h"
 
 enum flush {
     FLUSH_DRAWS,  /* the draws so far are complete */
@@ -11,11 +11,11 @@ enum flush {
     FLUSH_END,    /* and nothing more will be drawn */
 };
 
-/* A zeroed one is closed. */
+/* The rendering scope that is open. A zeroed one stands for none. */
 struct scope {
     const struct rendering *rendering;
     struct bin_grid grid;
-    /* Bit sets of targets. */
+    /* Each of these has a bit for each enum target_index. */
     uint32_t targets, cleared_targets, resolved_targets;
     uint32_t overwritten_targets; /* whose old contents are not loaded */
     uint32_t transient_targets;   /* whose new contents are not stored either */

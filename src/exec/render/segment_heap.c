@@ -1,8 +1,8 @@
-#include "segment_heap.h"
+#include "exec/render/segment_heap.h"
 
 #include <sys/mman.h>
 
-#include "scoria/scratch.h"
+#include "scoria/util/scratch.h"
 
 #define BASE_SEGMENTS 128
 #define SEGMENTS_PER_WORKER 4

@@ -1,7 +1,7 @@
 /* The fixed supply of segments that the bins live in. Not thread-safe. */
 #pragma once
 
-#include "scoria/bins.h"
+#include "scoria/raster/bins.h"
 
 #define MAX_SEGMENTS 256
 

@@ -2,9 +2,9 @@
  * A tile is drawn in the image's own memory, unless the image is linear or the tile's only visit
  * can do without that memory: then it lives in a buffer that never leaves the cache.
  */
-#include "visit.h"
+#include "exec/render/visit.h"
 
-#include "../transfer/resolve.h"
+#include "exec/transfer/resolve.h"
 
 #if defined(__x86_64__)
 #include <emmintrin.h>

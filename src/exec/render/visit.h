@@ -1,7 +1,7 @@
 /* A worker's time with one tile of the attachments: loading, clearing, storing and resolving. */
 #pragma once
 
-#include "scope.h"
+#include "exec/render/scope.h"
 
 /* Where a worker keeps a tile that is not drawn in place. */
 struct tile_buffers {

@@ -1,19 +1,7 @@
 /* Cutting a transfer into horizontal bands. */
-#include "bands.h"
+#include "exec/transfer/bands.h"
 
-#include "scoria/trace.h"
-
-VkRect2D rectangle_intersection(VkRect2D a, VkRect2D b)
-{
-    int32_t left = MAX(a.offset.x, b.offset.x);
-    int32_t top = MAX(a.offset.y, b.offset.y);
-    int64_t right = MIN((int64_t)a.offset.x + a.extent.width, (int64_t)b.offset.x + b.extent.width);
-    int64_t bottom =
-        MIN((int64_t)a.offset.y + a.extent.height, (int64_t)b.offset.y + b.extent.height);
-    if (right <= left || bottom <= top)
-        return (VkRect2D){0};
-    return (VkRect2D){{left, top}, {(uint32_t)(right - left), (uint32_t)(bottom - top)}};
-}
+#include "scoria/util/trace.h"
 
 struct bands {
     const struct banded_work *work;

@@ -1,8 +1,8 @@
 /* Cutting a transfer into horizontal bands, so that workers can share it. */
 #pragma once
 
-#include "scoria/pool.h"
-#include "scoria/surface.h"
+#include "scoria/format/surface.h"
+#include "scoria/util/pool.h"
 
 /* About ten microseconds of copying: less is not worth handing to another worker. */
 #define PIECE_BYTES ((size_t)128 << 10)
@@ -19,9 +19,6 @@ struct banded_work {
 
 /* Runs each band of each slice once. Bands meet only between rows of blocks. */
 void run_in_bands(struct pool *pool, const struct banded_work *work);
-
-/* The part that both have, which may be empty. */
-VkRect2D rectangle_intersection(VkRect2D a, VkRect2D b);
 
 static inline VkRect2D surface_area(const struct surface *surface)
 {

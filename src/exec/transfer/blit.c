@@ -4,11 +4,11 @@
  */
 #include <stdlib.h>
 
-#include "bands.h"
-#include "executor.h"
-#include "halve.h"
-#include "row_loops.h"
-#include "scoria/settings.h"
+#include "exec/executor.h"
+#include "exec/transfer/bands.h"
+#include "exec/transfer/halve.h"
+#include "exec/transfer/row_loops.h"
+#include "scoria/util/settings.h"
 
 #define STRIP_WIDTH 256
 /* See banded_work.texel_cost_bytes. */

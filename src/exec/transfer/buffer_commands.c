@@ -1,10 +1,10 @@
 /* Copying and filling runs of bytes. */
 #include <wchar.h>
 
-#include "bands.h"
-#include "executor.h"
-#include "scoria/trace.h"
-#include "scoria/transfer_commands.h"
+#include "exec/executor.h"
+#include "exec/transfer/bands.h"
+#include "scoria/exec/transfer_commands.h"
+#include "scoria/util/trace.h"
 
 struct buffer_write {
     uint8_t *destination;
@@ -47,6 +47,7 @@ void record_buffer_copy(struct command_list *list, void *destination, const void
 void record_buffer_fill(struct command_list *list, void *destination, size_t word_count,
                         uint32_t word)
 {
+    assert((uintptr_t)destination % sizeof(word) == 0);
     struct buffer_write write = {destination, word_count * sizeof(word), .word = word};
     command_list_add(list, run_write, &write, sizeof(write));
 }

@@ -1,5 +1,5 @@
 /* Each texel of the smaller level is the average of one quad of the larger. */
-#include "halve.h"
+#include "exec/transfer/halve.h"
 
 #define TEXEL_BYTES 4
 

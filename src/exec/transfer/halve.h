@@ -1,7 +1,7 @@
 /* The linear blit that makes a mip level, for texels of four UNORM or sRGB bytes. */
 #pragma once
 
-#include "scoria/transfer_commands.h"
+#include "scoria/exec/transfer_commands.h"
 
 bool blit_is_halving(const struct blit *blit);
 /* `band` is whole rows of the destination, from the top of a row of blocks on. */

@@ -2,18 +2,18 @@
  * Each sample has a slice of its own, so a resolve combines equal runs of memory and need not know
  * where in a block a texel lies.
  */
-#include "resolve.h"
+#include "exec/transfer/resolve.h"
 
-#include "bands.h"
-#include "row_loops.h"
-#include "scoria/format.h"
-#include "scoria/limits.h"
-#include "scoria/settings.h"
+#include "exec/transfer/bands.h"
+#include "exec/transfer/row_loops.h"
+#include "scoria/abi/limits.h"
+#include "scoria/format/format.h"
+#include "scoria/util/settings.h"
 
 /* Blocks that are resolved at a time where they cannot go straight to the destination. */
 #define STAGING_BLOCKS 16
 
-/* Whole blocks, side by side. */
+/* Resolving works on runs of whole 4x4 blocks that lie side by side. */
 struct block_run {
     uint8_t *output;
     const uint8_t *input; /* sample 0 */
@@ -136,16 +136,16 @@ static void resolve_through_staging(const struct resolve *resolve, VkRect2D area
     struct surface staging = surface_slice(resolve->source, 0, 0);
     staging.base = blocks;
 
-    VkRect2D window = {{area.offset.x & -BLOCK_SIZE, area.offset.y & -BLOCK_SIZE},
-                       {STAGING_BLOCKS * BLOCK_SIZE, BLOCK_SIZE}};
-    for (;; window.offset.x += window.extent.width) {
-        VkRect2D part = rectangle_intersection(area, window);
+    VkRect2D piece = {{area.offset.x & -BLOCK_SIZE, area.offset.y & -BLOCK_SIZE},
+                      {STAGING_BLOCKS * BLOCK_SIZE, BLOCK_SIZE}};
+    for (;; piece.offset.x += piece.extent.width) {
+        VkRect2D part = rectangle_intersection(area, piece);
         if (!part.extent.width)
             return;
         VkOffset2D to = {part.offset.x + resolve->shift.x, part.offset.y + resolve->shift.y};
-        part.offset.x -= window.offset.x;
-        part.offset.y -= window.offset.y;
-        resolve_blocks(resolve, blocks, window.offset.x, window.offset.y,
+        part.offset.x -= piece.offset.x;
+        part.offset.y -= piece.offset.y;
+        resolve_blocks(resolve, blocks, piece.offset.x, piece.offset.y,
                        divide_up(part.offset.x + part.extent.width, BLOCK_SIZE));
         surface_copy(resolve->destination, to, &staging, part);
     }

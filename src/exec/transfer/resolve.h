@@ -1,7 +1,7 @@
 /* Combining the samples of a multisampled surface. */
 #pragma once
 
-#include "scoria/surface.h"
+#include "scoria/format/surface.h"
 
 /*
  * Resolves all samples of slice 0 of `source` into slice 0 of `destination`, on the calling thread.

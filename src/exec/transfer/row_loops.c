@@ -1,8 +1,8 @@
 /* Compiled for each instruction set. The results do not depend on the width of a vector. */
-#include "row_loops.h"
+#include "exec/transfer/row_loops.h"
 
-#include "scoria/limits.h"
-#include "scoria/simd.h"
+#include "scoria/abi/limits.h"
+#include "scoria/util/simd.h"
 
 #define SMALLEST_RUN_BYTES 16
 

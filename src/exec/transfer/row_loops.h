@@ -1,7 +1,7 @@
 /* The vector loops of blits and resolves. 8-bit UNORM channels are worked on where they lie. */
 #pragma once
 
-#include "scoria/isa.h"
+#include "scoria/util/isa.h"
 
 /* Averages `bytes`, a multiple of 16, over 2, 4 or 8 samples. */
 DECLARE_FOR_EACH_ISA(void, average_bytes, uint8_t *output, const uint8_t *input, size_t bytes,

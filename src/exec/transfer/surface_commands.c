@@ -1,8 +1,8 @@
 /* Copying, resolving, clearing and decoding parts of images. */
-#include "bands.h"
-#include "executor.h"
-#include "resolve.h"
-#include "scoria/transfer_commands.h"
+#include "exec/executor.h"
+#include "exec/transfer/bands.h"
+#include "exec/transfer/resolve.h"
+#include "scoria/exec/transfer_commands.h"
 
 /* See banded_work.texel_cost_bytes. */
 #define DECODE_COST_BYTES 1024
@@ -58,6 +58,7 @@ static void run_copy(struct executor *executor, const void *arguments)
 
 void record_surface_copy(struct command_list *list, const struct surface_transfer *transfer)
 {
+    assert(transfer->destination.texel_bytes == transfer->source.texel_bytes);
     command_list_add(list, run_copy, transfer, sizeof(*transfer));
 }
 

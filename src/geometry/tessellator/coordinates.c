@@ -2,7 +2,7 @@
  * Places the vertices of a pattern. Every coordinate is a multiple of 2^-16, so sums and
  * differences are exact, and edges are symmetric to the bit (invariance rules 3, 4 and 8).
  */
-#include "pattern.h"
+#include "geometry/tessellator/pattern.h"
 
 typedef float float_vector
     __attribute__((vector_size(PATTERN_OVERRUN_BYTES), aligned(4), may_alias));

@@ -7,7 +7,7 @@
  */
 #pragma once
 
-#include "tessellator.h"
+#include "geometry/tessellator/tessellator.h"
 
 /* Patterns are written a vector at a time, and so up to this far past their end. */
 #define PATTERN_OVERRUN_BYTES 16

@@ -1,7 +1,7 @@
 /* Clamps and rounds a patch's levels, and keeps the patterns that they lead to. */
 #include <stdlib.h>
 
-#include "pattern.h"
+#include "geometry/tessellator/pattern.h"
 
 #define SLOT_BITS 10
 /* Small enough to stay in a core's own cache. When it is full, everything is dropped. */

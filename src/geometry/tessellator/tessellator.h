@@ -3,7 +3,7 @@
 
 #include <vulkan/vulkan_core.h>
 
-#include "scoria/shader_abi.h"
+#include "scoria/abi/shader_calls.h"
 
 #define MAX_PATTERN_VERTICES ((MAX_TESSELLATION_LEVEL + 1) * (MAX_TESSELLATION_LEVEL + 1))
 
@@ -25,10 +25,3 @@ void tessellator_destroy(struct tessellator *tessellator);
 /* Valid until the next call. A discarded patch has no vertices and no primitives. */
 struct tess_pattern tessellate(struct tessellator *tessellator, struct tessellation_modes modes,
                                VkTessellationDomainOrigin origin, const struct patch_header *patch);
-
-static inline uint32_t tess_primitive_vertices(struct tessellation_modes modes)
-{
-    if (modes.point_mode)
-        return 1;
-    return modes.domain == TESS_ISOLINES ? 2 : 3;
-}

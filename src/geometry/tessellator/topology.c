@@ -1,5 +1,5 @@
 /* Joins the vertices of a pattern into primitives, in strips, so that neighbours stay together. */
-#include "pattern.h"
+#include "geometry/tessellator/pattern.h"
 
 typedef uint16_t index_vector
     __attribute__((vector_size(PATTERN_OVERRUN_BYTES), aligned(2), may_alias));

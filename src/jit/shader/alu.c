@@ -1,9 +1,9 @@
 /* Arithmetic, comparisons and conversions. None of them traps or gives poison, on any lane. */
-#include "shader/emitter.h"
+#include "jit/shader/emitter.h"
 
 #include <math.h>
 
-#include "core/transcendental.h"
+#include "jit/builder/transcendental.h"
 
 typedef jit_value unary_op(struct builder *b, jit_value x);
 typedef jit_value binary_op(struct builder *b, jit_value x, jit_value y);

@@ -1,7 +1,7 @@
 /* Atomic operations on buffers and shared memory. Lanes take their turns lowest first. */
-#include "shader/emitter.h"
+#include "jit/shader/emitter.h"
 
-#include "core/atomic.h"
+#include "jit/builder/atomic.h"
 
 static const enum ir_op arithmetic[] = {
     [ATOMIC_ADD] = IR_IADD,  [ATOMIC_AND] = IR_AND,   [ATOMIC_OR] = IR_OR,

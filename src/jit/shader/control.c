@@ -6,7 +6,7 @@
  * divergent BLOCK adds its lanes to those, and jumps to the nearest place where lanes may be
  * waiting. That place passes control on to the next if it turns out to have none.
  */
-#include "shader/emitter.h"
+#include "jit/shader/emitter.h"
 
 /* The longest body of a divergent IF that is run without testing whether any lane needs it. */
 #define MAX_UNTESTED_INSTRUCTIONS 8
@@ -17,7 +17,7 @@ struct slot {
     struct cell cell;
 };
 
-struct scope {
+struct flow_region {
     uint32_t depth;
     bool has_barrier;
     bool strands_helpers;  /* it demotes, or depends on memory that helpers cannot change */
@@ -32,22 +32,22 @@ struct scope {
     struct cell mask;          /* if it sheds lanes: those that reach the landing */
 };
 
-static struct scope *scope_of(const struct emitter *e, const struct ir_instr *instr)
+static struct flow_region *region_of(const struct emitter *e, const struct ir_instr *instr)
 {
-    return e->nodes[instr->id].scope;
+    return e->nodes[instr->id].region;
 }
 
-static void create_slots(struct emitter *e, struct scope *scope, uint32_t count)
+static void create_slots(struct emitter *e, struct flow_region *region, uint32_t count)
 {
-    if (scope->slots)
+    if (region->slots)
         return;
-    scope->slots = ARENA_ARRAY(&e->b->arena, struct slot, count);
-    scope->slot_count = count;
+    region->slots = ARENA_ARRAY(&e->b->arena, struct slot, count);
+    region->slot_count = count;
 }
 
 static void note_reader(struct emitter *e, const struct ir_instr *extract)
 {
-    struct scope *source = scope_of(e, extract->operands[0]);
+    struct flow_region *source = region_of(e, extract->operands[0]);
     if (source && extract->imm.index < source->slot_count)
         source->slots[extract->imm.index].reader = extract;
 }
@@ -59,26 +59,28 @@ static bool strands_helpers(const struct ir_instr *instr)
            (instr->op == IR_IMAGE && instr->imm.image.action == IMAGE_ATOMIC);
 }
 
-static bool may_drop_helpers(const struct emitter *e, const struct scope *loop)
+static bool may_drop_helpers(const struct emitter *e, const struct flow_region *loop)
 {
     return e->dismissed && (e->call->shader->usage.demotes || loop->strands_helpers);
 }
 
-static struct scope *create_scope(struct emitter *e, const struct ir_instr *instr,
-                                  const struct scope *outer, uint32_t position)
+static struct flow_region *create_scope(struct emitter *e, const struct ir_instr *instr,
+                                        const struct flow_region *outer, uint32_t position)
 {
-    struct scope *scope = e->nodes[instr->id].scope = ARENA_NEW(&e->b->arena, struct scope);
-    scope->depth = outer->depth + 1;
-    scope->loop_depth = outer->loop_depth + (instr->op == IR_LOOP);
-    scope->repeats_from = scope->loop_depth && !outer->loop_depth ? position : outer->repeats_from;
+    struct flow_region *region = e->nodes[instr->id].region =
+        ARENA_NEW(&e->b->arena, struct flow_region);
+    region->depth = outer->depth + 1;
+    region->loop_depth = outer->loop_depth + (instr->op == IR_LOOP);
+    region->repeats_from =
+        region->loop_depth && !outer->loop_depth ? position : outer->repeats_from;
     if (instr->op == IR_LOOP)
-        create_slots(e, scope, instr->operand_count);
-    return scope;
+        create_slots(e, region, instr->operand_count);
+    return region;
 }
 
 /* Returns the depth of the outermost divergent BLOCK that the list breaks to. */
-static uint32_t survey_list(struct emitter *e, const struct ir_list *list, struct scope *outer,
-                            uint32_t *position)
+static uint32_t survey_list(struct emitter *e, const struct ir_list *list,
+                            struct flow_region *outer, uint32_t *position)
 {
     uint32_t reach = UINT32_MAX;
     ir_for_each(instr, list) {
@@ -87,15 +89,15 @@ static uint32_t survey_list(struct emitter *e, const struct ir_list *list, struc
             e->last_quad_read = *position;
         outer->strands_helpers |= strands_helpers(instr);
         if (instr->op == IR_BLOCK || instr->op == IR_IF || instr->op == IR_LOOP) {
-            struct scope *scope = create_scope(e, instr, outer, *position);
-            uint32_t inner_reach = survey_list(e, &instr->body, scope, position);
-            outer->strands_helpers |= scope->strands_helpers;
-            e->dismisses_lanes |= instr->op == IR_LOOP && may_drop_helpers(e, scope);
-            scope->sheds_lanes = inner_reach < scope->depth;
-            outer->has_barrier |= scope->has_barrier;
+            struct flow_region *region = create_scope(e, instr, outer, *position);
+            uint32_t inner_reach = survey_list(e, &instr->body, region, position);
+            outer->strands_helpers |= region->strands_helpers;
+            e->dismisses_lanes |= instr->op == IR_LOOP && may_drop_helpers(e, region);
+            region->sheds_lanes = inner_reach < region->depth;
+            outer->has_barrier |= region->has_barrier;
             reach = MIN(reach, inner_reach);
         } else if (instr->op == IR_BREAK) {
-            struct scope *target = scope_of(e, instr->imm.target);
+            struct flow_region *target = region_of(e, instr->imm.target);
             create_slots(e, target, instr->operand_count);
             if (instr->imm.target->divergent)
                 reach = MIN(reach, target->depth);
@@ -110,7 +112,7 @@ static uint32_t survey_list(struct emitter *e, const struct ir_list *list, struc
 
 void survey_scopes(struct emitter *e)
 {
-    struct scope outermost = {0};
+    struct flow_region outermost = {0};
     e->dismisses_lanes = e->call->shader->usage.kills;
     survey_list(e, &e->call->shader->body, &outermost, &(uint32_t){0});
 }
@@ -121,10 +123,10 @@ static bool holds_mask(const struct ir_instr *reader)
 }
 
 /* Cells start as zero, so that the lanes that nothing writes hold no poison. */
-static void create_cells(struct emitter *e, struct scope *scope)
+static void create_cells(struct emitter *e, struct flow_region *region)
 {
-    for (uint32_t i = 0; i < scope->slot_count; i++) {
-        struct slot *slot = &scope->slots[i];
+    for (uint32_t i = 0; i < region->slot_count; i++) {
+        struct slot *slot = &region->slots[i];
         if (!slot->reader)
             continue;
         jit_type type = scalar_type(e, slot->reader->type);
@@ -132,23 +134,23 @@ static void create_cells(struct emitter *e, struct scope *scope)
             type = LLVMTypeOf(mask_pack(e, jit_all_lanes(e->b)));
         else if (slot->reader->divergent)
             type = jit_lanes_type(type);
-        slot->cell = cell_create(e, type, scope->has_barrier);
+        slot->cell = cell_create(e, type, region->has_barrier);
         cell_write(e, &slot->cell, jit_zero(type));
     }
-    if (scope->sheds_lanes) {
+    if (region->sheds_lanes) {
         jit_value no_lanes = mask_pack(e, jit_bool(e->b, false));
-        scope->mask = cell_create(e, LLVMTypeOf(no_lanes), scope->has_barrier);
-        cell_write(e, &scope->mask, no_lanes);
+        region->mask = cell_create(e, LLVMTypeOf(no_lanes), region->has_barrier);
+        cell_write(e, &region->mask, no_lanes);
     }
 }
 
 /* With `merges`, the inactive lanes keep what they were given earlier. */
-static void pass_values(struct emitter *e, const struct ir_instr *carrier, struct scope *scope,
-                        bool merges)
+static void pass_values(struct emitter *e, const struct ir_instr *carrier,
+                        struct flow_region *region, bool merges)
 {
     struct builder *b = e->b;
-    for (uint32_t i = 0; i < scope->slot_count; i++) {
-        const struct slot *slot = &scope->slots[i];
+    for (uint32_t i = 0; i < region->slot_count; i++) {
+        const struct slot *slot = &region->slots[i];
         if (!slot->reader)
             continue;
         jit_value value = operand(e, carrier, i);
@@ -158,18 +160,18 @@ static void pass_values(struct emitter *e, const struct ir_instr *carrier, struc
             value = jit_select(b, active_lanes(e), value, cell_read(e, &slot->cell));
         cell_write(e, &slot->cell, value);
     }
-    if (scope->sheds_lanes) {
+    if (region->sheds_lanes) {
         jit_value mask = recall(e, e->mask);
-        cell_write(e, &scope->mask, merges ? jit_or(b, cell_read(e, &scope->mask), mask) : mask);
+        cell_write(e, &region->mask, merges ? jit_or(b, cell_read(e, &region->mask), mask) : mask);
     }
 }
 
-jit_value emit_scope_value(struct emitter *e, const struct ir_instr *instr)
+jit_value emit_region_value(struct emitter *e, const struct ir_instr *instr)
 {
-    const struct scope *scope = scope_of(e, instr->operands[0]);
-    if (instr->imm.index >= scope->slot_count)
+    const struct flow_region *region = region_of(e, instr->operands[0]);
+    if (instr->imm.index >= region->slot_count)
         return jit_zero(scalar_type(e, instr->type)); /* no lane ever gets here */
-    jit_value value = cell_read(e, &scope->slots[instr->imm.index].cell);
+    jit_value value = cell_read(e, &region->slots[instr->imm.index].cell);
     return holds_mask(instr) ? mask_unpack(e, value) : value;
 }
 
@@ -200,19 +202,19 @@ static bool is_short_exit(const struct ir_instr *instr)
 
 static void emit_block(struct emitter *e, const struct ir_instr *block)
 {
-    struct scope *scope = scope_of(e, block);
+    struct flow_region *region = region_of(e, block);
     struct held *entry_mask = e->mask;
     LLVMBasicBlockRef waiting = e->waiting;
-    create_cells(e, scope);
-    scope->landing = jit_new_block(e->b);
+    create_cells(e, region);
+    region->landing = jit_new_block(e->b);
     if (block->divergent)
-        e->waiting = scope->landing;
+        e->waiting = region->landing;
     emit_list(e, &block->body);
 
     e->waiting = waiting;
-    jit_enter_block(e->b, scope->landing);
-    e->mask = scope->sheds_lanes ? hold(e, cell_read(e, &scope->mask)) : entry_mask;
-    if (block->divergent && scope->sheds_lanes)
+    jit_enter_block(e->b, region->landing);
+    e->mask = region->sheds_lanes ? hold(e, cell_read(e, &region->mask)) : entry_mask;
+    if (block->divergent && region->sheds_lanes)
         skip_unless_active(e);
 }
 
@@ -253,29 +255,29 @@ static void emit_divergent_if(struct emitter *e, const struct ir_instr *instr, j
 
 static void emit_loop(struct emitter *e, const struct ir_instr *loop)
 {
-    struct scope *scope = scope_of(e, loop);
-    create_cells(e, scope);
-    pass_values(e, loop, scope, false);
-    scope->landing = jit_new_block(e->b);
-    LLVMBuildBr(e->b->llvm, scope->landing);
-    jit_enter_block(e->b, scope->landing);
-    if (scope->has_barrier && e->resume_switch)
+    struct flow_region *region = region_of(e, loop);
+    create_cells(e, region);
+    pass_values(e, loop, region, false);
+    region->landing = jit_new_block(e->b);
+    LLVMBuildBr(e->b->llvm, region->landing);
+    jit_enter_block(e->b, region->landing);
+    if (region->has_barrier && e->resume_switch)
         e->epoch++;
-    if (scope->sheds_lanes)
-        e->mask = hold(e, cell_read(e, &scope->mask));
+    if (region->sheds_lanes)
+        e->mask = hold(e, cell_read(e, &region->mask));
     emit_list(e, &loop->body);
 }
 
 static void emit_break(struct emitter *e, const struct ir_instr *instr)
 {
     const struct ir_instr *block = instr->imm.target;
-    struct scope *target = scope_of(e, block);
+    struct flow_region *target = region_of(e, block);
     if (!block->divergent) {
         pass_values(e, instr, target, false);
         LLVMBuildBr(e->b->llvm, target->landing);
         return;
     }
-    bool may_repeat = scope_of(e, instr->parent)->loop_depth > target->loop_depth;
+    bool may_repeat = region_of(e, instr->parent)->loop_depth > target->loop_depth;
     pass_values(e, instr, target, target->has_results || may_repeat);
     target->has_results = true;
     jump_to_waiting_lanes(e);
@@ -283,7 +285,7 @@ static void emit_break(struct emitter *e, const struct ir_instr *instr)
 
 static void emit_repeat(struct emitter *e, const struct ir_instr *instr)
 {
-    struct scope *loop = scope_of(e, instr->parent);
+    struct flow_region *loop = region_of(e, instr->parent);
     /* If no lane waits, then all are here and stay together, and some of them are live. */
     if (may_drop_helpers(e, loop) && e->waiting) {
         bool helpers_finish = !loop->strands_helpers && e->last_quad_read > loop->repeats_from;

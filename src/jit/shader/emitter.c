@@ -1,9 +1,9 @@
 /* Walks the IR, and keeps the LLVM value of each instruction. */
-#include "shader/emitter.h"
+#include "jit/shader/emitter.h"
 
-#include "scoria/ir_passes.h"
-#include "scoria/settings.h"
-#include "texture/image_call.h"
+#include "jit/texture/image_call.h"
+#include "scoria/ir/passes.h"
+#include "scoria/util/settings.h"
 
 jit_type scalar_type(const struct emitter *e, enum ir_type type)
 {
@@ -54,7 +54,7 @@ jit_value value_of(struct emitter *e, const struct ir_instr *instr)
         return NULL;
     if (instr->op == IR_CONST)
         return jit_constant(scalar_type(e, instr->type), instr->imm.bits);
-    struct node *node = &e->nodes[instr->id];
+    struct emitted *node = &e->nodes[instr->id];
     node->is_anchored = true;
     if (node->remake_cost && node->results[0]->epoch != e->epoch)
         return conform(e, instr, emit_instruction(e, instr));
@@ -83,7 +83,7 @@ static jit_value emit_extract(struct emitter *e, const struct ir_instr *instr)
 {
     const struct ir_instr *source = instr->operands[0];
     if (source->op == IR_BLOCK || source->op == IR_LOOP)
-        return emit_scope_value(e, instr);
+        return emit_region_value(e, instr);
     return recall(e, e->nodes[source->id].results[instr->imm.index]);
 }
 
@@ -147,7 +147,7 @@ static void pin_unused_floats(struct emitter *e, const struct ir_instr *first,
                               const struct ir_instr *end)
 {
     for (const struct ir_instr *instr = first; instr != end; instr = instr->next) {
-        struct node *node = &e->nodes[instr->id];
+        struct emitted *node = &e->nodes[instr->id];
         bool is_computed = is_alu_op(instr->op) || instr->op == IR_INTERPOLATE;
         if (is_computed && instr->type == IR_F32 && !is_scalar(e, instr) && !node->is_anchored)
             pin_where_made(e, node->results[0]);
@@ -173,7 +173,7 @@ void emit_list(struct emitter *e, const struct ir_list *list)
         jit_value value = emit_instruction(e, instr);
         if (LLVMGetInsertBlock(e->b->llvm) != block) {
             /* Into a branch of the shader's own, sinking saves work. */
-            if (!e->nodes[instr->id].scope)
+            if (!e->nodes[instr->id].region)
                 pin_unused_floats(e, unbranched, instr);
             unbranched = instr;
         }
@@ -203,7 +203,7 @@ uint32_t emit_shader(struct builder *b, const struct shader_call *call)
         .b = b,
         .call = call,
         .inlining_budget = INLINING_BUDGET,
-        .nodes = ARENA_ARRAY(&b->arena, struct node, shader->instr_count),
+        .nodes = ARENA_ARRAY(&b->arena, struct emitted, shader->instr_count),
     };
     helpers_begin(&e);
     survey_scopes(&e);

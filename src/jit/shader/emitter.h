@@ -6,13 +6,13 @@
  */
 #pragma once
 
-#include "core/access.h"
-#include "core/flow.h"
-#include "shader/shader.h"
+#include "jit/builder/access.h"
+#include "jit/builder/flow.h"
+#include "jit/shader/shader.h"
 
 #define MAX_RESULTS 4
 
-/* Whether `op` belongs to one of the lists in ir_ops.h, whose members have consecutive numbers. */
+/* Whether `op` belongs to one of the lists in ir/ops.h, whose members have consecutive numbers. */
 #define OP_IS_IN(op, LIST) op_is_in(op, JIT_LIST(enum ir_op, LIST(OP_AND_COMMA)))
 #define OP_AND_COMMA(name, operands, flags) IR_##name,
 
@@ -50,23 +50,23 @@ struct lane_shape {
     int32_t stride;
 };
 
-struct scope;
+struct flow_region;
 
 /* What the emitter knows of one instruction. */
-struct node {
+struct emitted {
     struct held *results[MAX_RESULTS];
     struct held *widened; /* of a 16-bit float: the same value in 32 bits, if that was at hand */
     /* If not 0, it can be made anew from this many instructions rather than kept in the frame. */
     uint32_t remake_cost;
     bool is_anchored; /* something has used or pinned it */
     struct lane_shape shape;
-    struct scope *scope; /* of a BLOCK, IF or LOOP */
+    struct flow_region *region; /* of a BLOCK, IF or LOOP */
 };
 
 struct emitter {
     struct builder *b;
     const struct shader_call *call;
-    struct node *nodes; /* by id */
+    struct emitted *nodes; /* by id */
 
     struct held *mask;
     /* Where lanes are waiting to go on once none is left here; NULL if there are none. */
@@ -93,7 +93,7 @@ struct emitter {
 
 /* emitter.c */
 jit_type scalar_type(const struct emitter *e, enum ir_type type);
-/* NULL for NULL. */
+/* The LLVM value of an instruction that has been emitted. An absent operand, NULL, gives NULL. */
 jit_value value_of(struct emitter *e, const struct ir_instr *instr);
 bool is_scalar(const struct emitter *e, const struct ir_instr *instr);
 jit_value operand(struct emitter *e, const struct ir_instr *instr, uint32_t index);
@@ -145,7 +145,7 @@ void emit_control(struct emitter *e, const struct ir_instr *instr);
 /* Ends the basic block: the current lanes have all been handed on. */
 void jump_to_waiting_lanes(struct emitter *e);
 /* An EXTRACT of a BLOCK or LOOP. */
-jit_value emit_scope_value(struct emitter *e, const struct ir_instr *instr);
+jit_value emit_region_value(struct emitter *e, const struct ir_instr *instr);
 /* What a LOOP's REPEAT passes for a parameter, or NULL if it has no REPEAT. */
 const struct ir_instr *loop_next_value(const struct ir_instr *loop, uint32_t index);
 

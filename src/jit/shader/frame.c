@@ -6,12 +6,12 @@
  * head of a loop that holds one. A value that is used in a later epoch than its own is stored where
  * it was made and loaded where it is used.
  */
-#include "shader/emitter.h"
+#include "jit/shader/emitter.h"
 
 #include <llvm-c/Target.h>
 
-#include "scoria/failure.h"
-#include "scoria/shader_abi.h"
+#include "scoria/abi/shader_calls.h"
+#include "scoria/util/failure.h"
 
 #define MAX_FRAME_BYTES ((uint64_t)32 << 20)
 

@@ -2,9 +2,9 @@
  * Arithmetic on 16-bit floats: the operands are widened, and the result is rounded. A 32-bit float
  * has enough bits for that to be the correctly rounded result of all but a fused multiply-add.
  */
-#include "shader/emitter.h"
+#include "jit/shader/emitter.h"
 
-#include "core/half.h"
+#include "jit/builder/half.h"
 
 bool is_half_op(const struct ir_instr *instr)
 {
@@ -35,7 +35,7 @@ jit_value emit_half_op(struct emitter *e, const struct ir_instr *instr)
     jit_value result = instr->op == IR_F2F ? operands[0] : emit_alu(e, &wide, operands);
     /* Whichever of the two forms nothing uses is dead code. A value that is made anew keeps its
      * first. */
-    struct node *node = &e->nodes[instr->id];
+    struct emitted *node = &e->nodes[instr->id];
     if (jit_element_type(result) == e->b->f32 && !node->results[0])
         node->widened = hold(e, jit_round_to_half(e->b, result));
     return jit_float_to_half(e->b, result);

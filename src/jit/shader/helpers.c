@@ -10,7 +10,7 @@
  * - Helpers leave a loop when no lane needs them in it any more, and are dismissed by that. They
  *   come back with stale values at the end of some enclosing BLOCK, or not at all.
  */
-#include "shader/emitter.h"
+#include "jit/shader/emitter.h"
 
 void helpers_begin(struct emitter *e)
 {

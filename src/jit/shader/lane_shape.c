@@ -2,7 +2,7 @@
  * Finds the integers that grow evenly from lane to lane, as indices made from the invocation's ID
  * do. Memory at such offsets is reached by a few vector loads and stores instead of gathers.
  */
-#include "shader/emitter.h"
+#include "jit/shader/emitter.h"
 
 #define MIN_RUN_LANES 4
 #define MAX_STRIDE (1 << 20)

@@ -1,5 +1,5 @@
 /* The mask of the active lanes. */
-#include "shader/emitter.h"
+#include "jit/shader/emitter.h"
 
 /*
  * Without mask registers, LLVM carries a vector of booleans from one basic block to the next as

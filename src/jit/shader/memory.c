@@ -3,9 +3,9 @@
  * place; a vector access for each run of lanes whose offsets grow evenly; a vector access for each
  * lane and a transposition; a gather or scatter.
  */
-#include "shader/emitter.h"
+#include "jit/shader/emitter.h"
 
-#include "scoria/shader_abi.h"
+#include "scoria/abi/shader_calls.h"
 
 /* The most that a lane moves at once: four 64-bit values. */
 #define MAX_ACCESS_BYTES (MAX_RESULTS * sizeof(uint64_t))
@@ -13,7 +13,7 @@
 /* Below this, adding a constant after sign extension gives the same as adding it before. */
 #define MAX_DISPLACEMENT (1U << 30)
 
-struct access {
+struct lane_access {
     struct address at;
     jit_value mask; /* the lanes that touch memory */
     jit_type element;
@@ -90,10 +90,10 @@ struct based_offsets address_offsets(struct emitter *e, const struct address *at
                                   jit_xor(b, offsets, jit_int(b, INT32_MIN))};
 }
 
-static struct access describe_access(struct emitter *e, const struct ir_instr *instr,
-                                     enum ir_type type, jit_value lanes)
+static struct lane_access describe_access(struct emitter *e, const struct ir_instr *instr,
+                                          enum ir_type type, jit_value lanes)
 {
-    struct access access = {
+    struct lane_access access = {
         .at = memory_address(e, instr),
         .element = scalar_type(e, type),
         .element_bytes = ir_type_bits(type) / 8,
@@ -139,7 +139,8 @@ static jit_value lane_address(struct emitter *e, const struct address *at, uint3
 
 /* Where the run from lane `first` on starts, which may be before the buffer: go by a lane within.
  */
-static jit_value dense_run_address(struct emitter *e, const struct access *access, uint32_t first)
+static jit_value dense_run_address(struct emitter *e, const struct lane_access *access,
+                                   uint32_t first)
 {
     struct builder *b = e->b;
     const struct address *at = &access->at;
@@ -156,7 +157,7 @@ static jit_value dense_run_address(struct emitter *e, const struct access *acces
                       jit_sub(b, jit_uresize(b, within, b->i64), jit_uresize(b, skipped, b->i64)));
 }
 
-static jit_value read_memory(struct emitter *e, const struct access *access, jit_type type,
+static jit_value read_memory(struct emitter *e, const struct lane_access *access, jit_type type,
                              jit_value pointer, size_t offset)
 {
     return access->is_constant ? jit_load_constant(e->b, type, pointer, offset)
@@ -164,7 +165,7 @@ static jit_value read_memory(struct emitter *e, const struct access *access, jit
 }
 
 /* `pointer` is where all lanes of the access's mask read. */
-static void load_uniform(struct emitter *e, const struct access *access, jit_value pointer,
+static void load_uniform(struct emitter *e, const struct lane_access *access, jit_value pointer,
                          jit_value *results)
 {
     struct builder *b = e->b;
@@ -180,7 +181,8 @@ static void load_uniform(struct emitter *e, const struct access *access, jit_val
     }
 }
 
-static void store_uniform(struct emitter *e, const struct access *access, const jit_value *values)
+static void store_uniform(struct emitter *e, const struct lane_access *access,
+                          const jit_value *values)
 {
     struct builder *b = e->b;
     struct jit_if needed = jit_if(b, jit_any(b, access->mask));
@@ -192,7 +194,7 @@ static void store_uniform(struct emitter *e, const struct access *access, const 
 }
 
 /* The stride in elements, or -1 if runs of lanes do not lie close enough together. */
-static int32_t element_stride(const struct access *access)
+static int32_t element_stride(const struct lane_access *access)
 {
     struct lane_shape shape = access->at.shape;
     int32_t bytes = (int32_t)access->element_bytes;
@@ -203,13 +205,13 @@ static int32_t element_stride(const struct access *access)
 }
 
 /* Whether a masked vector access for each run is known to do, so that nothing needs checking. */
-static bool has_dense_runs(const struct access *access)
+static bool has_dense_runs(const struct lane_access *access)
 {
     return access->at.shape.is_certain && element_stride(access) == 1 && access->count == 1 &&
            access->element_bytes >= sizeof(uint32_t);
 }
 
-static jit_value load_dense_runs(struct emitter *e, const struct access *access)
+static jit_value load_dense_runs(struct emitter *e, const struct lane_access *access)
 {
     uint32_t run_lanes = access->at.shape.run_lanes;
     jit_value parts[LANES];
@@ -220,7 +222,7 @@ static jit_value load_dense_runs(struct emitter *e, const struct access *access)
     return jit_concat(e->b, LANES / run_lanes, parts);
 }
 
-static void store_dense_runs(struct emitter *e, const struct access *access, jit_value value)
+static void store_dense_runs(struct emitter *e, const struct lane_access *access, jit_value value)
 {
     uint32_t run_lanes = access->at.shape.run_lanes;
     for (uint32_t first = 0; first < LANES; first += run_lanes)
@@ -230,7 +232,7 @@ static void store_dense_runs(struct emitter *e, const struct access *access, jit
 }
 
 /* Whether the lanes have their expected shape, and all of them touch memory. */
-static jit_value runs_are_whole(struct emitter *e, const struct access *access)
+static jit_value runs_are_whole(struct emitter *e, const struct lane_access *access)
 {
     struct builder *b = e->b;
     struct lane_shape shape = access->at.shape;
@@ -248,7 +250,7 @@ static jit_value runs_are_whole(struct emitter *e, const struct access *access)
     return jit_all(b, jit_and(b, access->mask, jit_eq(b, offsets, expected)));
 }
 
-static void load_runs(struct emitter *e, const struct access *access, jit_value *results)
+static void load_runs(struct emitter *e, const struct lane_access *access, jit_value *results)
 {
     struct builder *b = e->b;
     uint32_t run_lanes = access->at.shape.run_lanes;
@@ -273,8 +275,8 @@ static void load_runs(struct emitter *e, const struct access *access, jit_value 
         results[i] = jit_concat(b, LANES / run_lanes, parts[i]);
 }
 
-/* The runs have no gaps. */
-static void store_runs(struct emitter *e, const struct access *access, const jit_value *values)
+/* For lanes that form dense runs: each lane's values come right after those of the lane before. */
+static void store_runs(struct emitter *e, const struct lane_access *access, const jit_value *values)
 {
     struct builder *b = e->b;
     uint32_t run_lanes = access->at.shape.run_lanes;
@@ -293,7 +295,7 @@ static void store_runs(struct emitter *e, const struct access *access, const jit
 }
 
 /* Lanes outside the mask are sent to `spare`, so that no lane needs a branch. */
-static struct lane_addresses addresses_or(struct emitter *e, const struct access *access,
+static struct lane_addresses addresses_or(struct emitter *e, const struct lane_access *access,
                                           jit_value spare)
 {
     struct builder *b = e->b;
@@ -306,17 +308,17 @@ static struct lane_addresses addresses_or(struct emitter *e, const struct access
                               jit_select(b, access->mask, wanted, jit_bitcast(b, spare, b->i64)));
 }
 
-static bool transposes(const struct access *access)
+static bool transposes(const struct lane_access *access)
 {
     return access->count > 1 && access->element_bytes >= sizeof(uint32_t);
 }
 
-static uint32_t word_count(const struct access *access)
+static uint32_t word_count(const struct lane_access *access)
 {
     return access->count * access->element_bytes / sizeof(uint32_t);
 }
 
-static void load_transposed(struct emitter *e, const struct access *access, jit_value *results)
+static void load_transposed(struct emitter *e, const struct lane_access *access, jit_value *results)
 {
     struct builder *b = e->b;
     struct lane_addresses addresses = addresses_or(e, access, zeros(e));
@@ -333,7 +335,7 @@ static void load_transposed(struct emitter *e, const struct access *access, jit_
     }
 }
 
-static void store_transposed(struct emitter *e, const struct access *access,
+static void store_transposed(struct emitter *e, const struct lane_access *access,
                              const jit_value *values)
 {
     struct builder *b = e->b;
@@ -355,7 +357,7 @@ static void store_transposed(struct emitter *e, const struct access *access,
 }
 
 /* `is_fallback` asks for short code rather than fast code. */
-static void load_anywhere(struct emitter *e, const struct access *access, bool is_fallback,
+static void load_anywhere(struct emitter *e, const struct lane_access *access, bool is_fallback,
                           jit_value *results)
 {
     if (transposes(access) && !is_fallback) {
@@ -369,7 +371,7 @@ static void load_anywhere(struct emitter *e, const struct access *access, bool i
                                 access->mask);
 }
 
-static void store_anywhere(struct emitter *e, const struct access *access, bool is_fallback,
+static void store_anywhere(struct emitter *e, const struct lane_access *access, bool is_fallback,
                            const jit_value *values)
 {
     if (transposes(access) && !is_fallback) {
@@ -383,16 +385,17 @@ static void store_anywhere(struct emitter *e, const struct access *access, bool 
 }
 
 /* A quick way to load that holds only if a test passes. */
-struct attempt {
+struct quick_load {
     struct jit_if fails;
     jit_value results[MAX_RESULTS]; /* variables */
 };
 
 /* Builds the fallback; the quick way is built next. */
-static struct attempt begin_attempt(struct emitter *e, const struct access *access, jit_value works)
+static struct quick_load begin_attempt(struct emitter *e, const struct lane_access *access,
+                                       jit_value works)
 {
     struct builder *b = e->b;
-    struct attempt attempt = {jit_if_unlikely(b, jit_not(b, works))};
+    struct quick_load attempt = {jit_if_unlikely(b, jit_not(b, works))};
     load_anywhere(e, access, true, attempt.results);
     for (uint32_t i = 0; i < access->count; i++)
         attempt.results[i] = jit_variable_from(b, attempt.results[i]);
@@ -400,8 +403,8 @@ static struct attempt begin_attempt(struct emitter *e, const struct access *acce
     return attempt;
 }
 
-static void end_attempt(struct emitter *e, const struct access *access, struct attempt *attempt,
-                        jit_value *results)
+static void end_attempt(struct emitter *e, const struct lane_access *access,
+                        struct quick_load *attempt, jit_value *results)
 {
     for (uint32_t i = 0; i < access->count; i++)
         jit_write(e->b, attempt->results[i], results[i]);
@@ -410,31 +413,33 @@ static void end_attempt(struct emitter *e, const struct access *access, struct a
         results[i] = jit_read(e->b, attempt->results[i]);
 }
 
-static void load_once_if_equal(struct emitter *e, const struct access *access, jit_value *results)
+static void load_once_if_equal(struct emitter *e, const struct lane_access *access,
+                               jit_value *results)
 {
     struct builder *b = e->b;
     struct based_offsets at = address_offsets(e, &access->at);
     jit_value active = active_lanes(e);
     jit_value first = first_lane_value(e, at.offsets, active);
     jit_value differs = jit_and(b, active, jit_ne(b, at.offsets, first));
-    struct attempt attempt = begin_attempt(e, access, jit_not(b, jit_any(b, differs)));
+    struct quick_load attempt = begin_attempt(e, access, jit_not(b, jit_any(b, differs)));
     load_uniform(e, access, jit_offset(b, at.base, first), results);
     end_attempt(e, access, &attempt, results);
 }
 
-static void load_runs_if_whole(struct emitter *e, const struct access *access, jit_value *results)
+static void load_runs_if_whole(struct emitter *e, const struct lane_access *access,
+                               jit_value *results)
 {
     jit_value whole = runs_are_whole(e, access);
     if (is_all_lanes(whole)) {
         load_runs(e, access, results);
         return;
     }
-    struct attempt attempt = begin_attempt(e, access, whole);
+    struct quick_load attempt = begin_attempt(e, access, whole);
     load_runs(e, access, results);
     end_attempt(e, access, &attempt, results);
 }
 
-static void store_runs_if_whole(struct emitter *e, const struct access *access,
+static void store_runs_if_whole(struct emitter *e, const struct lane_access *access,
                                 const jit_value *values)
 {
     struct builder *b = e->b;
@@ -452,7 +457,7 @@ static void store_runs_if_whole(struct emitter *e, const struct access *access,
 
 /* Where nothing checks its address, a dismissed lane reads as if it were out of bounds. */
 static void guard_against_dismissed_lanes(struct emitter *e, const struct ir_instr *instr,
-                                          struct access *access)
+                                          struct lane_access *access)
 {
     struct address *at = &access->at;
     if (!e->dismisses_lanes || instr->operands[IR_MEMORY_IN_BOUNDS] || !at->is_far ||
@@ -464,7 +469,7 @@ static void guard_against_dismissed_lanes(struct emitter *e, const struct ir_ins
 
 void emit_load(struct emitter *e, const struct ir_instr *instr)
 {
-    struct access access = describe_access(e, instr, instr->type, active_lanes(e));
+    struct lane_access access = describe_access(e, instr, instr->type, active_lanes(e));
     guard_against_dismissed_lanes(e, instr, &access);
     jit_value results[MAX_RESULTS] = {0};
     fence_if_volatile(e, instr);
@@ -486,7 +491,7 @@ void emit_load(struct emitter *e, const struct ir_instr *instr)
 void emit_store(struct emitter *e, const struct ir_instr *instr)
 {
     enum ir_type type = instr->operands[IR_MEMORY_VALUES]->type;
-    struct access access = describe_access(e, instr, type, writing_lanes(e));
+    struct lane_access access = describe_access(e, instr, type, writing_lanes(e));
     jit_value values[MAX_RESULTS];
     for (uint32_t i = 0; i < MAX_RESULTS; i++)
         values[i] = operand(e, instr, IR_MEMORY_VALUES + i);

@@ -1,8 +1,6 @@
 jit_sources += files(
   'alu.c',
   'atomic.c',
-  'compute_program.c',
-  'compute_stage.c',
   'control.c',
   'emitter.c',
   'frame.c',
@@ -11,7 +9,6 @@ jit_sources += files(
   'lane_shape.c',
   'mask.c',
   'memory.c',
-  'shader_code.c',
   'stage_op.c',
   'subgroup.c',
 )

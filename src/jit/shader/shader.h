@@ -1,8 +1,9 @@
 /* Builds the code of a shader's IR into the function that a stage is building. */
 #pragma once
 
-#include "core/builder.h"
-#include "scoria/ir.h"
+#include "jit/builder/builder.h"
+#include "jit/texture/image_profile.h"
+#include "scoria/ir/ir.h"
 
 /*
  * What differs between stages. Hooks for instructions that a stage cannot hold may be NULL.
@@ -33,13 +34,14 @@ struct stage_hooks {
 
 struct shader_call {
     const struct ir_shader *shader; /* analysed; it is only read, so threads may share it */
+    const struct image_profile *image_profile; /* what tuned code is specialised for */
     const struct stage_hooks *hooks;
     void *stage;
     jit_value context; /* the address of the struct shader_context */
     /* The lanes that start, helpers included; at least one. NULL for all, which is fastest. */
     jit_value mask;
     /*
-     * If not NULL, the 32-bit resume point of shader_abi.h, and each barrier returns the next one
+     * If not NULL, the 32-bit resume point of shader_calls.h, and each barrier returns the next one
      * from the function. The stage's code before emit_shader then runs on every resumption, and its
      * code after, once at the end. If NULL, barriers do nothing.
      */

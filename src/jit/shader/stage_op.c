@@ -1,8 +1,8 @@
 /* Instructions that others build: the stage through its hooks, and the sampling code. */
-#include "shader/emitter.h"
+#include "jit/shader/emitter.h"
 
-#include "scoria/shader_abi.h"
-#include "texture/image_call.h"
+#include "jit/texture/image_call.h"
+#include "scoria/abi/shader_calls.h"
 
 static jit_value load_system(struct emitter *e, const struct ir_instr *instr)
 {
@@ -131,7 +131,7 @@ static void attach_profile(struct emitter *e, struct image_call *call)
     call->site = e->image_site_count++;
     if (e->b->effort == EFFORT_QUICK)
         return;
-    uint64_t seen = e->b->image_profile->descriptors[call->site];
+    uint64_t seen = e->call->image_profile->descriptors[call->site];
     call->likely_descriptors = seen == DESCRIPTORS_VARY ? DESCRIPTORS_UNSEEN : seen;
     call->inlining_budget = &e->inlining_budget;
     call->is_one_of_many = e->call->shader->usage.sample_count > MAX_FULLY_INLINED_SAMPLES;

@@ -1,9 +1,9 @@
 /* Operations across the lanes. */
-#include "shader/emitter.h"
+#include "jit/shader/emitter.h"
 
 #include <math.h>
 
-#include "core/half.h"
+#include "jit/builder/half.h"
 
 static jit_value identity(enum ir_op op, jit_type type)
 {

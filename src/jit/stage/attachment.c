@@ -1,7 +1,7 @@
 /* A block, or else each quad, is one run of memory: see surface.h. */
-#include "stage/attachment.h"
+#include "jit/stage/attachment.h"
 
-#include "scoria/surface.h"
+#include "scoria/format/surface.h"
 
 /* As surface_offset, for the corners of quads. */
 static jit_value quad_offsets(struct builder *b, jit_value positions, jit_value row_pitch,

@@ -1,8 +1,8 @@
 /* Loads and stores the 16 texels of a group in one sample of an attachment. */
 #pragma once
 
-#include "stage/group.h"
-#include "texture/texel.h"
+#include "jit/stage/group.h"
+#include "jit/texel/texel.h"
 
 struct attachment_texels {
     const struct format_info *format;

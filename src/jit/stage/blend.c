@@ -2,7 +2,7 @@
  * Any format blends in floats. Four 8-bit UNORM channels blend in 16-bit integers instead, two
  * channels to a vector, which is within a hundredth of a step of the exact result.
  */
-#include "stage/blend.h"
+#include "jit/stage/blend.h"
 
 #define ALPHA 3
 

@@ -1,8 +1,8 @@
 /* Blending: from a shader's colour and an attachment's packed texels to new packed texels. */
 #pragma once
 
-#include "stage/keys.h"
-#include "texture/texel.h"
+#include "jit/stage/keys.h"
+#include "jit/texel/texel.h"
 
 /* Red, green, blue and alpha as 32-bit floats. */
 struct blend_sources {

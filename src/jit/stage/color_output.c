@@ -1,8 +1,8 @@
 /* Packing, then blending or a logic op, for each colour attachment. */
-#include "stage/color_output.h"
+#include "jit/stage/color_output.h"
 
-#include "stage/attachment.h"
-#include "stage/blend.h"
+#include "jit/stage/attachment.h"
+#include "jit/stage/blend.h"
 
 /* Components that the shader leaves out are undefined. We make them (0, 0, 0, 1). */
 static void complete_color(struct builder *b, const struct format_info *format,

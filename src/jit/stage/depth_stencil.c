@@ -1,7 +1,7 @@
 /* Depth is compared in the attachment's own format. */
-#include "stage/depth_stencil.h"
+#include "jit/stage/depth_stencil.h"
 
-#include "stage/attachment.h"
+#include "jit/stage/attachment.h"
 
 #define STENCIL_MAX 255
 

@@ -1,7 +1,7 @@
 /* The depth bounds, stencil and depth tests. */
 #pragma once
 
-#include "stage/group.h"
+#include "jit/stage/group.h"
 
 struct depth_stencil_inputs {
     jit_value depth, stencil_reference; /* from the shader, or NULL */

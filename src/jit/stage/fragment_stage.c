@@ -1,8 +1,8 @@
 /* The fragment function: the loop over a quad list, and the order of the fragment operations. */
-#include "shader/shader.h"
-#include "stage/color_output.h"
-#include "stage/depth_stencil.h"
-#include "stage/interpolate.h"
+#include "jit/shader/shader.h"
+#include "jit/stage/color_output.h"
+#include "jit/stage/depth_stencil.h"
+#include "jit/stage/interpolate.h"
 
 #define MAX_UNROLLED_SAMPLES 4
 /* In a longer shader the savings of a second copy are lost among its own work. */
@@ -17,6 +17,7 @@ enum test_order {
 struct fragment_stage {
     struct group group;
     const struct ir_shader *shader; /* NULL if there is none, or nothing comes of it */
+    const struct image_profile *profile;
     enum test_order order;
     struct fragment_inputs inputs;
     struct depth_stencil_inputs tests;
@@ -129,6 +130,7 @@ static void run_shader(struct fragment_stage *stage)
     prepare_fragment_inputs(&stage->inputs);
     struct shader_call call = {
         .shader = stage->shader,
+        .image_profile = stage->profile,
         .hooks = &hooks,
         .stage = stage,
         .context = group->args,
@@ -317,7 +319,8 @@ static void add_to_total(const struct group *group, jit_value counter, size_t of
     jit_store(b, total, group->args, offset_bytes);
 }
 
-struct code_needs emit_fragment_stage(struct builder *b, const struct linked_shaders *link,
+struct code_needs emit_fragment_stage(struct builder *b, const struct image_profile *profile,
+                                      const struct linked_shaders *link,
                                       const struct fragment_key *key)
 {
     const struct ir_shader *shader = link->shaders[STAGE_FRAGMENT];
@@ -331,6 +334,7 @@ struct code_needs emit_fragment_stage(struct builder *b, const struct linked_sha
                   .defers_sample_mask = shader && shader->modes.post_depth_coverage,
                   .unrolls_samples = copies_code && key->samples <= MAX_UNROLLED_SAMPLES},
         .shader = shader && has_effect(shader, key) ? shader : NULL,
+        .profile = profile,
         .copies_code = copies_code,
         .inputs = {.group = &stage.group, .shader = shader, .layout = layout},
         .tests.has_viewports = layout->words[IO_VIEWPORT_INDEX] != NO_WORD ||

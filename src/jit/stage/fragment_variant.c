@@ -1,8 +1,8 @@
 /* The fragment function for one state. */
 #include <stdlib.h>
 
-#include "stage/program.h"
-#include "stage/stages.h"
+#include "jit/stage/program.h"
+#include "jit/stage/stages.h"
 
 struct fragment_variant {
     struct variant variant;
@@ -12,10 +12,11 @@ struct fragment_variant {
     struct fragment_code code;
 };
 
-static struct code_needs emit(struct builder *b, const void *context)
+static struct code_needs emit(struct builder *b, const struct image_profile *profile,
+                              const void *context)
 {
     const struct fragment_variant *fragment = context;
-    return emit_fragment_stage(b, fragment->link, &fragment->key);
+    return emit_fragment_stage(b, profile, fragment->link, &fragment->key);
 }
 
 static void destroy(struct variant *variant)

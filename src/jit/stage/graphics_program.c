@@ -1,7 +1,7 @@
 /* Owns a pipeline's linked shaders, and the variants that draws have asked for. */
 #include <stdlib.h>
 
-#include "stage/program.h"
+#include "jit/stage/program.h"
 
 static void destroy_shaders(struct ir_shader *shaders[GRAPHICS_STAGE_COUNT])
 {
@@ -46,7 +46,7 @@ struct graphics_program *graphics_program_create(struct jit *jit,
     program->jit = jit;
     program->options = options;
     memcpy(program->link.shaders, shaders, sizeof(program->link.shaders));
-    variant_cache_init(&program->geometry_variants, &geometry_variant_kind, program);
+    variant_cache_init(&program->pre_raster_variants, &pre_raster_variant_kind, program);
     variant_cache_init(&program->fragment_variants, &fragment_variant_kind, program);
     if (try_to_link(&program->link, failure))
         return program;
@@ -58,11 +58,11 @@ void graphics_program_destroy(struct graphics_program *program)
 {
     if (!program)
         return;
-    variant_cache_finish(&program->geometry_variants);
+    variant_cache_finish(&program->pre_raster_variants);
     variant_cache_finish(&program->fragment_variants);
     shader_code_finish(&program->control);
     shader_code_finish(&program->evaluation);
-    shader_code_finish(&program->geometry);
+    shader_code_finish(&program->geometry_shader);
     destroy_shaders(program->link.shaders);
     free(program);
 }

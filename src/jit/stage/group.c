@@ -2,9 +2,9 @@
  * Four quads may have four primitives. Each vec4 of theirs is loaded into the 128 bits of its own
  * quad, where a permute within the quad spreads any of its words.
  */
-#include "stage/group.h"
+#include "jit/stage/group.h"
 
-#include "scoria/surface.h"
+#include "scoria/format/surface.h"
 
 #define QUAD_PIXELS 4
 #define FIRST_PIXEL_BITS 0x11111111 /* of quad_list.coverage */
@@ -23,15 +23,6 @@ jit_value group_run_length(const struct group *group, jit_value index)
     return jit_ushr(b, position, jit_int(b, POSITION_RUN_SHIFT));
 }
 
-/* From a value for each quad to one for each lane. */
-static jit_value spread_quads(struct builder *b, jit_value per_quad)
-{
-    int32_t quads[LANES];
-    for (int32_t lane = 0; lane < LANES; lane++)
-        quads[lane] = lane / QUAD_PIXELS;
-    return jit_shuffle(b, per_quad, NULL, LANES, quads);
-}
-
 /* Bits `first` to `first + count - 1` of each lane's own number. */
 static jit_value lane_bits(struct builder *b, uint32_t first, uint32_t count)
 {
@@ -41,7 +32,7 @@ static jit_value lane_bits(struct builder *b, uint32_t first, uint32_t count)
 /* Of each lane's quad, in the first block of a run. */
 static jit_value quad_in_tile(const struct group *group, uint32_t axis)
 {
-    return jit_bit_field(group->b, spread_quads(group->b, group->positions),
+    return jit_bit_field(group->b, jit_spread_over_quads(group->b, group->positions),
                          axis * POSITION_Y_SHIFT, TILE_SIZE_LOG2);
 }
 
@@ -92,8 +83,9 @@ static void load_group(struct group *group, jit_value index)
     group->x = centre_from_origin(group, 0);
     group->y = centre_from_origin(group, 1);
     jit_value coverage =
-        group->is_run ? jit_int(b, low_bits(QUAD_PIXELS * group->key->samples))
-                      : spread_quads(b, LOAD_MEMBER(b, per_quad, entries, quad_list, coverage));
+        group->is_run
+            ? jit_int(b, low_bits(QUAD_PIXELS * group->key->samples))
+            : jit_spread_over_quads(b, LOAD_MEMBER(b, per_quad, entries, quad_list, coverage));
     group->raster_coverage =
         jit_and(b, jit_ushr(b, coverage, lane_bits(b, 0, 2)), jit_int(b, FIRST_PIXEL_BITS));
 }

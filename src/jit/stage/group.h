@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "stage/stages.h"
+#include "jit/stage/stages.h"
 
 /* From the pixel centre, in pixels. Both are NULL at the centre. */
 struct pixel_offset {

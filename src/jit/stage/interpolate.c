@@ -1,6 +1,6 @@
 /* Evaluates the planes and varyings of struct primitive. What the shader does not use is dropped.
  */
-#include "stage/interpolate.h"
+#include "jit/stage/interpolate.h"
 
 #define PLANE(group, member, offset) \
     primitive_plane(group, offsetof(struct primitive, member), offset)

@@ -1,7 +1,7 @@
 /* A fragment shader's inputs: varyings and built-ins. */
 #pragma once
 
-#include "stage/group.h"
+#include "jit/stage/group.h"
 
 /* The weights of a primitive's second and third vertex. */
 struct barycentrics {

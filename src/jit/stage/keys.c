@@ -1,10 +1,10 @@
 /* Splits graphics state into what is compiled in and what the code reads as it runs. */
-#include "stage/keys.h"
+#include "jit/stage/keys.h"
 
 #include <math.h>
 
-#include "scoria/format.h"
-#include "scoria/graphics_program.h"
+#include "scoria/format/format.h"
+#include "scoria/jit/graphics_program.h"
 
 struct vertex_key vertex_key_from_state(const struct linked_shaders *link,
                                         const struct vertex_input_state *input)
@@ -170,31 +170,9 @@ static void add_stencil(struct fragment_key *key, const struct graphics_state *s
 
 /* Lines */
 
-static uint32_t topology_vertices(VkPrimitiveTopology topology)
-{
-    switch (topology) {
-    case VK_PRIMITIVE_TOPOLOGY_POINT_LIST:
-        return 1;
-    case VK_PRIMITIVE_TOPOLOGY_LINE_LIST:
-    case VK_PRIMITIVE_TOPOLOGY_LINE_STRIP:
-    case VK_PRIMITIVE_TOPOLOGY_LINE_LIST_WITH_ADJACENCY:
-    case VK_PRIMITIVE_TOPOLOGY_LINE_STRIP_WITH_ADJACENCY:
-        return 2;
-    default:
-        return 3;
-    }
-}
-
 static bool draws_lines(const struct linked_shaders *link, const struct graphics_state *state)
 {
-    struct tessellation_modes modes = link->code.tessellation.modes;
-    uint32_t vertices = topology_vertices(state->assembly.topology);
-    if (link->shaders[STAGE_GEOMETRY])
-        vertices = link->code.geometry.output_primitive_vertices;
-    else if (modes.point_mode)
-        vertices = 1;
-    else if (modes.domain)
-        vertices = modes.domain == TESS_ISOLINES ? 2 : 3;
+    uint32_t vertices = output_corner_count(&link->code, state->assembly.topology);
     return vertices == 2 || (vertices == 3 && state->raster.polygon_mode == VK_POLYGON_MODE_LINE);
 }
 

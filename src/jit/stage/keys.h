@@ -4,8 +4,8 @@
  */
 #pragma once
 
-#include "scoria/state.h"
-#include "stage/link.h"
+#include "jit/stage/link.h"
+#include "scoria/abi/state.h"
 
 enum fetch_rate {
     FETCH_PER_VERTEX,

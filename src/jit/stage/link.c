@@ -1,8 +1,8 @@
 /* Links stages from the last to the first, so that each keeps only what a later one needs. */
-#include "stage/link.h"
+#include "jit/stage/link.h"
 
-#include "scoria/failure.h"
-#include "scoria/ir_passes.h"
+#include "scoria/ir/passes.h"
+#include "scoria/util/failure.h"
 
 #define for_each_slot(slot, set) /* NOLINTNEXTLINE(*-macro-parentheses) */ \
     for (uint32_t slot = next_slot(set, 0); (slot) < IO_SLOT_COUNT;        \
@@ -85,7 +85,7 @@ static void lay_out_for_rasterizer(struct linked_shaders *link, struct vertex_la
                                    const struct io_set *slots)
 {
     const struct ir_shader *fragment = link->shaders[STAGE_FRAGMENT];
-    const struct geometry_shader_code *geometry = &link->code.geometry;
+    const struct geometry_shader_code *geometry = &link->code.geometry_shader;
     struct io_set position = position_slots(), smooth = {0}, flat = {0};
     for_each_slot(slot, slots) {
         if (!fragment || !io_set_has(&fragment->usage.inputs_read, slot))
@@ -208,14 +208,14 @@ static void lay_out_feedback(struct linked_shaders *link, const struct ir_shader
 
 static void link_last_stage(struct linked_shaders *link, struct ir_shader *last)
 {
-    struct geometry_code *code = &link->code;
+    struct pre_raster_code *code = &link->code;
     struct io_set wanted = final_outputs(link, last);
     ir_keep_outputs(last, &wanted);
 
     struct io_set slots = last->usage.outputs_written;
-    if (code->geometry.passthrough) {
-        code->geometry.passed_through = find_passed_through(link, &wanted);
-        add_set(&slots, &code->geometry.passed_through);
+    if (code->geometry_shader.passthrough) {
+        code->geometry_shader.passed_through = find_passed_through(link, &wanted);
+        add_set(&slots, &code->geometry_shader.passed_through);
     }
     lay_out_feedback(link, last, &slots);
     code->clip_distance_count = complete_distances(&slots, IO_CLIP_DISTANCE);
@@ -230,7 +230,7 @@ static void link_last_stage(struct linked_shaders *link, struct ir_shader *last)
 static void link_to_reader(struct linked_shaders *link, const struct ir_shader *reader)
 {
     struct ir_shader *writer = link->shaders[stage_before(link, reader->stage)];
-    const struct geometry_shader_code *geometry = &link->code.geometry;
+    const struct geometry_shader_code *geometry = &link->code.geometry_shader;
     bool passes_through = reader->stage == STAGE_GEOMETRY && geometry->passthrough;
 
     struct io_set wanted = reader->usage.inputs_read;
@@ -312,7 +312,7 @@ static void describe_geometry_shader(struct linked_shaders *link)
 {
     const struct ir_shader *shader = link->shaders[STAGE_GEOMETRY];
     const struct ir_modes *modes = &shader->modes;
-    link->code.geometry = (struct geometry_shader_code){
+    link->code.geometry_shader = (struct geometry_shader_code){
         .input_vertices = modes->input_vertices,
         .invocations = MAX(modes->invocations, 1),
         .max_vertices = modes->passthrough ? modes->input_vertices : modes->output_vertices,
@@ -327,10 +327,10 @@ static void describe_geometry_shader(struct linked_shaders *link)
 static void check_stages(struct ir_shader *const *shaders, struct failure *failure)
 {
     if (!shaders[STAGE_VERTEX])
-        fail_with(failure, VK_ERROR_INITIALIZATION_FAILED, "the pipeline has no vertex shader");
+        fail_with(failure, VK_ERROR_UNKNOWN, "the pipeline has no vertex shader");
     if (!shaders[STAGE_TESS_CONTROL] != !shaders[STAGE_TESS_EVALUATION])
-        fail_with(failure, VK_ERROR_INITIALIZATION_FAILED,
-                  "tessellation needs both a control and an evaluation shader");
+        fail_with(failure, VK_ERROR_UNKNOWN,
+                  "the pipeline has only one of the two tessellation shaders");
 }
 
 void link_shaders(struct linked_shaders *link, struct failure *failure)
@@ -380,6 +380,6 @@ struct hasher link_hash(const struct linked_shaders *link, enum shader_stage sta
         HASHER_ADD(&hasher, link->code.tessellation.modes.domain);
     }
     if (stage == STAGE_GEOMETRY)
-        hash_geometry_modes(&link->code.geometry, &hasher);
+        hash_geometry_modes(&link->code.geometry_shader, &hasher);
     return hasher;
 }

@@ -1,9 +1,9 @@
 /* Joins a pipeline's shaders: which words pass between them, and where each one lies. */
 #pragma once
 
-#include "scoria/digest.h"
-#include "scoria/ir.h"
-#include "scoria/shader_abi.h"
+#include "scoria/abi/shader_calls.h"
+#include "scoria/ir/ir.h"
+#include "scoria/util/digest.h"
 
 /* A struct patch_group is rows of one word for each lane. */
 #define ROW_BYTES (LANES * sizeof(uint32_t))
@@ -21,7 +21,7 @@ struct linked_shaders {
     struct vertex_layout layouts[STAGE_FRAGMENT];
     struct patch_layout patch;
     /* Complete, but for the functions and their frames. */
-    struct geometry_code code;
+    struct pre_raster_code code;
     struct feedback_word feedback_words[IO_SLOT_COUNT];
 };
 

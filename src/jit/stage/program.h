@@ -1,19 +1,20 @@
 /* The inside of a graphics program, for the variants that are compiled from it. */
 #pragma once
 
-#include "scoria/graphics_program.h"
-#include "shader/shader_code.h"
-#include "stage/link.h"
-#include "stage/variants.h"
+#include "jit/stage/link.h"
+#include "jit/stage/shader_code.h"
+#include "jit/stage/variants.h"
+#include "scoria/jit/graphics_program.h"
 
 struct graphics_program {
     struct jit *jit;
     struct program_options options;
     struct linked_shaders link;
-    struct variant_cache geometry_variants, fragment_variants;
-    /* The tessellation and geometry stages depend on no state: all geometry variants share them. */
-    struct shader_code control, evaluation, geometry;
+    struct variant_cache pre_raster_variants, fragment_variants;
+    /* The tessellation and geometry stages depend on no state: all pre-raster variants share them.
+     */
+    struct shader_code control, evaluation, geometry_shader;
 };
 
-/* Their context is the program. */
-extern const struct variant_kind geometry_variant_kind, fragment_variant_kind;
+/* The `context` that these make variants from is the graphics program. */
+extern const struct variant_kind pre_raster_variant_kind, fragment_variant_kind;

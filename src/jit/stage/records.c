@@ -1,5 +1,5 @@
 /* Records are written a vec4 at a time, by transposition. */
-#include "stage/records.h"
+#include "jit/stage/records.h"
 
 void set_record_slot(struct record *record, const struct vertex_layout *layout, enum io_slot slot,
                      jit_value value)

@@ -1,7 +1,7 @@
 /* Moves values between a shader's vectors and the vertex records that lie between stages. */
 #pragma once
 
-#include "stage/stages.h"
+#include "jit/stage/stages.h"
 
 /* Each slot, and the padding after the smooth, the flat and the remaining words. */
 #define MAX_RECORD_VEC4S (IO_SLOT_COUNT / 4 + 3)

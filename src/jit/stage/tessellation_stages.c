@@ -3,8 +3,8 @@
  * 16 patches: control lanes are patches and store whole rows, and evaluation permutes a row to give
  * each vertex its own patch's word.
  */
-#include "shader/shader.h"
-#include "stage/records.h"
+#include "jit/shader/shader.h"
+#include "jit/stage/records.h"
 
 /* Rows that repeat for each vertex. */
 struct row_table {
@@ -131,8 +131,8 @@ static struct row_table control_inputs(struct builder *b, const struct linked_sh
 }
 
 /* Builds `resume_point = invoke(args, frame, invocation, resume_point)`. */
-static jit_value emit_invocation(struct builder *b, const struct linked_shaders *link,
-                                 uint32_t *frame_bytes)
+static jit_value emit_invocation(struct builder *b, const struct image_profile *profile,
+                                 const struct linked_shaders *link, uint32_t *frame_bytes)
 {
     jit_type type = jit_function_type(b->i32, JIT_TYPES(b->pointer, b->pointer, b->i32, b->i32));
     jit_value function = jit_begin_function(b, "control_invocation", type, JIT_PRIVATE);
@@ -149,6 +149,7 @@ static jit_value emit_invocation(struct builder *b, const struct linked_shaders 
     };
     struct shader_call call = {
         .shader = link->shaders[STAGE_TESS_CONTROL],
+        .image_profile = profile,
         .hooks = &control_hooks,
         .stage = &stage,
         .context = args,
@@ -190,7 +191,7 @@ static void run_invocations(struct builder *b, jit_value invoke, jit_value args,
 {
     jit_value resume_points = jit_stack_memory(b, count * sizeof(uint32_t));
     jit_value starting = jit_variable_from(b, jit_bool(b, true));
-    struct jit_loop rounds = jit_loop(b);
+    struct jit_loop sweeps = jit_loop(b);
     jit_value unfinished = jit_variable_from(b, jit_bool(b, false));
 
     struct jit_loop invocations = jit_for(b, jit_int(b, 0), jit_int(b, count), jit_int(b, 1));
@@ -207,14 +208,15 @@ static void run_invocations(struct builder *b, jit_value invoke, jit_value args,
     jit_end_loop(b, &invocations);
 
     jit_write(b, starting, jit_bool(b, false));
-    jit_break_if(b, &rounds, jit_not(b, jit_read(b, unfinished)));
-    jit_end_loop(b, &rounds);
+    jit_break_if(b, &sweeps, jit_not(b, jit_read(b, unfinished)));
+    jit_end_loop(b, &sweeps);
 }
 
-uint32_t emit_control_stage(struct builder *b, const struct linked_shaders *link)
+uint32_t emit_control_stage(struct builder *b, const struct image_profile *profile,
+                            const struct linked_shaders *link)
 {
     uint32_t invocation_bytes;
-    jit_value invoke = emit_invocation(b, link, &invocation_bytes);
+    jit_value invoke = emit_invocation(b, profile, link, &invocation_bytes);
 
     jit_value args = begin_stage_function(b, "tess_control");
     struct row_table inputs = control_inputs(b, link, args);
@@ -292,7 +294,8 @@ static void load_domain_points(struct evaluation_stage *stage, jit_value args, b
         is_triangle ? jit_sub(b, jit_sub(b, jit_float(b, 1), u), v) : jit_float(b, 0);
 }
 
-uint32_t emit_evaluation_stage(struct builder *b, const struct linked_shaders *link)
+uint32_t emit_evaluation_stage(struct builder *b, const struct image_profile *profile,
+                               const struct linked_shaders *link)
 {
     const struct ir_shader *shader = link->shaders[STAGE_TESS_EVALUATION];
     jit_value args = begin_stage_function(b, "tess_evaluation");
@@ -309,6 +312,7 @@ uint32_t emit_evaluation_stage(struct builder *b, const struct linked_shaders *l
     load_domain_points(&stage, args, link->code.tessellation.modes.domain == TESS_TRIANGLES);
     struct shader_call call = {
         .shader = shader,
+        .image_profile = profile,
         .hooks = &evaluation_hooks,
         .stage = &stage,
         .context = args,

@@ -1,10 +1,10 @@
 /* A list that only grows, so readers need no lock. A program rarely has more than a few entries. */
-#include "stage/variants.h"
+#include "jit/stage/variants.h"
 
 #include <stdatomic.h>
 
-#include "scoria/hash_map.h"
-#include "scoria/pool.h"
+#include "scoria/util/hash_map.h"
+#include "scoria/util/pool.h"
 
 void variant_cache_init(struct variant_cache *cache, const struct variant_kind *kind, void *context)
 {
@@ -33,7 +33,7 @@ static struct variant *find(struct variant_cache *cache, const void *key, uint64
     return variant;
 }
 
-struct creation {
+struct variant_request {
     const struct variant_cache *cache;
     const void *key;
     struct failure *failure;
@@ -42,7 +42,7 @@ struct creation {
 
 static void create(void *context)
 {
-    struct creation *creation = context;
+    struct variant_request *creation = context;
     const struct variant_cache *cache = creation->cache;
     creation->variant = cache->kind->create(cache->context, creation->key, creation->failure);
 }
@@ -50,7 +50,7 @@ static void create(void *context)
 static struct variant *add(struct variant_cache *cache, const void *key, uint64_t hash,
                            struct failure *failure)
 {
-    struct creation creation = {cache, key, failure};
+    struct variant_request creation = {cache, key, failure};
     if (!thread_call(create, &creation))
         note_no_thread(failure);
     struct variant *variant = creation.variant;

@@ -3,9 +3,9 @@
 
 #include <pthread.h>
 
-#include "scoria/failure.h"
+#include "scoria/util/failure.h"
 
-/* A member of each cached object. */
+/* Each kind of variant has this as a member, by which the cache keeps it. */
 struct variant {
     struct variant *next;
     uint64_t hash;

@@ -1,27 +1,27 @@
 /*
- * A vertex is read in windows of 16 bytes, one vector load for each lane, which are then
- * transposed. Neighbouring attributes share a window, and no window reaches past the last byte in
+ * A vertex is read in chunks of 16 bytes, one vector load for each lane, which are then
+ * transposed. Neighbouring attributes share a chunk, and no chunk reaches past the last byte in
  * use, since that may be the last byte of the buffer.
  */
-#include "stage/vertex_fetch.h"
+#include "jit/stage/vertex_fetch.h"
 
-#include "scoria/settings.h"
-#include "texture/texel.h"
+#include "jit/texel/texel.h"
+#include "scoria/util/settings.h"
 
-#define MAX_WINDOWS (2 * MAX_VERTEX_ATTRIBUTES)
+#define MAX_CHUNKS (2 * MAX_VERTEX_ATTRIBUTES)
 
-struct window {
+struct chunk {
     uint32_t offset_bytes;
     jit_value words[4];
 };
 
 /* The first `end` bytes of 16 elements of one binding. */
-struct span {
+struct element_bytes {
     uint32_t end;
     struct lane_addresses addresses;
     jit_value in_bounds; /* NULL if it is not checked */
-    uint32_t window_count;
-    struct window windows[MAX_WINDOWS];
+    uint32_t chunk_count;
+    struct chunk chunks[MAX_CHUNKS];
 };
 
 static uint32_t attribute_end(const struct attribute_key *attribute)
@@ -87,7 +87,7 @@ static void report_stray_indices(struct builder *b, uint32_t binding, jit_value 
 
 /* A null buffer, or with robustness one too small for any element, is replaced by zeros. */
 static void open_span(struct builder *b, const struct vertex_fetch *fetch, uint32_t binding,
-                      struct span *span)
+                      struct element_bytes *span)
 {
     jit_value buffer = buffer_of(b, fetch, binding);
     jit_value size = LOAD_MEMBER(b, b->i32, buffer, vertex_buffer, size_bytes);
@@ -110,27 +110,28 @@ static void open_span(struct builder *b, const struct vertex_fetch *fetch, uint3
     /* Our offsets are unsigned, and those of jit_lane_addresses signed. */
     span->addresses = jit_lane_addresses(b, jit_offset_by(b, base, 1U << 31),
                                          jit_xor(b, offsets, jit_int(b, INT32_MIN)));
-    span->window_count = 0;
+    span->chunk_count = 0;
 }
 
-/* The word at `offset_bytes`, from a window that ends within the span. */
-static jit_value word_from_window(struct builder *b, struct span *span, uint32_t offset_bytes)
+/* The word at `offset_bytes`, from a chunk that ends within the span. */
+static jit_value word_from_chunk(struct builder *b, struct element_bytes *span,
+                                 uint32_t offset_bytes)
 {
     uint32_t start = MIN(offset_bytes / VEC4_BYTES * VEC4_BYTES, span->end / 4 * 4 - VEC4_BYTES);
-    struct window *window = span->windows;
-    while (window < span->windows + span->window_count && window->offset_bytes != start)
-        window++;
-    if (window == span->windows + span->window_count) {
-        span->window_count++;
-        window->offset_bytes = start;
-        jit_load_transposed(b, &span->addresses, start, 4, window->words);
+    struct chunk *chunk = span->chunks;
+    while (chunk < span->chunks + span->chunk_count && chunk->offset_bytes != start)
+        chunk++;
+    if (chunk == span->chunks + span->chunk_count) {
+        span->chunk_count++;
+        chunk->offset_bytes = start;
+        jit_load_transposed(b, &span->addresses, start, 4, chunk->words);
     }
-    return window->words[(offset_bytes - start) / 4];
+    return chunk->words[(offset_bytes - start) / 4];
 }
 
 /* One to three bytes from each lane. */
-static jit_value load_short_word(struct builder *b, const struct span *span, uint32_t offset_bytes,
-                                 uint32_t bytes)
+static jit_value load_short_word(struct builder *b, const struct element_bytes *span,
+                                 uint32_t offset_bytes, uint32_t bytes)
 {
     jit_value word = jit_zero(jit_lanes_type(b->i32));
     for (uint32_t lane = 0; lane < LANES; lane++) {
@@ -141,13 +142,13 @@ static jit_value load_short_word(struct builder *b, const struct span *span, uin
     return word;
 }
 
-static void load_attribute(struct builder *b, struct span *span, uint32_t offset_bytes,
+static void load_attribute(struct builder *b, struct element_bytes *span, uint32_t offset_bytes,
                            uint32_t bytes, jit_value *words)
 {
     uint32_t whole_words = bytes / 4;
     if (offset_bytes % 4 == 0 && span->end >= VEC4_BYTES) {
         for (uint32_t i = 0; i < whole_words; i++)
-            words[i] = word_from_window(b, span, offset_bytes + 4 * i);
+            words[i] = word_from_chunk(b, span, offset_bytes + 4 * i);
     } else if (whole_words) {
         jit_load_transposed(b, &span->addresses, offset_bytes, whole_words, words);
     }
@@ -155,7 +156,7 @@ static void load_attribute(struct builder *b, struct span *span, uint32_t offset
         words[whole_words] = load_short_word(b, span, offset_bytes + 4 * whole_words, bytes % 4);
 }
 
-static void fetch_attribute(struct builder *b, struct span *span,
+static void fetch_attribute(struct builder *b, struct element_bytes *span,
                             const struct attribute_key *attribute, jit_value values[4])
 {
     const struct format_info *format = &format_table[attribute->format];
@@ -171,7 +172,7 @@ static void fetch_binding(struct builder *b, const struct vertex_fetch *fetch, u
                           uint32_t locations, jit_value *inputs)
 {
     const struct attribute_key *attributes = fetch->key->attributes;
-    struct span span = {0};
+    struct element_bytes span = {0};
     if (!fetch->robust) {
         for_each_bit(location, locations)
             span.end = MAX(span.end, attribute_end(&attributes[location]));

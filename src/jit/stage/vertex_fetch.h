@@ -1,7 +1,7 @@
 /* Loads and converts the attributes of 16 vertices. */
 #pragma once
 
-#include "stage/stages.h"
+#include "jit/stage/stages.h"
 
 struct vertex_fetch {
     const struct vertex_key *key;

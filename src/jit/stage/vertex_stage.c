@@ -1,8 +1,8 @@
 /* The vertex function: fetch, the shader, and a record for each vertex. */
-#include "scoria/settings.h"
-#include "shader/shader.h"
-#include "stage/records.h"
-#include "stage/vertex_fetch.h"
+#include "jit/shader/shader.h"
+#include "jit/stage/records.h"
+#include "jit/stage/vertex_fetch.h"
+#include "scoria/util/settings.h"
 
 struct vertex_stage {
     struct builder *b;
@@ -55,8 +55,9 @@ static const struct stage_hooks hooks = {
     .store_output = store_output,
 };
 
-uint32_t emit_vertex_stage(struct builder *b, const struct linked_shaders *link,
-                           const struct vertex_key *key, bool robust_fetch)
+uint32_t emit_vertex_stage(struct builder *b, const struct image_profile *profile,
+                           const struct linked_shaders *link, const struct vertex_key *key,
+                           bool robust_fetch)
 {
     const struct ir_shader *shader = link->shaders[STAGE_VERTEX];
     jit_value args = begin_stage_function(b, "vertex");
@@ -74,6 +75,7 @@ uint32_t emit_vertex_stage(struct builder *b, const struct linked_shaders *link,
     emit_vertex_fetch(b, &stage.fetch, stage.inputs);
     struct shader_call call = {
         .shader = shader,
+        .image_profile = profile,
         .hooks = &hooks,
         .stage = &stage,
         .context = args,

@@ -1,5 +1,5 @@
 /* "Cube Map Face Selection and Transformations", and "Cube Map Edge Handling". */
-#include "texture/sampling.h"
+#include "jit/texture/sampling.h"
 
 /* Masks. The major axis is x where it is neither of the others. */
 struct face {
@@ -75,10 +75,13 @@ void project_onto_cube(struct builder *b, struct sample_point *point)
     point->coords[0] = jit_mad(b, direction.s, scale, half);
     point->coords[1] = jit_mad(b, direction.t, scale, half);
 
-    /* The quotient rule. */
+    /*
+     * A face's coordinate is a quotient by the major axis, so its derivative follows the quotient
+     * rule.
+     */
     for (uint32_t i = 0; i < 2 && point->gradients[i][0]; i++) {
         for (uint32_t axis = 0; axis < 3; axis++)
-            point->gradients[i][axis] = spread_over_quads(b, point->gradients[i][axis]);
+            point->gradients[i][axis] = jit_spread_over_quads(b, point->gradients[i][axis]);
         struct face_vector gradient = to_face(b, face, point->gradients[i]);
         jit_value shrinking = jit_mul(b, gradient.r, jit_mul(b, scale, jit_float(b, -2)));
         point->gradients[i][0] = jit_mul(b, jit_mad(b, direction.s, shrinking, gradient.s), scale);

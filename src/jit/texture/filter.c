@@ -1,6 +1,6 @@
 /* "Texel Filtering": within a slice, then across slices, levels and anisotropic probes. */
-#include "texture/merge.h"
-#include "texture/sampling.h"
+#include "jit/texture/merge.h"
+#include "jit/texture/sampling.h"
 
 #define BYTE_SUM_UNIT (1.0f / (UINT8_MAX << HALF_WEIGHT_BITS))
 

@@ -2,9 +2,9 @@
  * From coordinates to texels and weights. Whatever a coordinate is, NaN included, the last step for
  * each index is an integer test or clamp, so that no offset lies outside the level.
  */
-#include "texture/merge.h"
-#include "texture/sampling.h"
-#include "texture/window.h"
+#include "jit/texture/merge.h"
+#include "jit/texture/sampling.h"
+#include "jit/texture/swatch.h"
 
 /* Far enough out that no offset leads back inside, yet small enough for fixed point. */
 #define NORMALIZED_LIMIT (2 - MIN_TEXEL_OFFSET)
@@ -339,18 +339,18 @@ static void load_lane_by_lane(const struct image_code *code, struct lookup looku
     merge_end_if(b, &merge, &branch);
 }
 
-static void load_through_window(const struct image_code *code, struct lookup lookup,
+static void load_through_swatch(const struct image_code *code, struct lookup lookup,
                                 enum footprint_form form, struct footprint *footprint)
 {
     struct builder *b = code->b;
     struct footprint elsewhere = *footprint;
     struct square_place place = {lookup.axes[0].index[0], lookup.axes[1].index[0]};
-    struct texel_window window =
-        find_window(code, lookup.level, place, footprint->texels.count, lanes_at_edge(b, &lookup));
-    struct jit_if branch = if_window_fits(code, &window);
-    load_from_window(code, lookup.level, &window, &footprint->texels);
+    struct texel_swatch swatch =
+        find_swatch(code, lookup.level, place, footprint->texels.count, lanes_at_edge(b, &lookup));
+    struct jit_if branch = if_swatch_fits(code, &swatch);
+    load_from_swatch(code, lookup.level, &swatch, &footprint->texels);
     finish_inside(code, lookup.point, form, footprint);
-    if (code->only_windows)
+    if (code->only_swatchs)
         return;
 
     jit_value *members[MAX_MERGED_VALUES];
@@ -366,8 +366,8 @@ static void load_linear(const struct image_code *code, struct lookup lookup,
 {
     if (code->b->effort == EFFORT_QUICK)
         load_anywhere(code, lookup, form, footprint);
-    else if (can_use_window(code))
-        load_through_window(code, lookup, form, footprint);
+    else if (can_use_swatch(code))
+        load_through_swatch(code, lookup, form, footprint);
     else
         load_lane_by_lane(code, lookup, form, footprint);
 }

@@ -1,12 +1,12 @@
 /* An image instruction inside a shader: a query is answered in place, and the rest are calls
  * unless a profile says which code to expect. */
-#include "texture/image_call.h"
+#include "jit/texture/image_call.h"
 
-#include "core/flow.h"
-#include "texture/row_fetch.h"
-#include "texture/window.h"
+#include "jit/builder/flow.h"
+#include "jit/texture/row_fetch.h"
+#include "jit/texture/swatch.h"
 
-/* Out of INLINING_BUDGET. */
+/* What inlining an instruction takes from the shader's INLINING_BUDGET. */
 #define SAMPLE_COST (INLINING_BUDGET / MAX_FULLY_INLINED_SAMPLES)
 #define SMALL_COST 1
 
@@ -43,10 +43,10 @@ static union instruction_key instruction_key(const struct image_call *call)
 
 static jit_value descriptor_keys(struct builder *b, const struct image_call *call)
 {
-    jit_value keys = LOAD_MEMBER(b, i64, call->operands[IMAGE_TEXTURE], struct texture, key);
+    jit_value keys = LOAD_MEMBER(b, b->i64, call->operands[IMAGE_TEXTURE], texture, key);
     if (!call->operands[IMAGE_SAMPLER])
         return keys;
-    jit_value sampler = LOAD_MEMBER(b, i32, call->operands[IMAGE_SAMPLER], struct sampler, key);
+    jit_value sampler = LOAD_MEMBER(b, b->i32, call->operands[IMAGE_SAMPLER], sampler, key);
     sampler = jit_shl(b, jit_uresize(b, sampler, b->i64), jit_int(b, TEXTURE_KEY_BITS));
     return jit_or(b, keys, sampler);
 }
@@ -140,17 +140,17 @@ static void inline_with_fallback(struct image_code *code, const struct image_cal
         results[i] = jit_read(b, merged[i]);
 }
 
-/* Filters such as blurs take many samples, and the window's share of the code serves them. */
+/* Filters such as blurs take many samples, and the swatch's share of the code serves them. */
 static void inline_or_call(struct builder *b, const struct image_call *call, jit_value results[4])
 {
     struct image_key key = {call->likely_descriptors, instruction_key(call)};
     struct image_code code = image_code_inline(b, key, call);
     bool samples = call->op.action <= IMAGE_GATHER;
     code.is_filter_tap =
-        samples && (call->is_one_of_many || call->repeats_texture) && can_use_window(&code);
-    code.only_windows = code.is_filter_tap && call->is_one_of_many;
+        samples && (call->is_one_of_many || call->repeats_texture) && can_use_swatch(&code);
+    code.only_swatchs = code.is_filter_tap && call->is_one_of_many;
     bool is_worthwhile = !(samples && call->is_one_of_many && call->is_scattered);
-    if (is_worthwhile && can_afford(call, samples && !code.only_windows ? SAMPLE_COST : SMALL_COST))
+    if (is_worthwhile && can_afford(call, samples && !code.only_swatchs ? SAMPLE_COST : SMALL_COST))
         inline_with_fallback(&code, call, results);
     else
         call_function(b, call, results);
@@ -164,10 +164,10 @@ void emit_image_op(struct builder *b, const struct image_call *call, jit_value r
         query_size(b, call, results);
         break;
     case IMAGE_QUERY_LEVELS:
-        results[0] = LOAD_MEMBER(b, i32, texture, struct texture, levels);
+        results[0] = LOAD_MEMBER(b, b->i32, texture, texture, levels);
         break;
     case IMAGE_QUERY_SAMPLES:
-        results[0] = LOAD_MEMBER(b, i32, texture, struct texture, samples);
+        results[0] = LOAD_MEMBER(b, b->i32, texture, texture, samples);
         break;
     default:
         if (call->likely_descriptors != DESCRIPTORS_UNSEEN && !is_uniform(call))

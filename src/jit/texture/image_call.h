@@ -1,9 +1,9 @@
 /* What the shader emitter asks of the sampling code. */
 #pragma once
 
-#include "core/builder.h"
-#include "scoria/image_op.h"
-#include "texture/image_profile.h"
+#include "jit/builder/builder.h"
+#include "jit/texture/image_profile.h"
+#include "scoria/abi/image_op.h"
 
 #define INLINING_BUDGET 48
 #define MAX_FULLY_INLINED_SAMPLES 6

@@ -1,10 +1,10 @@
 /* What the parts of one specialised image function share while it is built. */
 #pragma once
 
-#include "core/access.h"
-#include "texture/image_call.h"
-#include "texture/image_key.h"
-#include "texture/texel.h"
+#include "jit/builder/access.h"
+#include "jit/texel/texel.h"
+#include "jit/texture/image_call.h"
+#include "jit/texture/image_key.h"
 
 #define CUBE_FACES 6
 #define QUADS (LANES / 4)
@@ -25,9 +25,9 @@ struct image_code {
     jit_value mask, thread;
     bool is_scattered; /* see image_call */
     struct inline_guard guard;
-    /* The guard is passed in if_window_fits(), and samples share the work that comes before. */
+    /* The guard is passed in if_swatch_fits(), and samples share the work that comes before. */
     bool is_filter_tap;
-    bool only_windows; /* a tap leaves texels that no window holds to the guard's fallback */
+    bool only_swatchs; /* a tap leaves texels that no swatch holds to the guard's fallback */
 
     /* The plane that is being read, which only Y'CbCr sampling changes. */
     uint32_t plane;
@@ -35,12 +35,10 @@ struct image_code {
 };
 
 /* `type` names a scalar type of the builder. */
-#define LOAD_MEMBER(b, type, pointer, structure, member) \
-    jit_load_constant(b, (b)->type, pointer, offsetof(structure, member))
 #define TEXTURE_MEMBER(code, type, member) \
-    LOAD_MEMBER((code)->b, type, (code)->operands[IMAGE_TEXTURE], struct texture, member)
+    LOAD_MEMBER((code)->b, (code)->b->type, (code)->operands[IMAGE_TEXTURE], texture, member)
 #define SAMPLER_MEMBER(code, type, member) \
-    LOAD_MEMBER((code)->b, type, (code)->operands[IMAGE_SAMPLER], struct sampler, member)
+    LOAD_MEMBER((code)->b, (code)->b->type, (code)->operands[IMAGE_SAMPLER], sampler, member)
 
 /* Of a texel's position within a layer or face. */
 static inline uint32_t image_axis_count(enum image_dim dim)
@@ -64,7 +62,7 @@ struct level {
 };
 
 jit_value load_extent(struct builder *b, jit_value texture, uint32_t axis);
-/* Layers, or whole cubes. */
+/* The length of an arrayed view: its layers, or for a cube array its cubes. */
 jit_value load_array_length(struct builder *b, jit_value texture, enum image_dim dim);
 
 /* `index` is NULL for the first level, and otherwise below LEVEL_TABLE_LENGTH. */

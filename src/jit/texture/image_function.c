@@ -1,6 +1,6 @@
 /* The frame of a specialised image function: its parameters, its action and its results. */
-#include "core/flow.h"
-#include "texture/image_code.h"
+#include "jit/builder/flow.h"
+#include "jit/texture/image_code.h"
 
 jit_type image_result_type(struct builder *b)
 {

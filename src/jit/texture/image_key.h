@@ -6,10 +6,10 @@
  */
 #pragma once
 
-#include "core/builder.h"
-#include "scoria/image_op.h"
-#include "scoria/texture.h"
-#include "texture/image_profile.h"
+#include "jit/builder/builder.h"
+#include "jit/texture/image_profile.h"
+#include "scoria/abi/image_op.h"
+#include "scoria/format/texture.h"
 
 union instruction_key {
     struct {

@@ -8,7 +8,7 @@
 
 #include <stdatomic.h>
 
-#include "scoria/base.h"
+#include "scoria/util/base.h"
 
 #define PROFILED_IMAGE_SITES 32
 #define DESCRIPTORS_UNSEEN 0

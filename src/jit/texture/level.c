@@ -1,5 +1,5 @@
 /* The sizes of a texture's levels, and where their texels are. */
-#include "texture/image_code.h"
+#include "jit/texture/image_code.h"
 
 _Static_assert(LEVEL_TABLE_LENGTH == LANES, "a level table is one vector");
 
@@ -11,7 +11,7 @@ jit_value load_extent(struct builder *b, jit_value texture, uint32_t axis)
 
 jit_value load_array_length(struct builder *b, jit_value texture, enum image_dim dim)
 {
-    jit_value layers = LOAD_MEMBER(b, i32, texture, struct texture, layers);
+    jit_value layers = LOAD_MEMBER(b, b->i32, texture, texture, layers);
     return dim == IMAGE_CUBE ? jit_udiv(b, layers, jit_int(b, CUBE_FACES)) : layers;
 }
 
@@ -23,7 +23,7 @@ static jit_value plane_address(const struct image_code *code)
 
 jit_value load_plane_base(const struct image_code *code)
 {
-    return LOAD_MEMBER(code->b, pointer, plane_address(code), struct texture_plane, base);
+    return LOAD_MEMBER(code->b, code->b->pointer, plane_address(code), texture_plane, base);
 }
 
 static jit_value look_up(const struct image_code *code, jit_type type, size_t table_offset,

@@ -1,6 +1,6 @@
 /* "Scale Factor Operation, LOD Operation and Image Level(s) Selection". */
-#include "core/flow.h"
-#include "texture/sampling.h"
+#include "jit/builder/flow.h"
+#include "jit/texture/sampling.h"
 
 #define GOLDEN_RATIO_32 0x9e3779b1
 
@@ -43,12 +43,13 @@ static jit_value choose_probes(const struct image_code *code, const struct sampl
 
     /* A ratio just above a whole number does not deserve another probe. */
     jit_value count = jit_ceil(b, jit_sub(b, jit_sqrt(b, ratio), jit_float(b, 0.125f)));
-    choice->probe_count = spread_over_quads(b, count);
+    choice->probe_count = jit_spread_over_quads(b, count);
     jit_value x_is_major = jit_gt(b, squares[0], squares[1]);
     for (uint32_t axis = 0; axis < image_axis_count(code->op.dim); axis++) {
         jit_value span =
             jit_select(b, x_is_major, point->gradients[0][axis], point->gradients[1][axis]);
-        choice->probe_span[axis] = spread_over_quads(b, jit_clamp(b, span, jit_float(b, -1), one));
+        choice->probe_span[axis] =
+            jit_spread_over_quads(b, jit_clamp(b, span, jit_float(b, -1), one));
     }
     return ratio;
 }
@@ -135,7 +136,7 @@ jit_value level_weight(struct builder *b, const struct level_choice *choice, jit
     jit_value distance = jit_abs(b, jit_sub(b, choice->fixed_lod, centre));
     jit_value weight = jit_mad(b, jit_int_to_float(b, distance, b->f32),
                                jit_float(b, -1.0f / SUBTEXELS), jit_float(b, 1));
-    return spread_over_quads(b, jit_max(b, weight, jit_float(b, 0)));
+    return jit_spread_over_quads(b, jit_max(b, weight, jit_float(b, 0)));
 }
 
 struct level_choice choose_levels(const struct image_code *code, const struct sample_point *point)
@@ -144,7 +145,7 @@ struct level_choice choose_levels(const struct image_code *code, const struct sa
     struct level_choice choice = {.lod = jit_float(b, 0)};
     jit_value base = base_lod(code, point, &choice);
     if (code->operands[IMAGE_BIAS] || code->operands[IMAGE_MIN_LOD])
-        base = spread_over_quads(b, base);
+        base = jit_spread_over_quads(b, base);
     choice.unclamped_lod = jit_add(b, base, total_bias(code));
 
     jit_value low = SAMPLER_MEMBER(code, f32, min_lod);
@@ -153,7 +154,7 @@ struct level_choice choose_levels(const struct image_code *code, const struct sa
         low = jit_max(b, float_operand(code, IMAGE_MIN_LOD), low);
     if (code->sampler.min_linear != code->sampler.mag_linear) {
         jit_value lod = jit_clamp(b, choice.unclamped_lod, low, high);
-        choice.is_minified = jit_gt(b, spread_over_quads(b, lod), jit_float(b, 0));
+        choice.is_minified = jit_gt(b, jit_spread_over_quads(b, lod), jit_float(b, 0));
     }
     if (!code->view.mipmapped)
         return choice;

@@ -1,7 +1,7 @@
 /* Values that one of two ways through an `if` gives. */
 #pragma once
 
-#include "core/flow.h"
+#include "jit/builder/flow.h"
 
 #define MAX_MERGED_VALUES 24
 

@@ -10,9 +10,7 @@ jit_sources += files(
   'sample.c',
   'shader_thread.c',
   'storage.c',
+  'swatch.c',
   'taps.c',
-  'texel_access.c',
-  'texel_convert.c',
-  'window.c',
   'ycbcr.c',
 )

@@ -1,4 +1,4 @@
-#include "texture/row_fetch.h"
+#include "jit/texture/row_fetch.h"
 
 bool can_fetch_rows(const struct image_code *code, const struct image_call *call)
 {

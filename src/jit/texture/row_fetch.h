@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "texture/image_code.h"
+#include "jit/texture/image_code.h"
 
 #define MIN_ROW_LANES 8
 

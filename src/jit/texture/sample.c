@@ -1,5 +1,5 @@
 /* The instructions that use a sampler. */
-#include "texture/sampling.h"
+#include "jit/texture/sampling.h"
 
 /* One gradient serves a whole quad, so all that follows from it takes a quarter of the work. */
 static jit_value quad_difference(struct builder *b, jit_value x, int32_t lane)
@@ -7,16 +7,6 @@ static jit_value quad_difference(struct builder *b, jit_value x, int32_t lane)
     jit_value first = jit_shuffle(b, x, NULL, QUADS, (int32_t[]){0, 4, 8, 12});
     return jit_sub(
         b, jit_shuffle(b, x, NULL, QUADS, (int32_t[]){lane, 4 + lane, 8 + lane, 12 + lane}), first);
-}
-
-jit_value spread_over_quads(struct builder *b, jit_value x)
-{
-    if (jit_length(x) != QUADS)
-        return x;
-    int32_t indices[LANES];
-    for (int32_t lane = 0; lane < LANES; lane++)
-        indices[lane] = lane / 4;
-    return jit_shuffle(b, x, NULL, LANES, indices);
 }
 
 static jit_value select_layer(const struct image_code *code, jit_value coord)
@@ -91,6 +81,6 @@ void emit_query_lod(const struct image_code *code, jit_value results[4])
 {
     struct sample_point point = locate(code);
     struct level_choice levels = choose_levels(code, &point);
-    results[0] = spread_over_quads(code->b, levels.lod);
-    results[1] = spread_over_quads(code->b, levels.unclamped_lod);
+    results[0] = jit_spread_over_quads(code->b, levels.lod);
+    results[1] = jit_spread_over_quads(code->b, levels.unclamped_lod);
 }

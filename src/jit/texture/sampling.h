@@ -1,12 +1,9 @@
 /* The steps of sampling, in the order of the specification's "Image Operations". */
 #pragma once
 
-#include "texture/image_code.h"
+#include "jit/texture/image_code.h"
 
 #define SUBTEXELS (1 << SUBTEXEL_BITS)
-
-/* Gives each lane the value of its quad. Other values are returned as they are. */
-jit_value spread_over_quads(struct builder *b, jit_value x);
 
 /* Where each lane samples. For a cube, everything is within the lane's face. */
 struct sample_point {

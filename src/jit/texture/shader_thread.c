@@ -2,14 +2,18 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "core/tuner.h"
-#include "imports.h"
-#include "scoria/hash_map.h"
-#include "scoria/log.h"
-#include "texture/image_key.h"
+#include "jit/cache/tuner.h"
+#include "jit/texture/image_key.h"
+#include "scoria/util/hash_map.h"
+#include "scoria/util/log.h"
 
 /* 2^64 divided by the golden ratio: the top bits of a product depend on all bits of a key. */
 #define HASH_MULTIPLIER UINT64_C(0x9e3779b97f4a7c15)
+
+static const struct jit_import image_imports[] = {
+    {"decode_written_block", (const void *)decode_written_block},
+    {0},
+};
 
 /* Code lives as long as the device: there are few keys, and any shader may meet one again. */
 struct image_library {
@@ -68,7 +72,7 @@ static bool compile(struct jit *jit, struct library_entry *entry)
     struct hasher inputs = {0};
     HASHER_ADD(&inputs, entry->key);
     struct jit_module module = {entry->name, emit_image_function, &entry->key,
-                                .inputs = hasher_digest(&inputs), .imports = driver_imports};
+                                .inputs = hasher_digest(&inputs), .imports = image_imports};
     struct failure failure;
     if (tiered_code_init(&entry->code, jit, module, &failure))
         return true;

@@ -1,8 +1,8 @@
 /* The instructions with integer coordinates. All are robust: nothing outside the view is touched.
  */
-#include "core/atomic.h"
-#include "core/flow.h"
-#include "texture/image_code.h"
+#include "jit/builder/atomic.h"
+#include "jit/builder/flow.h"
+#include "jit/texture/image_code.h"
 
 struct texel_position {
     jit_value offsets; /* from the plane's base */

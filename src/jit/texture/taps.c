@@ -2,9 +2,9 @@
  * Loading and storing the texels of images. A load for each lane beats a gather instruction on most
  * CPUs, and PLANE_SLACK_BYTES lets every load be of whole words.
  */
-#include "texture/image_code.h"
-#include "texture/merge.h"
-#include "texture/window.h"
+#include "jit/texture/image_code.h"
+#include "jit/texture/merge.h"
+#include "jit/texture/swatch.h"
 
 /* Both texels of a pair must fit one 128-bit load. */
 #define MAX_PAIRED_TEXEL_BYTES 8
@@ -193,17 +193,17 @@ static void load_near_or_scattered(const struct image_code *code, struct texel_p
                                    jit_value *words)
 {
     struct builder *b = code->b;
-    if (!place.level || !can_use_window(code)) {
+    if (!place.level || !can_use_swatch(code)) {
         load_scattered(code, place.offsets, place.mask, words);
         return;
     }
-    struct texel_window window =
-        find_window(code, place.level, (struct square_place){place.x, place.y}, 1, NULL);
-    struct jit_if branch = if_window_fits(code, &window);
+    struct texel_swatch swatch =
+        find_swatch(code, place.level, (struct square_place){place.x, place.y}, 1, NULL);
+    struct jit_if branch = if_swatch_fits(code, &swatch);
     struct texel_square texel = {1};
-    load_from_window(code, place.level, &window, &texel);
+    load_from_swatch(code, place.level, &swatch, &texel);
     memcpy(words, texel.words[0], texel_word_count(code->format.texel_bytes) * sizeof(jit_value));
-    if (code->only_windows)
+    if (code->only_swatchs)
         return;
     struct merge merge = merge_words(code, words);
     jit_else(b, &branch);

@@ -1,5 +1,5 @@
 /* Sampler Y'CbCr conversion, with implicit chroma reconstruction: each plane is filtered alone. */
-#include "texture/sampling.h"
+#include "jit/texture/sampling.h"
 
 enum {
     CR,

@@ -1,11 +1,11 @@
 /* The work queue and queries, over a renderer that holds callbacks back until a scope ends. */
 #include <stdatomic.h>
 
-#include "executor.h"
-#include "scoria/cpu.h"
-#include "scoria/query.h"
-#include "scoria/sync_commands.h"
-#include "scoria/work_queue.h"
+#include "exec/executor.h"
+#include "scoria/exec/query.h"
+#include "scoria/exec/sync_commands.h"
+#include "scoria/exec/work_queue.h"
+#include "scoria/util/cpu.h"
 #include "unit.h"
 
 #define FOREVER UINT64_MAX

@@ -2,9 +2,9 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "executor.h"
-#include "scoria/transfer_commands.h"
-#include "transfer/resolve.h"
+#include "exec/executor.h"
+#include "exec/transfer/resolve.h"
+#include "scoria/exec/transfer_commands.h"
 #include "unit.h"
 
 #define ROUNDS 150

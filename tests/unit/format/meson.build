@@ -1,8 +1,8 @@
 test(
   'format',
   executable(
-    'test_format',
-    files('main.c', 'test_decode.c', 'test_layout.c', 'test_pack.c'),
+    'format_test',
+    files('main.c', 'decode_test.c', 'layout_test.c', 'pack_test.c'),
     dependencies: [unit_dep, format_dep],
   ),
   suite: 'unit',

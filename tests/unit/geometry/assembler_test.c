@@ -1,7 +1,7 @@
 /* Holds the assembler to the formulas of the specification's "Primitive Topologies". */
 #include "unit.h"
 
-#include "scoria/assembler.h"
+#include "scoria/geometry/assembler.h"
 
 #define MAX_VERTICES 200
 #define MAX_INSTANCES 3

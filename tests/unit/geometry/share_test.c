@@ -1,7 +1,7 @@
 /* Vertex sharing: every index gets its own vertex, and nearby indices get only one each. */
 #include "unit.h"
 
-#include "../../../src/geometry/share.h"
+#include "geometry/share.h"
 
 #define MAX_INDICES 3000
 #define FIRST_OFFSET 96
@@ -14,8 +14,8 @@ static uint32_t share_and_check(enum cpu_isa isa, const uint32_t *indices, uint3
 {
     static uint32_t vertices[MAX_INDICES + LANES], distinct[2 * MAX_INDICES + LANES];
     memcpy(vertices, indices, count * sizeof(*indices));
-    struct share_job job = {vertices, count, distinct, FIRST_OFFSET, STRIDE_BYTES};
-    uint32_t made = FOR_ISA(isa, share_vertices)(&table, job);
+    struct share_request request = {vertices, count, distinct, FIRST_OFFSET, STRIDE_BYTES};
+    uint32_t made = FOR_ISA(isa, share_vertices)(&table, request);
     assert_in_range(made, 1, 2 * count);
     for (uint32_t i = 0; i < count; i++) {
         uint32_t number = (vertices[i] - FIRST_OFFSET) / STRIDE_BYTES;

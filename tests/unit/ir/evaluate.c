@@ -120,9 +120,9 @@ static uint32_t execute(struct evaluator *e, const struct ir_instr *instr, uint3
 }
 
 static void pass_operands(struct evaluator *e, const struct ir_instr *carrier,
-                          const struct ir_instr *scope, uint32_t active)
+                          const struct ir_instr *region, uint32_t active)
 {
-    struct instr_state *state = &e->states[scope->id];
+    struct instr_state *state = &e->states[region->id];
     if (!state->results)
         state->results = ARENA_ARRAY(&e->arena, lane_words, carrier->operand_count);
     for (uint32_t i = 0; i < carrier->operand_count; i++) {

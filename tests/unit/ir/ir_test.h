@@ -1,9 +1,9 @@
 /* What the tests of the IR share. */
 #pragma once
 
-#include "scoria/failure.h"
-#include "scoria/ir_build.h"
-#include "scoria/ir_passes.h"
+#include "scoria/ir/build.h"
+#include "scoria/ir/passes.h"
+#include "scoria/util/failure.h"
 #include "unit.h"
 
 int run_build_tests(void);

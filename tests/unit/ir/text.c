@@ -151,7 +151,7 @@ static struct ir_instr *parse_instr(struct parser *p, char *word)
     instr->exact = exact;
     instr->divergent = divergent;
     if (opens)
-        p->builder.scope = instr;
+        p->builder.region = instr;
     return instr;
 }
 
@@ -160,8 +160,8 @@ static void parse_line(struct parser *p, char *line)
     char *word = strtok_r(line, SEPARATORS, &p->rest_of_line);
     if (!word)
         return;
-    if (word[0] == '}' && p->builder.scope) {
-        p->builder.scope = p->builder.scope->parent;
+    if (word[0] == '}' && p->builder.region) {
+        p->builder.region = p->builder.region->parent;
     } else if (strcmp(word, "variable") == 0) {
         const char *name = next_word(p);
         uint32_t cell_count = next_number(p);

@@ -2,8 +2,8 @@
 
 #include <stdlib.h>
 
-#include "core/flow.h"
-#include "core/tuner.h"
+#include "jit/builder/flow.h"
+#include "jit/cache/tuner.h"
 
 static struct jit *jits[CPU_ISA_COUNT];
 static struct shader_thread *thread;

@@ -1,9 +1,9 @@
 /* What the tests of the JIT share: a compiler for each instruction set that the host has. */
 #pragma once
 
-#include "core/compile.h"
-#include "scoria/compute_program.h"
-#include "scoria/ir_build.h"
+#include "jit/cache/compile.h"
+#include "scoria/ir/build.h"
+#include "scoria/jit/compute_program.h"
 #include "unit.h"
 
 #define for_each_isa(isa) /* NOLINTNEXTLINE(*-macro-parentheses) */ \

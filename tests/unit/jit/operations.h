@@ -1,7 +1,7 @@
 /* The IR's arithmetic and conversions on one type, for tests that visit them all. */
 #pragma once
 
-#include "scoria/ir_build.h"
+#include "scoria/ir/build.h"
 
 #define MAX_OPERATIONS 64
 

@@ -18,7 +18,7 @@
 
 #include <spirv/unified1/spirv.h>
 
-#include "scoria/arena.h"
+#include "scoria/util/arena.h"
 
 #define PROGRAM_VARIABLES 6
 #define PROGRAM_UNIFORM_VARIABLES 3 /* the last ones start the same in all invocations */

@@ -2,8 +2,8 @@
 
 #include <stdlib.h>
 
-#include "../../../src/geometry/list.h"
-#include "../../../src/geometry/worker.h"
+#include "geometry/list.h"
+#include "geometry/worker.h"
 
 #define VIEWPORT_SIZE 256
 #define HEAP_SEGMENTS 8
@@ -144,10 +144,10 @@ void canvas_draw(struct canvas *canvas)
     memset(layout.words, 0xff, sizeof(layout.words));
     layout.words[IO_POSITION] = 0;
     layout.words[IO_POINT_SIZE] = 5;
-    struct geometry_code geometry = {.output = &layout};
+    struct pre_raster_code pre_raster = {.output = &layout};
     struct fragment_code fragment = {&(struct stage_function){draw_groups}, .reads_inputs = true};
     struct draw_state state = {
-        .geometry = &geometry,
+        .pre_raster = &pre_raster,
         .fragment = &fragment,
         .viewport = &canvas->viewport,
         .raster = &canvas->raster,

@@ -4,7 +4,7 @@
 
 #include "unit.h"
 
-#include "scoria/raster.h"
+#include "scoria/raster/raster.h"
 
 #define CANVAS_WIDTH 200
 #define CANVAS_HEIGHT 136

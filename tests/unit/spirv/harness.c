@@ -6,7 +6,7 @@
 #include <stdlib.h>
 
 #include "layout.h"
-#include "scoria/ir_passes.h"
+#include "scoria/ir/passes.h"
 
 #define MAX_SAMPLE_WORDS 16384
 

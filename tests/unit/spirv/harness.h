@@ -1,7 +1,7 @@
 /* What the tests of the SPIR-V front end share. */
 #pragma once
 
-#include "scoria/spirv.h"
+#include "scoria/spirv/spirv.h"
 #include "unit.h"
 
 int run_code_tests(void);

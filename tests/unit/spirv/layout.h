@@ -1,7 +1,7 @@
 /* The pipeline layout that the front end's tests and its fuzzer translate against. */
 #pragma once
 
-#include "scoria/descriptor.h"
+#include "scoria/abi/descriptor.h"
 
 /*
  * Binding 0 is a uniform buffer, 1 four storage buffers, 2 four combined image samplers, 3 a

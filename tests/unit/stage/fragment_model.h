@@ -1,8 +1,8 @@
 /* The specification's fragment operations for one sample, written for clarity and not for speed. */
 #pragma once
 
-#include "scoria/format.h"
-#include "scoria/state.h"
+#include "scoria/abi/state.h"
+#include "scoria/format/format.h"
 
 struct model_sample {
     uint8_t color[16]; /* a packed texel */

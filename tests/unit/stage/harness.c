@@ -1,7 +1,7 @@
 /* The helpers of harness.h, and the program that runs all tests of the graphics stages. */
 #include "harness.h"
 
-#include "scoria/ir_passes.h"
+#include "scoria/ir/passes.h"
 
 static struct jit *jits[CPU_ISA_COUNT];
 static struct shader_thread *thread;
@@ -110,12 +110,12 @@ struct graphics_program *make_program(struct jit *jit, uint32_t count, struct ir
     return checked(try_program(jit, false, &failure, count, shaders), &failure);
 }
 
-const struct geometry_code *geometry_of(struct graphics_program *program,
-                                        const struct vertex_input_state *input)
+const struct pre_raster_code *geometry_of(struct graphics_program *program,
+                                          const struct vertex_input_state *input)
 {
     static const struct vertex_input_state none;
     struct failure failure;
-    return checked(graphics_program_geometry(program, input ? input : &none, &failure), &failure);
+    return checked(graphics_program_pre_raster(program, input ? input : &none, &failure), &failure);
 }
 
 const struct fragment_code *fragment_of(struct graphics_program *program,

@@ -1,10 +1,10 @@
 /* Builds small shaders and programs for the tests of the graphics stages. */
 #pragma once
 
-#include "core/tuner.h"
-#include "scoria/cpu.h"
-#include "scoria/graphics_program.h"
-#include "scoria/ir_build.h"
+#include "jit/cache/tuner.h"
+#include "scoria/ir/build.h"
+#include "scoria/jit/graphics_program.h"
+#include "scoria/util/cpu.h"
 #include "unit.h"
 
 /* Each file's tests. They return the number that failed. */
@@ -41,8 +41,8 @@ struct graphics_program *try_program(struct jit *jit, bool robust, struct failur
                                      uint32_t count, struct ir_shader **shaders);
 struct graphics_program *make_program(struct jit *jit, uint32_t count, struct ir_shader **shaders);
 /* `input` may be NULL for no attributes. */
-const struct geometry_code *geometry_of(struct graphics_program *program,
-                                        const struct vertex_input_state *input);
+const struct pre_raster_code *geometry_of(struct graphics_program *program,
+                                          const struct vertex_input_state *input);
 const struct fragment_code *fragment_of(struct graphics_program *program,
                                         const struct graphics_state *state);
 /* With a frame that is large enough for any of these shaders. */

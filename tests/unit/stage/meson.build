@@ -1,14 +1,14 @@
 test(
   'stage',
   executable(
-    'test_stage',
+    'stage_test',
     files(
       'fragment_model.c',
       'harness.c',
-      'test_fragment.c',
-      'test_link.c',
-      'test_primitive_stages.c',
-      'test_vertex_fetch.c',
+      'fragment_test.c',
+      'link_test.c',
+      'primitive_stages_test.c',
+      'vertex_fetch_test.c',
     ),
     dependencies: [unit_dep, jit_private_dep, cc.find_library('m')],
   ),

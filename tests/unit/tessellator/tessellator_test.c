@@ -2,7 +2,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "tessellator.h"
+#include "geometry/tessellator/tessellator.h"
 #include "unit.h"
 
 #define ONE 65536

@@ -2,11 +2,11 @@
 
 #include <sys/mman.h>
 
-#include "core/access.h"
-#include "core/flow.h"
-#include "core/tuner.h"
-#include "imports.h"
-#include "texture/image_call.h"
+#include "jit/builder/access.h"
+#include "jit/builder/flow.h"
+#include "jit/cache/tuner.h"
+#include "jit/stage/imports.h"
+#include "jit/texture/image_call.h"
 
 /* Larger than any image here, so that a stray row or slice faults too. */
 #define GUARD_BYTES ((size_t)1 << 24)

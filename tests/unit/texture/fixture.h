@@ -1,9 +1,9 @@
 /* Images between guard pages, and single image instructions compiled as shaders would have them. */
 #pragma once
 
-#include "core/compile.h"
-#include "scoria/image_op.h"
-#include "scoria/texture.h"
+#include "jit/cache/compile.h"
+#include "scoria/abi/image_op.h"
+#include "scoria/format/texture.h"
 #include "unit.h"
 
 /* Unlike cmocka's assert_float_equal, it fails for a NaN. */

@@ -1,8 +1,8 @@
 test(
   'texture',
   executable(
-    'test_texture',
-    files('fixture.c', 'reference.c', 'test_sampling.c', 'test_storage.c', 'test_texels.c'),
+    'texture_test',
+    files('fixture.c', 'reference.c', 'sampling_test.c', 'storage_test.c', 'texels_test.c'),
     dependencies: [unit_dep, jit_private_dep],
   ),
   suite: 'unit',

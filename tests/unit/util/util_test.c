@@ -6,14 +6,14 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "scoria/affinity.h"
-#include "scoria/arena.h"
-#include "scoria/cgroup.h"
-#include "scoria/failure.h"
-#include "scoria/hash_map.h"
-#include "scoria/pool.h"
-#include "scoria/settings.h"
-#include "scoria/trace.h"
+#include "scoria/util/affinity.h"
+#include "scoria/util/arena.h"
+#include "scoria/util/cgroup.h"
+#include "scoria/util/failure.h"
+#include "scoria/util/hash_map.h"
+#include "scoria/util/pool.h"
+#include "scoria/util/settings.h"
+#include "scoria/util/trace.h"
 #include "unit.h"
 
 static void test_bit_helpers(void **state)

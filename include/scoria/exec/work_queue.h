@@ -1,0 +1,55 @@
+/*
+ * A thread that runs submitted command lists one after another, with the help of a pool of workers.
+ * All of this is thread-safe.
+ *
+ * To submit, take a list from work_queue_new_list, record into it, and give it to
+ * work_queue_submit. The host waits for results with work_queue_wait.
+ */
+#pragma once
+
+#include <vulkan/vulkan_core.h>
+
+#include "scoria/exec/command_list.h"
+
+struct jit;
+struct pool;
+struct work_queue;
+
+/* The queue's thread is one of the workers. NULL if memory or threads run out. */
+struct work_queue *work_queue_create(struct jit *jit, uint32_t worker_count);
+/* Runs what was submitted, except that nothing waits for the host any more. Accepts NULL. */
+void work_queue_destroy(struct work_queue *queue);
+
+/* An empty list to record into and then submit. NULL if memory runs out. */
+struct command_list *work_queue_new_list(struct work_queue *queue);
+/* Takes the list back and returns at once. On an error none of it runs. */
+VkResult work_queue_submit(struct work_queue *queue, struct command_list *list);
+
+/*
+ * Waits for `is_met`, which is asked again after each list, each notification and whenever the
+ * queue stalls. Returns VK_SUCCESS, VK_TIMEOUT or VK_ERROR_DEVICE_LOST.
+ */
+VkResult work_queue_wait(struct work_queue *queue, bool (*is_met)(const void *context),
+                         const void *context, uint64_t timeout_nanoseconds);
+/* Waits for the lists submitted so far. */
+VkResult work_queue_wait_idle(struct work_queue *queue);
+/* VK_SUCCESS or VK_ERROR_DEVICE_LOST. */
+VkResult work_queue_status(struct work_queue *queue);
+/* Call after changing something that the host or the queue may be waiting for. */
+void work_queue_notify(struct work_queue *queue);
+
+/*
+ * Fences, timeline semaphores and events are all counters. These commands are only for lists that a
+ * work queue runs.
+ */
+
+/* Stalls the queue until the counter is at least `value`. */
+void record_wait(struct command_list *list, const _Atomic uint64_t *counter, uint64_t value);
+/* Sets the counter and notifies those who wait. */
+void record_signal(struct command_list *list, _Atomic uint64_t *counter, uint64_t value);
+
+/* Work of another module, on the queue's thread. It may use the pool, which is NULL after a loss.
+ */
+typedef void queue_callback(const void *arguments, struct pool *pool);
+/* `arguments` is not copied. */
+void record_callback(struct command_list *list, queue_callback *run, const void *arguments);

@@ -1,0 +1,11 @@
+jit_sources += files(
+  'access.c',
+  'arithmetic.c',
+  'atomic.c',
+  'flow.c',
+  'half.c',
+  'rounding.c',
+  'shuffle.c',
+  'transcendental.c',
+  'value.c',
+)

@@ -1,0 +1,6 @@
+jit_sources += files(
+  'code_cache.c',
+  'compile.c',
+  'disk_cache.c',
+  'tuner.c',
+)

@@ -1,6 +1,0 @@
-/* All that compiled code can name with jit_import. */
-#pragma once
-
-#include "core/loader.h"
-
-extern const struct jit_import driver_imports[];

@@ -1,0 +1,218 @@
+#include "jit/stage/compute_stage.h"
+
+#include "jit/builder/access.h"
+#include "jit/builder/flow.h"
+
+#define MAX_FRAME_BYTES ((uint64_t)1 << 30)
+
+struct compute_stage {
+    struct builder *b;
+    const struct ir_shader *shader;
+    const struct image_profile *profile;
+    const struct compute_code *code;
+    bool resumes; /* subgroups must wait for each other at barriers */
+    uint32_t subgroup_frame_bytes;
+    /* The parameters of the function that runs one subgroup. */
+    jit_value args, workgroup_x, subgroup;
+};
+
+static jit_value load_argument(struct builder *b, jit_value args, size_t offset, uint32_t index)
+{
+    return jit_load_constant(b, b->i32, args, offset + index * sizeof(uint32_t));
+}
+
+static jit_value first_invocation(const struct compute_stage *stage)
+{
+    struct builder *b = stage->b;
+    return stage->code->subgroups > 1 ? jit_mul(b, stage->subgroup, jit_int(b, LANES))
+                                      : jit_int(b, 0);
+}
+
+/* A lane's coordinate is the first lane's plus a constant, unless it wraps within the subgroup. */
+static jit_value local_id(const struct compute_stage *stage, uint32_t component)
+{
+    struct builder *b = stage->b;
+    const uint32_t *local_size = stage->shader->modes.local_size;
+    uint32_t size = local_size[component];
+    uint32_t below = 1;
+    for (uint32_t i = 0; i < component; i++)
+        below *= local_size[i];
+    if (size == 1)
+        return jit_int(b, 0);
+
+    uint32_t period = below * size;
+    bool wraps = period < stage->code->invocations;
+    bool is_regular = (LANES % below == 0 || below % LANES == 0) &&
+                      (!wraps || LANES % period == 0 || period % LANES == 0);
+    jit_value index = first_invocation(stage);
+    if (!is_regular)
+        index = jit_add(b, index, jit_lane_steps(b, 1));
+    jit_value id = jit_udiv(b, index, jit_int(b, below));
+    if (wraps)
+        id = jit_urem(b, id, jit_int(b, size));
+    if (!is_regular || below % LANES == 0)
+        return id;
+
+    int32_t steps[LANES];
+    for (uint32_t lane = 0; lane < LANES; lane++)
+        steps[lane] = (int32_t)(wraps ? lane / below % size : lane / below);
+    return jit_add(b, id, jit_int_vector(b->i32, LANES, steps));
+}
+
+static jit_value load_system(void *context, enum ir_system_value value, uint32_t component)
+{
+    const struct compute_stage *stage = context;
+    struct builder *b = stage->b;
+    switch (value) {
+    case IR_SYSTEM_WORKGROUP_ID:
+        if (component == 0)
+            return stage->workgroup_x;
+        return load_argument(b, stage->args, offsetof(struct compute_args, workgroup_id),
+                             component);
+    case IR_SYSTEM_WORKGROUP_COUNT:
+        return load_argument(b, stage->args, offsetof(struct compute_args, workgroup_count),
+                             component);
+    case IR_SYSTEM_LOCAL_ID:
+        return local_id(stage, component);
+    case IR_SYSTEM_SUBGROUP_ID:
+        return stage->subgroup;
+    default:
+        fail_with(b->arena.on_failure, VK_ERROR_UNKNOWN,
+                  "a compute shader reads a built-in of another stage");
+    }
+}
+
+static const struct stage_hooks compute_hooks = {.load_system = load_system};
+
+/* Takes the arguments, the workgroup's x, the subgroup, its frame and the resume point. */
+static jit_value emit_subgroup_function(struct compute_stage *stage)
+{
+    struct builder *b = stage->b;
+    jit_type type =
+        jit_function_type(b->i32, JIT_TYPES(b->pointer, b->i32, b->i32, b->pointer, b->i32));
+    jit_value function = jit_begin_function(b, "subgroup", type, JIT_INLINED);
+    stage->args = jit_parameter(b, 0);
+    stage->workgroup_x = jit_parameter(b, 1);
+    stage->subgroup = jit_parameter(b, 2);
+    struct shader_call call = {
+        .shader = stage->shader,
+        .image_profile = stage->profile,
+        .hooks = &compute_hooks,
+        .stage = stage,
+        .context = stage->args,
+        .frame = jit_parameter(b, 3),
+        .resume_point = stage->resumes ? jit_parameter(b, 4) : NULL,
+        .shared_memory = jit_load_constant(b, b->pointer, stage->args,
+                                           offsetof(struct compute_args, shared_memory)),
+    };
+    uint32_t invocations = stage->code->invocations;
+    if (invocations % LANES)
+        call.mask = jit_lt(b, jit_lane_steps(b, 1),
+                           jit_sub(b, jit_int(b, invocations), first_invocation(stage)));
+    stage->subgroup_frame_bytes = emit_shader(b, &call);
+    jit_end_function(b, jit_int(b, SHADER_FINISHED));
+    return function;
+}
+
+struct workgroup_call {
+    jit_value function;
+    jit_value args, x, frames;
+};
+
+static jit_value call_subgroup(struct builder *b, const struct workgroup_call *call,
+                               jit_value subgroup, jit_value frame, jit_value resume_point)
+{
+    return jit_call(b, call->function,
+                    JIT_VALUES(call->args, call->x, subgroup, frame, resume_point));
+}
+
+static struct jit_loop for_each_subgroup(const struct compute_stage *stage)
+{
+    struct builder *b = stage->b;
+    return jit_for(b, jit_int(b, 0), jit_int(b, stage->code->subgroups), jit_int(b, 1));
+}
+
+static void fill_with_zeros(struct builder *b, jit_value memory, size_t bytes)
+{
+    LLVMBuildMemSet(b->llvm, memory, jit_zero(b->i8), jit_int64(b, bytes), 1);
+}
+
+/*
+ * Runs each subgroup to its next barrier, sweep after sweep. Each has its own resume point, since
+ * shaders that let some invocations return before a barrier are common, though not valid.
+ */
+static void emit_rounds(const struct compute_stage *stage, const struct workgroup_call *call)
+{
+    struct builder *b = stage->b;
+    size_t point_bytes = stage->code->subgroups * sizeof(uint32_t);
+    jit_value points = jit_stack_memory(b, point_bytes);
+    fill_with_zeros(b, points, point_bytes);
+    jit_value is_first = jit_variable_from(b, jit_bool(b, true));
+
+    struct jit_loop sweeps = jit_loop(b);
+    jit_value unfinished = jit_variable_from(b, jit_int(b, 0));
+    struct jit_loop subgroups = for_each_subgroup(stage);
+    jit_value slot = jit_element_address(b, b->i32, points, subgroups.index);
+    jit_value point = jit_load(b, b->i32, slot, 0);
+    struct jit_if runs =
+        jit_if(b, jit_or(b, jit_read(b, is_first), jit_ne(b, point, jit_int(b, SHADER_FINISHED))));
+    jit_value frame = jit_offset(
+        b, call->frames, jit_mul(b, subgroups.index, jit_int(b, stage->subgroup_frame_bytes)));
+    point = call_subgroup(b, call, subgroups.index, frame, point);
+    jit_store(b, point, slot, 0);
+    jit_write(b, unfinished, jit_or(b, jit_read(b, unfinished), point));
+    jit_end_if(b, &runs);
+    jit_end_loop(b, &subgroups);
+
+    jit_write(b, is_first, jit_bool(b, false));
+    jit_break_if(b, &sweeps, jit_eq(b, jit_read(b, unfinished), jit_int(b, 0)));
+    jit_end_loop(b, &sweeps);
+}
+
+static void emit_workgroup(const struct compute_stage *stage, const struct workgroup_call *call)
+{
+    struct builder *b = stage->b;
+    if (stage->shader->modes.zero_shared_memory)
+        fill_with_zeros(b,
+                        jit_load_constant(b, b->pointer, call->args,
+                                          offsetof(struct compute_args, shared_memory)),
+                        stage->code->shared_bytes);
+    if (stage->resumes) {
+        emit_rounds(stage, call);
+    } else if (stage->code->subgroups == 1) {
+        call_subgroup(b, call, jit_int(b, 0), call->frames, jit_int(b, 0));
+    } else {
+        struct jit_loop subgroups = for_each_subgroup(stage);
+        call_subgroup(b, call, subgroups.index, call->frames, jit_int(b, 0));
+        jit_end_loop(b, &subgroups);
+    }
+}
+
+uint32_t emit_compute_stage(struct builder *b, const struct image_profile *profile,
+                            const struct ir_shader *shader, const struct compute_code *code)
+{
+    struct compute_stage *stage = &(struct compute_stage){
+        .b = b,
+        .shader = shader,
+        .profile = profile,
+        .code = code,
+        .resumes = shader->usage.has_barrier && code->subgroups > 1,
+    };
+    struct workgroup_call call = {.function = emit_subgroup_function(stage)};
+    uint64_t frame_bytes =
+        (uint64_t)stage->subgroup_frame_bytes * (stage->resumes ? stage->code->subgroups : 1);
+    if (frame_bytes > MAX_FRAME_BYTES)
+        fail_with(b->arena.on_failure, VK_ERROR_OUT_OF_HOST_MEMORY,
+                  "a workgroup needs %llu bytes of variables", (unsigned long long)frame_bytes);
+
+    call.args = begin_stage_function(b, "compute");
+    call.frames =
+        jit_load_constant(b, b->pointer, call.args, offsetof(struct compute_args, context.frame));
+    jit_value first_x = load_argument(b, call.args, offsetof(struct compute_args, workgroup_id), 0);
+    struct jit_loop groups = jit_for(b, jit_int(b, 0), jit_parameter(b, 1), jit_int(b, 1));
+    call.x = jit_add(b, first_x, groups.index);
+    emit_workgroup(stage, &call);
+    jit_end_loop(b, &groups);
+    jit_end_function(b, NULL);
+    return (uint32_t)frame_bytes;
+}

@@ -1,0 +1,4 @@
+jit_sources += files(
+  'access.c',
+  'convert.c',
+)
