@@ -9,7 +9,7 @@ driver = shared_library(
   install: true,
 )
 
-api_version = '1.3.' + vulkan_header_version
+api_version = '1.4.' + vulkan_header_version
 
 # A path with a slash in it is relative to the manifest, so the build tree can be moved.
 driver_manifest = configure_file(

@@ -79,11 +79,12 @@ def platform_entry_points_header(support: Support) -> list[str]:
 
 def entry_point_row(command: Command, interfaces: list[Interface]) -> str:
     level = COMMAND_LEVELS.get(command.first_parameter_type, "GLOBAL")
-    in_core = any(interface.kind == "core" for interface in interfaces)
-    extensions = [] if in_core else [extension_id(interface) for interface in interfaces]
+    minor_versions = [each.name.rpartition("_")[2] for each in interfaces if each.kind == "core"]
+    extensions = [] if minor_versions else [extension_id(interface) for interface in interfaces]
     return (
         f'    {{"{command.name}", (PFN_vkVoidFunction){function_name(command)}, LEVEL_{level}, '
-        f"{len(extensions)}, {{{', '.join(extensions) or '0'}}}}},"
+        f"{min(minor_versions, default='0')}, {len(extensions)}, "
+        f"{{{', '.join(extensions) or '0'}}}}},"
     )
 
 

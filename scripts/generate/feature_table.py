@@ -8,7 +8,7 @@ from pathlib import Path
 
 from registry import BANNER, Registry, Struct
 
-CORE = [f"VkPhysicalDeviceVulkan1{minor}Features" for minor in (1, 2, 3)]
+CORE = [f"VkPhysicalDeviceVulkan1{minor}Features" for minor in (1, 2, 3, 4)]
 
 
 def row(struct: str, structure_type: str, member: str, extension: str) -> str:

@@ -12,6 +12,7 @@ class Member:
     name: str
     type: str
     declaration: str
+    limit_type: str = ""  # of a property: "max", "min", "bitmask", "range" and so on
 
 
 @dataclass
@@ -69,7 +70,8 @@ def _parse_member(element: Element) -> Member:
     for comment in element.findall("comment"):
         element.remove(comment)
     declaration = " ".join("".join(element.itertext()).split())
-    return Member(_text(element, "name"), _text(element, "type"), declaration)
+    limit_type = element.get("limittype", "").split(",")[0]
+    return Member(_text(element, "name"), _text(element, "type"), declaration, limit_type)
 
 
 def _parse_struct(element: Element) -> Struct:
@@ -131,7 +133,8 @@ class Registry:
             for element in root.findall("extensions/extension")
             if _is_for_vulkan(element, "supported")
         }
-        self.first_formats = [e.attrib["name"] for e in root.findall("enums[@name='VkFormat']/enum")]
+        self.first_formats = [element.attrib["name"]
+                              for element in root.findall("enums[@name='VkFormat']/enum")]
         self.format_aliases = _final_targets(root.findall(".//enum[@extends='VkFormat']"))
         self.structs: dict[str, Struct] = {}
         self.commands: dict[str, Command] = {}

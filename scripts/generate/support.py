@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from dataclasses import replace
 from pathlib import Path
 
 from registry import Interface, Member, Registry, Struct
@@ -9,6 +10,13 @@ from registry import Interface, Member, Registry, Struct
 
 def window_system(extension: Interface) -> str:
     return "headless" if extension.name == "VK_EXT_headless_surface" else extension.platform
+
+
+def without_arrays(struct: Struct) -> Struct:
+    """An array that the application provides follows its count, and the driver fills it by hand."""
+    pointers = [i for i, member in enumerate(struct.members) if "*" in member.declaration]
+    return replace(struct, members=[member for i, member in enumerate(struct.members)
+                                    if i not in pointers and i + 1 not in pointers])
 
 
 class Support:
@@ -55,7 +63,8 @@ class Support:
         commands: dict[str, list[Interface]] = {}
         for interface in self.interfaces:
             for requirement in interface.requirements:
-                is_met = self.is_met(requirement.depends) or interface.name in self.with_all_commands
+                is_met = (self.is_met(requirement.depends)
+                          or interface.name in self.with_all_commands)
                 for name in requirement.commands if is_met else []:
                     commands.setdefault(name, []).append(interface)
         return commands
@@ -81,4 +90,5 @@ class Support:
 
     def property_structs(self) -> list[Struct]:
         head = self.registry.structs["VkPhysicalDeviceProperties2"]
-        return [head, *self.structs_extending(head.name)]
+        structs = [without_arrays(struct) for struct in self.structs_extending(head.name)]
+        return [head, *(struct for struct in structs if struct.members)]

@@ -29,7 +29,7 @@ class Driver:
         if not self.libraries:
             return [str(program), *arguments]
         return [str(next(self.libraries.glob("ld-linux-*"))), "--library-path", str(self.libraries),
-                shutil.which(program) or str(program), *arguments]
+                shutil.which(str(program)) or str(program), *arguments]
 
     def environment(self) -> dict[str, str]:
         # Newer loaders prefer VK_DRIVER_FILES. With one device, Mesa's implicit layer for choosing

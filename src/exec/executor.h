@@ -10,7 +10,7 @@ struct renderer;
 
 struct executor {
     struct jit *jit;
-    struct pool *pool;
+    struct pool *pool;                     /* NULL when the host copies an image */
     struct shader_thread **shader_threads; /* one for each worker */
     struct renderer *renderer;
     struct active_counters counters;

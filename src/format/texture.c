@@ -146,6 +146,17 @@ void texture_init_image(struct texture *texture, const struct image_layout *imag
     key->holds_blocks = image->decoded_count && !format_is_compressed(format_info(info->format));
 }
 
+void texture_keep_slices(struct texture *texture, uint32_t first, uint32_t count)
+{
+    struct texture_plane *plane = &texture->planes[0];
+    first = MIN(first, texture->extent[2] - 1);
+    plane->base +=
+        first * ((uint64_t)plane->slice_pitches.high[0] << 32 | plane->slice_pitches.low[0]);
+    texture->first_slice += first;
+    texture->extent[2] = CLAMP(count, 1, texture->extent[2] - first);
+    describe_size(plane, 0, texture->extent);
+}
+
 void texture_init_buffer(struct texture *texture, VkFormat format, uint8_t *address,
                          uint64_t size_bytes)
 {

@@ -154,11 +154,12 @@ static uint32_t push_constants_reached(const struct ir_instr *instr)
     return MIN(end, MAX_PUSH_CONSTANT_BYTES);
 }
 
-static void record_usage(struct ir_usage *usage, const struct ir_instr *instr)
+static void record_usage(struct ir_shader *shader, const struct ir_instr *instr)
 {
+    struct ir_usage *usage = &shader->usage;
     if (uses_push_constants(instr))
         usage->push_constant_bytes = MAX(usage->push_constant_bytes, push_constants_reached(instr));
-    usage->needs_helpers |= ir_reads_quad(instr);
+    usage->needs_helpers |= ir_reads_quad(shader, instr);
     switch (instr->op) {
     case IR_LOAD_INPUT:
     case IR_INTERPOLATE:
@@ -178,6 +179,7 @@ static void record_usage(struct ir_usage *usage, const struct ir_instr *instr)
         break;
     case IR_STORE:
     case IR_ATOMIC:
+    case IR_PRINT:
         usage->writes_memory = true;
         break;
     case IR_IMAGE:
@@ -202,7 +204,7 @@ static void record_usage(struct ir_usage *usage, const struct ir_instr *instr)
 static void visit_list(struct analysis *a, const struct ir_list *list)
 {
     ir_for_each(instr, list) {
-        record_usage(&a->shader->usage, instr);
+        record_usage(a->shader, instr);
         connect(a, instr);
         visit_list(a, &instr->body);
     }

@@ -98,8 +98,10 @@ bool ir_has_effect(const struct ir_instr *instr)
     return ir_op_info[instr->op].flags & IR_EFFECT;
 }
 
-bool ir_reads_quad(const struct ir_instr *instr)
+bool ir_reads_quad(const struct ir_shader *shader, const struct ir_instr *instr)
 {
+    if (shader->modes.full_quads && ir_op_info[instr->op].flags & IR_CROSS_LANE)
+        return true;
     /* A SHUFFLE may be a quad broadcast whose index is not constant. */
     if (instr->op != IR_IMAGE)
         return instr->op == IR_QUAD_SWIZZLE || instr->op == IR_SHUFFLE;

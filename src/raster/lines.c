@@ -71,6 +71,16 @@ static struct band bresenham_band(const struct screen_point ends[2], float width
     return band;
 }
 
+/* Moves the caps outwards by half a pixel, over which a smooth line fades. */
+static void extend_caps(struct band *band)
+{
+    vint x = simd_round(band->along_x * HALF_PIXEL), y = simd_round(band->along_y * HALF_PIXEL);
+    band->cap_x[0] -= x;
+    band->cap_y[0] -= y;
+    band->cap_x[1] += x;
+    band->cap_y[1] += y;
+}
+
 /* `margin` is how far the band may run on past the ends. */
 static void outline(struct shape_group *shapes, const struct screen_point ends[2],
                     const struct band *band, int32_t margin)
@@ -117,6 +127,7 @@ static void fit_planes(struct shape_group *shapes, const struct primitive_group 
     vfloat scale = (float)SUBPIXELS / (dx * dx + dy * dy);
     struct plane_group t =
         plane_at(shapes, ends[0].x, ends[0].y, simd_float(0), dx * scale, dy * scale);
+    shapes->weight2 = t;
     shapes->depth = plane_between(&t, ends[0].z, ends[1].z);
     shapes->inverse_w = plane_between(&t, ends[0].inverse_w, ends[1].inverse_w);
     shapes->weight1 = plane_between(&t, group->corners[0].weight1 * ends[0].inverse_w,
@@ -125,10 +136,10 @@ static void fit_planes(struct shape_group *shapes, const struct primitive_group 
 }
 
 /* The signed distance in pixels from the line to its planes' origin. */
-static vfloat distance_across(const struct shape_group *shapes, const struct band *band)
+static vfloat distance_across(const struct shape_group *shapes, const struct screen_point *start,
+                              const struct band *band)
 {
-    return plane_at(shapes, band->cap_x[0], band->cap_y[0], simd_float(0), -band->along_y,
-                    band->along_x)
+    return plane_at(shapes, start->x, start->y, simd_float(0), -band->along_y, band->along_x)
         .at_origin;
 }
 
@@ -146,15 +157,20 @@ void bin_lines(struct binner *binner, const struct primitive_group *group, uint3
     vfloat stipple_start =
         setup->stipples ? stipple_starts(binner, group, lanes, band.length) : simd_float(0);
 
+    bool fades_at_ends = is_smooth && !setup->stipples;
+    if (fades_at_ends)
+        extend_caps(&band);
+
     struct shape_group shapes;
-    outline(&shapes, ends, &band, is_bresenham ? HALF_PIXEL : 0);
+    outline(&shapes, ends, &band, is_bresenham || fades_at_ends ? HALF_PIXEL : 0);
     lanes = shapes_cull(&shapes, group, lanes & simd_bits(band.length > 0));
     if (!lanes)
         return;
 
     fit_planes(&shapes, group, ends);
-    shapes.weight2 =
-        plane_at(&shapes, band.cap_x[0], band.cap_y[0], stipple_start, band.along_x, band.along_y);
-    shapes.w2 = distance_across(&shapes, &band);
+    if (setup->stipples)
+        shapes.weight2 = plane_at(&shapes, band.cap_x[0], band.cap_y[0], stipple_start,
+                                  band.along_x, band.along_y);
+    shapes.w2 = distance_across(&shapes, &ends[0], &band);
     shapes_bin(binner, &shapes, group, lanes);
 }

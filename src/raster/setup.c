@@ -10,16 +10,20 @@ static uint32_t rasterized_corner_count(VkPolygonMode polygon_mode, uint32_t cor
     return polygon_mode == VK_POLYGON_MODE_LINE ? 2 : 1;
 }
 
-static float depth_unit(VkFormat format)
+/* The r of "Depth Bias Computation", or 0 where it follows each primitive's exponent. */
+static float depth_unit(VkFormat format, const struct depth_bias *bias)
 {
+    if (bias->representation == VK_DEPTH_BIAS_REPRESENTATION_FLOAT_EXT)
+        return 1;
+    /* Twice the format's step, the most allowed: float depth near 1 is no finer than one. */
+    float unit_of_24_bits = bias->is_exact ? 0x1p-24f : 0x1p-23f;
     switch (format) {
     case VK_FORMAT_D16_UNORM:
-        return 1.0f / 0xffff;
+        return bias->is_exact ? 0x1p-16f : 1.0f / 0xffff;
     case VK_FORMAT_X8_D24_UNORM_PACK32:
-        /* Twice the format's step, the most allowed: float depth near 1 is no finer than one. */
-        return 0x1p-23f;
+        return unit_of_24_bits;
     default:
-        return 0;
+        return bias->representation ? unit_of_24_bits : 0;
     }
 }
 
@@ -119,10 +123,10 @@ void raster_setup_init(struct raster_setup *setup, const struct draw_state *stat
         .clips_depth = raster->depth_clip == DEPTH_CLIP_UNLESS_CLAMPED
                            ? !raster->depth_clamp
                            : raster->depth_clip == DEPTH_CLIP_ON,
-        .biases_depth = raster->depth_bias.enable && corner_count == 3,
+        .biases_depth = raster->depth_bias_enable && corner_count == 3,
         .reads_inputs = state->fragment->reads_inputs,
         .near_plane = raster->depth_negative_one_to_one ? -1.0f : 0.0f,
-        .depth_unit = depth_unit(depth_format),
+        .depth_unit = depth_unit(depth_format, &raster->depth_bias),
         .primitive_bytes =
             primitive_bytes(state->pre_raster->output, state->fragment->reads_inputs),
         .samples = MAX(raster->samples, 1),

@@ -109,17 +109,49 @@ void spv_check_slotless_output(struct translator *t, const struct io_cell *cell)
         refuse(t, cell);
 }
 
-static struct ir_instr *local_id(struct translator *t, uint32_t axis)
-{
-    if (t->shader->modes.local_size[axis] == 1)
-        return int32(t, 0);
-    return system_value(t, IR_SYSTEM_LOCAL_ID, axis);
-}
-
 static struct ir_instr *scale_and_add(struct translator *t, struct ir_instr *x, uint32_t scale,
                                       struct ir_instr *y)
 {
     return binary(t, IR_IADD, with_int(t, IR_IMUL, x, scale), y);
+}
+
+/* Counts through the lanes of all the workgroup's subgroups. */
+static struct ir_instr *lane_in_workgroup(struct translator *t)
+{
+    struct ir_instr *subgroup = system_value(t, IR_SYSTEM_SUBGROUP_ID, 0);
+    return scale_and_add(t, subgroup, LANES, system_value(t, IR_SYSTEM_LANE_INDEX, 0));
+}
+
+/* Four lanes in a row are a square of the workgroup, and the squares are in reading order. */
+static struct ir_instr *local_id_in_squares(struct translator *t, uint32_t axis)
+{
+    const uint32_t *size = t->shader->modes.local_size;
+    struct ir_instr *lane = lane_in_workgroup(t);
+    if (axis == 2)
+        return with_int(t, IR_UDIV, lane, size[0] * size[1]);
+    struct ir_instr *square = with_int(t, IR_UDIV, lane, axis == 0 ? 4 : 2 * size[0]);
+    return scale_and_add(t, with_int(t, IR_UREM, square, size[axis] / 2), 2,
+                         with_int(t, IR_AND, with_int(t, IR_USHR, lane, axis), 1));
+}
+
+static struct ir_instr *local_id(struct translator *t, uint32_t axis)
+{
+    if (t->shader->modes.local_size[axis] == 1)
+        return int32(t, 0);
+    if (t->entry.quad_grouping == QUADS_SQUARE)
+        return local_id_in_squares(t, axis);
+    return system_value(t, IR_SYSTEM_LOCAL_ID, axis);
+}
+
+static struct ir_instr *local_index(struct translator *t)
+{
+    if (t->entry.quad_grouping != QUADS_SQUARE)
+        return lane_in_workgroup(t);
+    const uint32_t *size = t->shader->modes.local_size;
+    struct ir_instr *index = local_id(t, 2);
+    for (uint32_t axis = 2; axis-- > 0;)
+        index = scale_and_add(t, index, size[axis], local_id(t, axis));
+    return index;
 }
 
 static struct ir_instr *load_compute_builtin(struct translator *t, const struct io_cell *cell)
@@ -139,10 +171,8 @@ static struct ir_instr *load_compute_builtin(struct translator *t, const struct 
         struct ir_instr *group = system_value(t, IR_SYSTEM_WORKGROUP_ID, axis);
         return scale_and_add(t, group, size[axis], local_id(t, axis));
     }
-    case SpvBuiltInLocalInvocationIndex: {
-        struct ir_instr *subgroup = system_value(t, IR_SYSTEM_SUBGROUP_ID, 0);
-        return scale_and_add(t, subgroup, LANES, system_value(t, IR_SYSTEM_LANE_INDEX, 0));
-    }
+    case SpvBuiltInLocalInvocationIndex:
+        return local_index(t);
     default:
         return NULL;
     }
@@ -153,6 +183,8 @@ static struct ir_instr *load_derived_builtin(struct translator *t, const struct 
     switch (cell->builtin) {
     case SpvBuiltInDeviceIndex:
         return int32(t, 0);
+    case SpvBuiltInViewIndex:
+        return t->source->view_is_device ? int32(t, 0) : NULL;
     case SpvBuiltInSubgroupSize:
         return int32(t, LANES);
     case SpvBuiltInSubgroupEqMask:

@@ -18,6 +18,17 @@ static void construct(struct translator *t)
     spv_define(t, result);
 }
 
+static void replicate(struct translator *t)
+{
+    struct value result = spv_new_result(t), part = spv_operand(t, 0);
+    uint32_t count = part.type->cell_count;
+    REQUIRE(t, count ? result.type->cell_count % count == 0 : result.type->cell_count == 0,
+            "the value is no constituent of the result");
+    for (uint32_t i = 0; i < result.type->cell_count; i++)
+        result.cells[i] = part.cells[i % count];
+    spv_define(t, result);
+}
+
 /* The part that the literal indices from `operand` on lead to. */
 static struct value part_of(struct translator *t, struct value composite, uint32_t operand)
 {
@@ -97,11 +108,17 @@ bool spv_translate_composite(struct translator *t)
         return true;
     case SpvOpCopyObject:
     case SpvOpCopyLogical:
+    case SpvOpExpectKHR:
         spv_define(t, spv_operand(t, 0));
         return true;
     case SpvOpCompositeConstruct:
     case SpvOpSampledImage:
         construct(t);
+        return true;
+    case SpvOpAssumeTrueKHR:
+        return true;
+    case SpvOpCompositeConstructReplicateEXT:
+        replicate(t);
         return true;
     case SpvOpCompositeExtract:
         spv_define(t, part_of(t, spv_operand(t, 0), 1));

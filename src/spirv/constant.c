@@ -71,6 +71,10 @@ static bool define_constant(struct translator *t)
     case SpvOpSpecConstantComposite:
         evaluate(t, SpvOpCompositeConstruct);
         return true;
+    case SpvOpConstantCompositeReplicateEXT:
+    case SpvOpSpecConstantCompositeReplicateEXT:
+        evaluate(t, SpvOpCompositeConstructReplicateEXT);
+        return true;
     case SpvOpConstantNull:
         spv_define(t, spv_zero_value(t, spv_result_type(t)));
         return true;

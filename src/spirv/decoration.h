@@ -18,6 +18,7 @@
     X(STREAM, Stream)               \
     X(XFB_BUFFER, XfbBuffer)        \
     X(XFB_STRIDE, XfbStride)        \
+    X(FAST_MATH, FPFastMathMode)    \
     X(ROUNDING_MODE, FPRoundingMode)
 
 #define DECORATIONS_WITHOUT_LITERAL(X) \

@@ -78,8 +78,7 @@ static inline struct ir_instr *add_offset(struct translator *t, struct ir_instr 
 static inline struct ir_instr *multiply_add(struct translator *t, struct ir_instr *x,
                                             struct ir_instr *y, struct ir_instr *z)
 {
-    if (t->now.result_id &&
-        is_decorated(spv_decorations(t, t->now.result_id), DECOR_NO_CONTRACTION))
+    if (spv_is_exact(t))
         return binary(t, IR_FADD, binary(t, IR_FMUL, x, y), z);
     return ir_ternary(&t->b, IR_FMA, x, y, z);
 }

@@ -107,6 +107,24 @@ static void set_mode(struct translator *t, SpvExecutionMode mode)
     case SpvExecutionModeXfb:
         t->entry.captures_feedback = true;
         break;
+    case SpvExecutionModeDerivativeGroupLinearKHR:
+        t->entry.quad_grouping = QUADS_LINEAR;
+        break;
+    case SpvExecutionModeDerivativeGroupQuadsKHR:
+        t->entry.quad_grouping = QUADS_SQUARE;
+        break;
+    case SpvExecutionModeRequireFullQuadsKHR:
+    case SpvExecutionModeMaximallyReconvergesKHR: /* lanes always do, but helpers may be dropped */
+        modes->full_quads = true;
+        break;
+    case SpvExecutionModeFPFastMathDefault:
+        REQUIRE(t, t->entry.fast_math_count < ARRAY_LENGTH(t->entry.fast_math_ids),
+                "there are more of these than there are types of float");
+        t->entry.fast_math_ids[t->entry.fast_math_count++] = spv_word(t, 3);
+        break;
+    case SpvExecutionModeSignedZeroInfNanPreserve:
+        t->entry.keeps_special_values = true;
+        break;
     /* Promises by the shader, and requests for what always happens. */
     case SpvExecutionModeOriginUpperLeft:
     case SpvExecutionModeDepthReplacing:
@@ -115,8 +133,8 @@ static void set_mode(struct translator *t, SpvExecutionMode mode)
     case SpvExecutionModeDepthUnchanged:
     case SpvExecutionModeStencilRefReplacingEXT:
     case SpvExecutionModeSubgroupUniformControlFlowKHR:
+    case SpvExecutionModeQuadDerivativesKHR:
     case SpvExecutionModeDenormPreserve:
-    case SpvExecutionModeSignedZeroInfNanPreserve:
     case SpvExecutionModeRoundingModeRTE:
         break;
     default:
@@ -166,6 +184,8 @@ static void finish_local_size(struct translator *t)
     REQUIRE(t, invocations > 0 && invocations <= MAX_WORKGROUP_INVOCATIONS,
             "a workgroup of %u x %u x %u does not have 1 to %u invocations", size[0], size[1],
             size[2], MAX_WORKGROUP_INVOCATIONS);
+    REQUIRE(t, t->entry.quad_grouping != QUADS_SQUARE || (size[0] % 2 == 0 && size[1] % 2 == 0),
+            "DerivativeGroupQuadsKHR needs a workgroup whose width and height are even");
 }
 
 static void finish_geometry_modes(struct translator *t)
@@ -185,6 +205,11 @@ static void finish_geometry_modes(struct translator *t)
 
 void spv_finish_modes(struct translator *t)
 {
+    for (uint32_t i = 0; i < t->entry.fast_math_count; i++) {
+        uint32_t flags = spv_constant(t, t->entry.fast_math_ids[i]);
+        t->entry.is_exact_by_default |= spv_fast_math_is_exact(flags);
+        t->entry.keeps_special_values |= spv_fast_math_keeps_special_values(flags);
+    }
     if (t->shader->stage == STAGE_COMPUTE) {
         finish_local_size(t);
     } else if (t->shader->stage == STAGE_GEOMETRY) {

@@ -329,8 +329,10 @@ static void translate_glsl(struct translator *t)
 
 bool spv_translate_extended(struct translator *t)
 {
-    if (t->now.opcode != SpvOpExtInst)
+    if (t->now.opcode != SpvOpExtInst && t->now.opcode != SpvOpExtInstWithForwardRefsKHR)
         return false;
+    if (t->printf_set_id && spv_word(t, 0) == t->printf_set_id)
+        spv_translate_print(t);
     if (spv_id(t, spv_word(t, 0))->kind == DEFINED_IGNORED_SET)
         return true;
     spv_id_of_kind(t, spv_word(t, 0), DEFINED_GLSL_SET);

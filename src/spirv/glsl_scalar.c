@@ -20,7 +20,7 @@ static struct ir_instr *fused_multiply_add(struct translator *t, struct ir_instr
 static struct ir_instr *float_sign(struct translator *t, struct ir_instr *const *x)
 {
     struct ir_instr *one = with_sign_of(t, float_like(t, x[0], 1), x[0]);
-    return choose(t, with_float(t, IR_FNE, x[0], 0), one, x[0]);
+    return choose(t, with_float(t, IR_FEQ, x[0], 0), x[0], one);
 }
 
 static struct ir_instr *integer_sign(struct translator *t, struct ir_instr *const *x)
@@ -80,10 +80,19 @@ static struct ir_instr *exp_of(struct translator *t, struct ir_instr *x, double 
     return unary(t, IR_EXP2, with_float(t, IR_FMUL, x, scale * M_LOG2E));
 }
 
+/* IR_LOG2 treats a negative operand as zero. */
+static struct ir_instr *binary_logarithm(struct translator *t, struct ir_instr *const *x)
+{
+    struct ir_instr *result = unary(t, IR_LOG2, x[0]);
+    if (!spv_keeps_special_values(t))
+        return result;
+    return choose(t, with_float(t, IR_FLT, x[0], 0), float_like(t, x[0], NAN), result);
+}
+
 /* scale * ln(x) */
 static struct ir_instr *log_of(struct translator *t, struct ir_instr *x, double scale)
 {
-    return with_float(t, IR_FMUL, unary(t, IR_LOG2, x), scale * M_LN2);
+    return with_float(t, IR_FMUL, binary_logarithm(t, &x), scale * M_LN2);
 }
 
 static struct ir_instr *exponential(struct translator *t, struct ir_instr *const *x)
@@ -115,7 +124,10 @@ static struct ir_instr *hyperbolic_cosine(struct translator *t, struct ir_instr 
 
 static struct ir_instr *hyperbolic_tangent(struct translator *t, struct ir_instr *const *x)
 {
-    struct ir_instr *e = exp_of(t, clamp_float(t, x[0], -TANH_SATURATION, TANH_SATURATION), 2);
+    /* In this order, the operands let a NaN through. */
+    struct ir_instr *above = binary(t, IR_FMAX, float_like(t, x[0], -TANH_SATURATION), x[0]);
+    struct ir_instr *e =
+        exp_of(t, binary(t, IR_FMIN, float_like(t, x[0], TANH_SATURATION), above), 2);
     struct ir_instr *numerator = with_float(t, IR_FSUB, e, 1);
     return binary(t, IR_FDIV, numerator, with_float(t, IR_FADD, e, 1));
 }
@@ -181,6 +193,19 @@ static struct ir_instr *signed_clamp(struct translator *t, struct ir_instr *cons
     return binary(t, IR_SMIN, binary(t, IR_SMAX, x[0], x[1]), x[2]);
 }
 
+/* Of two equal numbers, only zeros differ in their bits. The negative one is the lesser. */
+static struct ir_instr *ordering_zeros(struct translator *t, enum ir_op op, struct ir_instr *x,
+                                       struct ir_instr *y)
+{
+    enum ir_type bits = integer_type(ir_type_bits(x->type));
+    struct ir_instr *x_bits = convert(t, IR_BITCAST, bits, x);
+    struct ir_instr *merged =
+        binary(t, op == IR_FMIN ? IR_OR : IR_AND, x_bits, convert(t, IR_BITCAST, bits, y));
+    struct ir_instr *unequal = binary(t, op, x, y);
+    struct ir_instr *equal = convert(t, IR_BITCAST, x->type, merged);
+    return choose(t, binary(t, IR_FEQ, x, y), equal, unequal);
+}
+
 /*
  * FMIN and FMAX already give y where x is NaN, so a constant y costs nothing more. Only NMin and
  * NMax must skip a NaN, but GPUs do so for FMin and FMax too, and programs count on it.
@@ -188,7 +213,8 @@ static struct ir_instr *signed_clamp(struct translator *t, struct ir_instr *cons
 static struct ir_instr *skipping_nan(struct translator *t, enum ir_op op, struct ir_instr *x,
                                      struct ir_instr *y)
 {
-    struct ir_instr *result = binary(t, op, x, y);
+    struct ir_instr *result =
+        spv_keeps_special_values(t) ? ordering_zeros(t, op, x, y) : binary(t, op, x, y);
     return choose(t, binary(t, IR_FEQ, y, y), result, x);
 }
 
@@ -310,7 +336,7 @@ static const struct scalar_instruction {
     [GLSLstd450Exp] = {exponential, 1, .in_single_precision = true},
     [GLSLstd450Log] = {logarithm, 1, .in_single_precision = true},
     [GLSLstd450Exp2] = {.op = IR_EXP2, .in_single_precision = true},
-    [GLSLstd450Log2] = {.op = IR_LOG2, .in_single_precision = true},
+    [GLSLstd450Log2] = {binary_logarithm, 1, .in_single_precision = true},
     [GLSLstd450Sqrt] = {.op = IR_SQRT},
     [GLSLstd450InverseSqrt] = {inverse_root, 1},
     [GLSLstd450FMin] = {number_min, 2},

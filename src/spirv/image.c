@@ -223,8 +223,8 @@ static void sample(struct translator *t, bool has_reference, bool is_projected)
     read_image_operands(t, &call, 2 + has_reference);
 
     /* Only fragments come in quads. Compilers have let other stages ask; they get level 0. */
-    if (t->shader->stage != STAGE_FRAGMENT && !call.operands[IMAGE_LOD] &&
-        !call.operands[IMAGE_DDX])
+    if (t->shader->stage != STAGE_FRAGMENT && !t->entry.quad_grouping &&
+        !call.operands[IMAGE_LOD] && !call.operands[IMAGE_DDX])
         call.operands[IMAGE_LOD] = zero(t, IR_F32);
     define_result(t, &call);
 }
@@ -265,6 +265,7 @@ static void gather(struct translator *t, bool has_reference)
 static void move_to_fragment(struct translator *t, struct image_instruction *call)
 {
     REQUIRE(t, t->shader->stage == STAGE_FRAGMENT, "input attachments need a fragment shader");
+    t->shader->modes.reads_input_attachments = true;
     struct ir_instr **coordinate = &call->operands[IMAGE_COORD];
     for (uint32_t i = 0; i < 2; i++)
         coordinate[i] =

@@ -34,6 +34,7 @@ spirv_lib = static_library(
     'module.c',
     'passthrough.c',
     'pointer.c',
+    'print.c',
     'reader.c',
     'reduce.c',
     'subgroup.c',

@@ -19,6 +19,9 @@ static const SpvCapability supported_capabilities[] = {
     SpvCapabilityDenormPreserve,
     SpvCapabilitySignedZeroInfNanPreserve,
     SpvCapabilityRoundingModeRTE,
+    SpvCapabilityFloatControls2,
+    SpvCapabilityExpectAssumeKHR,
+    SpvCapabilityReplicatedCompositesEXT,
     SpvCapabilityUniformDecoration,
     SpvCapabilityShaderClockKHR,
 
@@ -109,6 +112,10 @@ static const SpvCapability supported_capabilities[] = {
     SpvCapabilityGroupNonUniformShuffleRelative,
     SpvCapabilityGroupNonUniformClustered,
     SpvCapabilityGroupNonUniformQuad,
+    SpvCapabilityGroupNonUniformRotateKHR,
+    SpvCapabilityQuadControlKHR,
+    SpvCapabilityComputeDerivativeGroupQuadsKHR,
+    SpvCapabilityComputeDerivativeGroupLinearKHR,
     SpvCapabilitySubgroupBallotKHR,
     SpvCapabilitySubgroupVoteKHR,
 };
@@ -140,6 +147,8 @@ static void import_instruction_set(struct translator *t)
     struct definition *set = spv_id(t, t->now.result_id);
     if (strcmp(name, "NonSemantic.Shader.DebugInfo.100") == 0)
         t->debug_info_set_id = t->now.result_id;
+    if (strcmp(name, "NonSemantic.DebugPrintf") == 0 && t->source->prints)
+        t->printf_set_id = t->now.result_id;
     if (strcmp(name, "GLSL.std.450") == 0)
         set->kind = DEFINED_GLSL_SET;
     else if (strncmp(name, non_semantic, strlen(non_semantic)) == 0)
@@ -206,6 +215,7 @@ static void declare(struct translator *t)
         spv_declare_global(t);
         break;
     case SpvOpExtInst:
+    case SpvOpExtInstWithForwardRefsKHR:
         REQUIRE(t, spv_id(t, spv_word(t, 0))->kind == DEFINED_IGNORED_SET,
                 "it stands outside a function");
         break;

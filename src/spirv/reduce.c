@@ -80,6 +80,7 @@ static bool is_kept(const struct reduction *r, const spv_parsed_instruction_t *i
     case SpvOpExtInstImport:
         return strcmp((const char *)&instruction->words[2], "GLSL.std.450") == 0;
     case SpvOpDecorateId:
+    case SpvOpExtInstWithForwardRefsKHR:
     case SpvOpEntryPoint:
     case SpvOpExecutionMode:
     case SpvOpExecutionModeId:

@@ -136,6 +136,14 @@ static struct ir_instr *count_ballot_bits(struct translator *t)
     return unary(t, IR_BIT_COUNT, bits);
 }
 
+static struct ir_instr *any_in_quad(struct translator *t, struct ir_instr *condition)
+{
+    t->shader->modes.full_quads = true;
+    struct ir_instr *bits = ballot(t, condition);
+    bits = binary(t, IR_USHR, bits, with_int(t, IR_AND, lane_index(t), LANES - QUAD_LANES));
+    return with_int(t, IR_INE, with_int(t, IR_AND, bits, low_bits(QUAD_LANES)), 0);
+}
+
 /* The result of an instruction that gives one boolean or one count; NULL for any other. */
 static struct ir_instr *vote_or_count(struct translator *t)
 {
@@ -148,6 +156,10 @@ static struct ir_instr *vote_or_count(struct translator *t)
     case SpvOpGroupNonUniformAny:
     case SpvOpSubgroupAnyKHR:
         return with_int(t, IR_INE, ballot(t, spv_scalar(t, 0)), 0);
+    case SpvOpGroupNonUniformQuadAnyKHR:
+        return any_in_quad(t, spv_scalar(t, 0));
+    case SpvOpGroupNonUniformQuadAllKHR:
+        return unary(t, IR_NOT, any_in_quad(t, unary(t, IR_NOT, spv_scalar(t, 0))));
     case SpvOpGroupNonUniformAllEqual:
     case SpvOpSubgroupAllEqualKHR:
         return all_equal(t);
@@ -210,6 +222,22 @@ static void quad_swap(struct translator *t)
     swizzle_operand(t, patterns[direction]);
 }
 
+static uint32_t cluster_lanes(struct translator *t, uint32_t operand)
+{
+    uint32_t size = spv_constant(t, spv_word(t, operand));
+    REQUIRE(t, size && !(size & (size - 1)), "the cluster size must be a power of two");
+    return MIN(size, LANES);
+}
+
+static void rotate(struct translator *t)
+{
+    uint32_t within = (t->now.operand_count > 2 ? cluster_lanes(t, 2) : LANES) - 1;
+    struct ir_instr *lane = lane_index(t);
+    struct ir_instr *rotated =
+        with_int(t, IR_AND, binary(t, IR_IADD, lane, spv_int32(t, 1)), within);
+    shuffle(t, binary(t, IR_OR, rotated, with_int(t, IR_AND, lane, ~within)));
+}
+
 static void scan(struct translator *t)
 {
     /* In the order of their opcodes, from OpGroupNonUniformIAdd to OpGroupNonUniformLogicalXor. */
@@ -229,9 +257,7 @@ static void scan(struct translator *t)
     } else if (operation == SpvGroupOperationExclusiveScan) {
         imm.scan.kind = IR_SCAN_EXCLUSIVE;
     } else if (operation == SpvGroupOperationClusteredReduce) {
-        uint32_t size = spv_constant(t, spv_word(t, 2));
-        REQUIRE(t, size && !(size & (size - 1)), "the cluster size must be a power of two");
-        imm.scan.cluster_lanes = MIN(size, LANES);
+        imm.scan.cluster_lanes = cluster_lanes(t, 2);
     } else {
         REQUIRE(t, operation == SpvGroupOperationReduce, "group operation %u is not supported",
                 operation);
@@ -267,6 +293,9 @@ static bool translate_exchange(struct translator *t)
     case SpvOpGroupNonUniformShuffleDown:
         shuffle_relative(t, IR_IADD);
         return true;
+    case SpvOpGroupNonUniformRotateKHR:
+        rotate(t);
+        return true;
     case SpvOpGroupNonUniformQuadBroadcast:
         quad_broadcast(t);
         return true;
@@ -281,7 +310,8 @@ static bool translate_exchange(struct translator *t)
 bool spv_translate_subgroup(struct translator *t)
 {
     SpvOp opcode = t->now.opcode;
-    if (opcode >= SpvOpGroupNonUniformElect && opcode <= SpvOpGroupNonUniformQuadSwap) {
+    if ((opcode >= SpvOpGroupNonUniformElect && opcode <= SpvOpGroupNonUniformQuadSwap) ||
+        opcode == SpvOpGroupNonUniformRotateKHR) {
         REQUIRE(t, spv_constant(t, spv_word(t, 0)) == SpvScopeSubgroup,
                 "the scope must be Subgroup");
         spv_skip_operands(t, 1);

@@ -4,6 +4,38 @@
 #include "scoria/ir/passes.h"
 #include "spirv/bounds.h"
 
+bool spv_fast_math_is_exact(uint32_t flags)
+{
+    const uint32_t liberties = SpvFPFastMathModeAllowRecipMask |
+                               SpvFPFastMathModeAllowContractMask |
+                               SpvFPFastMathModeAllowReassocMask;
+    return !(flags & SpvFPFastMathModeFastMask) && (flags & liberties) != liberties;
+}
+
+bool spv_fast_math_keeps_special_values(uint32_t flags)
+{
+    const uint32_t promises = SpvFPFastMathModeNSZMask | SpvFPFastMathModeNotNaNMask;
+    return !(flags & SpvFPFastMathModeFastMask) && (flags & promises) != promises;
+}
+
+bool spv_is_exact(struct translator *t)
+{
+    if (!t->now.result_id)
+        return false;
+    const struct decorations *decorations = spv_decorations(t, t->now.result_id);
+    if (is_decorated(decorations, DECOR_FAST_MATH))
+        return spv_fast_math_is_exact(decorations->literals[DECOR_FAST_MATH]);
+    return t->entry.is_exact_by_default || is_decorated(decorations, DECOR_NO_CONTRACTION);
+}
+
+bool spv_keeps_special_values(struct translator *t)
+{
+    const struct decorations *decorations = spv_decorations(t, t->now.result_id);
+    if (is_decorated(decorations, DECOR_FAST_MATH))
+        return spv_fast_math_keeps_special_values(decorations->literals[DECOR_FAST_MATH]);
+    return t->entry.keeps_special_values;
+}
+
 void spv_translate_operation(struct translator *t)
 {
     static bool (*const families[])(struct translator *) = {
@@ -13,9 +45,7 @@ void spv_translate_operation(struct translator *t)
         spv_translate_io,
     };
     /* How multiplies and adds fuse depends on the code around them, which Invariant forbids. */
-    t->b.exact = t->has_invariant_output ||
-                 (t->now.result_id &&
-                  is_decorated(spv_decorations(t, t->now.result_id), DECOR_NO_CONTRACTION));
+    t->b.exact = t->has_invariant_output || spv_is_exact(t);
     for (size_t i = 0; i < ARRAY_LENGTH(families); i++) {
         if (families[i](t))
             return;

@@ -72,12 +72,23 @@ struct instr_note {
     const struct variable *resource; /* whose descriptor it was loaded from */
 };
 
+/* Which invocations of a workgroup make up a quad, for derivatives. */
+enum quad_grouping {
+    QUADS_NONE,
+    QUADS_LINEAR, /* four in a row */
+    QUADS_SQUARE, /* two by two in x and y */
+};
+
 struct entry_point {
     uint32_t function_id;
     const uint32_t *interface_ids;
     uint32_t interface_count;
     const uint32_t *local_size_ids; /* three, or NULL */
     uint32_t workgroup_size_id;     /* the constant decorated WorkgroupSize */
+    enum quad_grouping quad_grouping;
+    /* The constants of the FPFastMathDefault modes, of which each float type may have one. */
+    uint32_t fast_math_ids[3], fast_math_count;
+    bool is_exact_by_default, keeps_special_values;
     bool captures_feedback;
 };
 
@@ -108,6 +119,8 @@ struct translator {
 
     struct call *call; /* the innermost function being inlined */
     uint32_t nesting;
+
+    uint32_t printf_set_id; /* 0 unless the shader is to print */
 
     /* For bounds reports. */
     uint64_t module_hash;
@@ -203,6 +216,14 @@ void spv_end_if(struct translator *t);
 /* Runs `work` and frees the arena. If it fails, `failure` says where and why, and is not jumped to.
  */
 bool spv_try(struct translator *t, void (*work)(struct translator *t), struct failure *failure);
+/* Whether the current instruction must round as it is written, by decoration or by default. */
+bool spv_is_exact(struct translator *t);
+/* Whether FPFastMathMode flags forbid any of the liberties that the IR's passes take. */
+bool spv_fast_math_is_exact(uint32_t flags);
+/* Whether they ask for the right sign of zero, and for NaN where a result is not a number. */
+bool spv_fast_math_keeps_special_values(uint32_t flags);
+/* The same of the current instruction. Otherwise those results are whatever is quickest. */
+bool spv_keeps_special_values(struct translator *t);
 /* Any instruction that can stand inside a block, control flow aside. */
 void spv_translate_operation(struct translator *t);
 
@@ -241,3 +262,5 @@ struct ir_instr *spv_texel_atomic(struct translator *t, const struct value *poin
 
 /* subgroup.c: the lanes whose index stands to this lane's as a Subgroup*Mask built-in says. */
 struct ir_instr *spv_lane_mask(struct translator *t, SpvBuiltIn builtin);
+/* print.c: the current instruction is a DebugPrintf. */
+void spv_translate_print(struct translator *t);

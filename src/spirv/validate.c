@@ -66,8 +66,9 @@ bool spv_may_dangle(SpvOp opcode)
 static spv_result_t visit_instruction(void *context, const spv_parsed_instruction_t *instruction)
 {
     struct tool_call *run = context;
-    bool is_ignored = instruction->opcode == SpvOpExtInst &&
-                      instruction->ext_inst_type != SPV_EXT_INST_TYPE_GLSL_STD_450;
+    bool is_ignored = instruction->opcode == SpvOpExtInstWithForwardRefsKHR ||
+                      (instruction->opcode == SpvOpExtInst &&
+                       instruction->ext_inst_type != SPV_EXT_INST_TYPE_GLSL_STD_450);
     bool is_checked = !is_ignored && !spv_may_dangle(instruction->opcode);
     for (uint32_t i = 0; is_checked && i < instruction->num_operands; i++) {
         const spv_parsed_operand_t *operand = &instruction->operands[i];
@@ -148,24 +149,45 @@ static spv_const_binary_t without_source_language(struct translator *t)
     return (spv_const_binary_t){words, count};
 }
 
-static void parse(struct translator *t, spv_const_binary_t binary, struct reduction *reduction)
+/*
+ * The system's SPIRV-Tools may be older than the extensions that the driver takes. Its parser then
+ * stops where a module first names one of these.
+ */
+static bool is_newer_than_tools(struct translator *t)
+{
+    switch (t->now.opcode) {
+    case SpvOpCapability:
+        return t->now.operand_count == 1 && spv_supports_capability(spv_word(t, 0));
+    case SpvOpExecutionMode:
+        return t->now.operand_count == 2 &&
+               spv_word(t, 1) == SpvExecutionModeMaximallyReconvergesKHR;
+    default:
+        return t->now.opcode == SpvOpExtInstWithForwardRefsKHR;
+    }
+}
+
+/* False if SPIRV-Tools cannot judge the module. */
+static bool parse(struct translator *t, spv_const_binary_t binary, struct reduction *reduction)
 {
     struct tool_call run = {t, binary, reduction, SPIRV_HEADER_WORDS};
     run_tool(&run, call_parser, PARSER_BYTES_PER_WORD);
     if (reduction)
         spv_finish_reduction(reduction);
     if (!has_found_fault(t, &run))
-        return;
+        return true;
     if (run.position < binary.wordCount)
         spv_read(t, run.position);
     REQUIRE(t, !run.undefined_id, "%%%u is not defined", run.undefined_id);
-    spv_fail(t, "%s", run.message);
+    REQUIRE(t, is_newer_than_tools(t), "%s", run.message);
+    t->now = (struct instruction){0};
+    return false;
 }
 
 void spv_apply_all_rules(struct translator *t)
 {
     struct tool_call run = {t, without_source_language(t)};
-    parse(t, run.binary, NULL);
+    if (!parse(t, run.binary, NULL))
+        return;
     run_tool(&run, call_validator, VALIDATOR_BYTES_PER_WORD);
     REQUIRE(t, !has_found_fault(t, &run), "%s", run.message);
 }
@@ -203,8 +225,8 @@ static void validate_module(struct translator *t)
     spv_declare_ids(t);
     bool is_short = MAX(t->source->word_count, t->id_bound) <= MAX_VALIDATED_WORDS;
     struct reduction *reduction = is_short ? spv_start_reduction(t) : NULL;
-    parse(t, without_source_language(t), reduction);
-    if (reduction && reduction->block_count <= MAX_VALIDATED_BLOCKS &&
+    if (parse(t, without_source_language(t), reduction) && reduction &&
+        reduction->block_count <= MAX_VALIDATED_BLOCKS &&
         reduction->nesting_sum <= MAX_VALIDATED_NESTING_SUM &&
         reduction->type_visits <= MAX_VALIDATED_TYPE_VISITS)
         refuse_harmful_fault(t, reduction);

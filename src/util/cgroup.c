@@ -98,3 +98,45 @@ uint32_t cgroup_cpu_count(const char *root)
     uint64_t count = least_limit(root, "cpu", read_cpu_count);
     return (uint32_t)MIN(count, UINT32_MAX);
 }
+
+static uint64_t read_memory_limit(const char *folder, bool is_v2)
+{
+    return read_number(folder, is_v2 ? "memory.max" : "memory.limit_in_bytes", 0);
+}
+
+uint64_t cgroup_memory_bytes(const char *root)
+{
+    return least_limit(root, "memory", read_memory_limit);
+}
+
+/* Zero if the group's statistics lack the name. */
+static uint64_t read_statistic(const char *folder, const char *name)
+{
+    FILE *file = open_in(folder, "memory.stat");
+    if (!file)
+        return 0;
+    uint64_t value = 0;
+    size_t length = strlen(name);
+    for (char line[128]; fgets(line, sizeof(line), file);) {
+        if (strncmp(line, name, length) == 0 && line[length] == ' ')
+            value = strtoull(line + length, NULL, 10);
+    }
+    fclose(file);
+    return value;
+}
+
+static uint64_t read_memory_room(const char *folder, bool is_v2)
+{
+    uint64_t limit = read_memory_limit(folder, is_v2);
+    uint64_t used = read_number(folder, is_v2 ? "memory.current" : "memory.usage_in_bytes", 0);
+    if (limit == UNLIMITED || used == UNLIMITED)
+        return limit;
+    uint64_t droppable = read_statistic(folder, is_v2 ? "inactive_file" : "total_inactive_file");
+    used -= MIN(used, droppable);
+    return limit - MIN(limit, used);
+}
+
+uint64_t cgroup_available_bytes(const char *root)
+{
+    return least_limit(root, "memory", read_memory_room);
+}

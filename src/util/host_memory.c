@@ -4,6 +4,8 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "scoria/util/cgroup.h"
+
 uint64_t host_page_bytes(void)
 {
     return (uint64_t)sysconf(_SC_PAGESIZE);
@@ -11,10 +13,12 @@ uint64_t host_page_bytes(void)
 
 uint64_t host_memory_bytes(void)
 {
-    return (uint64_t)sysconf(_SC_PHYS_PAGES) * host_page_bytes();
+    uint64_t physical = (uint64_t)sysconf(_SC_PHYS_PAGES) * host_page_bytes();
+    uint64_t allowed = cgroup_memory_bytes("");
+    return MIN(physical, allowed);
 }
 
-uint64_t host_available_bytes(void)
+static uint64_t machine_available_bytes(void)
 {
     static const char label[] = "MemAvailable:";
     uint64_t bytes = (uint64_t)sysconf(_SC_AVPHYS_PAGES) * host_page_bytes();
@@ -28,4 +32,10 @@ uint64_t host_available_bytes(void)
     }
     fclose(file);
     return bytes;
+}
+
+uint64_t host_available_bytes(void)
+{
+    uint64_t on_machine = machine_available_bytes(), in_group = cgroup_available_bytes("");
+    return MIN(on_machine, in_group);
 }

@@ -37,7 +37,7 @@ uint32_t wakeup_count(struct wakeup *wakeup)
 
 static void sleep_on(struct wakeup *wakeup, uint32_t count_seen, uint64_t nanoseconds)
 {
-    struct timespec timeout = {nanoseconds / 1000000000, nanoseconds % 1000000000};
+    struct timespec timeout = timespec_of(nanoseconds);
     bool endless = nanoseconds > INT64_MAX;
     atomic_fetch_add(&wakeup->sleepers, 1);
     syscall(SYS_futex, &wakeup->count, FUTEX_WAIT_PRIVATE, count_seen, endless ? NULL : &timeout,

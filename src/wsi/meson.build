@@ -1,4 +1,4 @@
-wsi_sources = files('swapchain.c', 'window.c', 'window_claim.c')
+wsi_sources = files('present.c', 'swapchain.c', 'window.c', 'window_claim.c')
 wsi_needs = [api_dep]
 foreach name, needs : window_systems
   wsi_sources += files(name + '.c')

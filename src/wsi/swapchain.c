@@ -1,42 +1,12 @@
-/*
- * Swapchains. Their images are ordinary images. Presenting one copies it to the window system's
- * memory, in queue order and on all workers, after which it can be acquired again.
- */
-#include <errno.h>
-#include <time.h>
+/* Creating swapchains, and handing out their images. */
+#include "wsi/swapchain.h"
 
-#include "scoria/api/device/device.h"
+#include <errno.h>
+
 #include "scoria/api/device/out_array.h"
 #include "scoria/api/queue/queue.h"
-#include "scoria/api/resource/image.h"
-#include "scoria/api/resource/memory.h"
+#include "scoria/format/format.h"
 #include "scoria/util/cpu.h"
-#include "scoria/util/pool.h"
-#include "wsi/window_claim.h"
-
-#define BAND_ROWS 32
-#define ALPHA_BITS 0xff000000U
-#define NANOSECONDS_PER_SECOND 1000000000
-
-struct swapchain {
-    struct swapchain_memory memory;
-    const struct window *window;
-    struct window_claim claim;
-    struct presenter *presenter; /* NULL if the window shows nothing */
-    VkExtent2D extent;
-    bool swaps_red_and_blue, sets_alpha;
-    uint32_t image_count;
-    VkImage images[MAX_SWAPCHAIN_IMAGES];
-
-    pthread_mutex_t lock; /* guards the rest */
-    pthread_cond_t changed;
-    uint32_t free_images; /* a bit for each image that can be acquired */
-    uint32_t last_acquired;
-    uint32_t queued_presents;
-    VkResult status; /* an error is final */
-};
-
-DEFINE_HANDLE_CASTS(swapchain, VkSwapchainKHR)
 
 static VkResult create_image(struct swapchain *swapchain, const VkSwapchainCreateInfoKHR *info,
                              uint32_t index)
@@ -98,6 +68,7 @@ static VkResult swapchain_init(struct swapchain *swapchain, const VkSwapchainCre
         return report_error(&swapchain->window->object, VK_ERROR_NATIVE_WINDOW_IN_USE_KHR,
                             "the window has a swapchain already, and it is not oldSwapchain");
     swapchain->extent = info->imageExtent;
+    swapchain->mode = info->presentMode;
     if (info->minImageCount > MAX_SWAPCHAIN_IMAGES)
         return report_error(&swapchain->window->object, VK_ERROR_INITIALIZATION_FAILED,
                             "a swapchain of %u images exceeds maxImageCount", info->minImageCount);
@@ -132,8 +103,7 @@ VkResult scoria_CreateSwapchainKHR(VkDevice device, const VkSwapchainCreateInfoK
     return VK_SUCCESS;
 }
 
-/* Returns the swapchain's status. */
-static VkResult wait_for_presents(struct swapchain *swapchain)
+VkResult swapchain_wait_for_presents(struct swapchain *swapchain)
 {
     pthread_mutex_lock(&swapchain->lock);
     while (swapchain->queued_presents > 0)
@@ -149,7 +119,7 @@ void scoria_DestroySwapchainKHR(VkDevice device, VkSwapchainKHR handle,
     struct swapchain *swapchain = swapchain_from_handle(handle);
     if (!swapchain)
         return;
-    wait_for_presents(swapchain);
+    swapchain_wait_for_presents(swapchain);
     window_claim_give_up(&swapchain->claim);
     if (swapchain->presenter)
         swapchain->window->system->close(swapchain->presenter);
@@ -173,14 +143,18 @@ VkResult scoria_GetSwapchainImagesKHR(VkDevice device UNUSED, VkSwapchainKHR han
     return out_array_result(&out);
 }
 
+bool swapchain_wait_for_change(struct swapchain *swapchain, uint64_t deadline_ns)
+{
+    const struct timespec deadline = timespec_of(deadline_ns);
+    return pthread_cond_clockwait(&swapchain->changed, &swapchain->lock, CLOCK_MONOTONIC,
+                                  &deadline) != ETIMEDOUT;
+}
+
 /* The lock is held. Images take turns, since Zink acquires until it has the one that it wants. */
 static VkResult take_image(struct swapchain *swapchain, uint64_t deadline_ns, uint32_t *index)
 {
-    const struct timespec deadline = {(time_t)(deadline_ns / NANOSECONDS_PER_SECOND),
-                                      (long)(deadline_ns % NANOSECONDS_PER_SECOND)};
     while (swapchain->status >= 0 && swapchain->free_images == 0) {
-        if (pthread_cond_clockwait(&swapchain->changed, &swapchain->lock, CLOCK_MONOTONIC,
-                                   &deadline) == ETIMEDOUT)
+        if (!swapchain_wait_for_change(swapchain, deadline_ns))
             return VK_TIMEOUT;
     }
     if (swapchain->status < 0)
@@ -210,7 +184,7 @@ VkResult scoria_AcquireNextImage2KHR(VkDevice device, const VkAcquireNextImageIn
                                      uint32_t *index)
 {
     struct swapchain *swapchain = swapchain_from_handle(info->swapchain);
-    uint64_t deadline_ns = clock_nanoseconds() + MIN(info->timeout, INT64_MAX / 2);
+    uint64_t deadline_ns = deadline_after(info->timeout);
     pthread_mutex_lock(&swapchain->lock);
     VkResult result = wait_for_room(swapchain, deadline_ns);
     if (result == VK_SUCCESS)
@@ -219,9 +193,9 @@ VkResult scoria_AcquireNextImage2KHR(VkDevice device, const VkAcquireNextImageIn
     if (result == VK_TIMEOUT && info->timeout == 0)
         return VK_NOT_READY;
 
-    /* The image is idle already. A binary semaphore needs no signal: see queue_call(). */
+    /* The image is idle already. */
     if (result == VK_SUCCESS || result == VK_SUBOPTIMAL_KHR)
-        fence_signal(device_from_handle(device)->queue, (struct fence *)info->fence);
+        queue_signal_now(device_from_handle(device)->queue, info->semaphore, info->fence);
     return result;
 }
 
@@ -233,121 +207,13 @@ VkResult scoria_AcquireNextImageKHR(VkDevice device, VkSwapchainKHR swapchain, u
     return scoria_AcquireNextImage2KHR(device, &info, index);
 }
 
-struct frame_copy {
-    const struct swapchain *swapchain;
-    struct surface image, frame;
-};
-
-static void copy_band(void *context, uint32_t band, uint32_t worker UNUSED)
+VkResult scoria_ReleaseSwapchainImagesEXT(VkDevice device UNUSED,
+                                          const VkReleaseSwapchainImagesInfoEXT *info)
 {
-    const struct frame_copy *copy = context;
-    uint32_t top = band * BAND_ROWS;
-    VkRect2D area = {{0, (int32_t)top},
-                     {copy->frame.width, MIN(BAND_ROWS, copy->frame.height - top)}};
-    surface_copy(&copy->frame, area.offset, &copy->image, area);
-
-    uint32_t *pixels = (uint32_t *)(copy->frame.base + top * copy->frame.row_pitch);
-    size_t count = (size_t)area.extent.width * area.extent.height;
-    if (copy->swapchain->swaps_red_and_blue) {
-        for (size_t i = 0; i < count; i++)
-            pixels[i] =
-                (pixels[i] & 0xff00ff00) | (pixels[i] & 0xff) << 16 | (pixels[i] >> 16 & 0xff);
-    }
-    if (copy->swapchain->sets_alpha) {
-        for (size_t i = 0; i < count; i++)
-            pixels[i] |= ALPHA_BITS;
-    }
-}
-
-static VkResult show_image(struct swapchain *swapchain, uint32_t index, struct pool *pool)
-{
-    const struct window_system *system = swapchain->window->system;
-    uint8_t *pixels = NULL;
-    VkResult result = system->begin_frame(swapchain->presenter, &pixels);
-    if (result != VK_SUCCESS)
-        return result;
-
-    const struct image *image = image_from_handle(swapchain->images[index]);
-    struct frame_copy copy = {.swapchain = swapchain};
-    copy.frame = copy.image = image_layout_surface(&image->layout, VK_IMAGE_ASPECT_COLOR_BIT, 0, 0);
-    copy.frame.base = pixels;
-    copy.frame.blocked = false;
-    copy.frame.row_pitch = (size_t)copy.frame.width * FRAME_PIXEL_BYTES;
-    pool_for(pool, divide_up(copy.frame.height, BAND_ROWS), copy_band, &copy);
-    return system->show_frame(swapchain->presenter);
-}
-
-static void end_present(struct swapchain *swapchain, uint32_t index, VkResult result)
-{
+    struct swapchain *swapchain = swapchain_from_handle(info->swapchain);
     pthread_mutex_lock(&swapchain->lock);
-    if (result < 0)
-        swapchain->status = result;
-    swapchain->free_images |= 1U << index;
-    swapchain->queued_presents--;
-    pthread_cond_broadcast(&swapchain->changed);
+    for (uint32_t i = 0; i < info->imageIndexCount; i++)
+        swapchain->free_images |= 1U << info->pImageIndices[i];
     pthread_mutex_unlock(&swapchain->lock);
-}
-
-struct present {
-    struct swapchain *swapchain;
-    uint32_t index;
-};
-
-static void run_present(const void *arguments, struct pool *pool)
-{
-    const struct present *present = arguments;
-    VkResult result = VK_SUCCESS;
-    if (!pool)
-        result = VK_ERROR_DEVICE_LOST;
-    else if (present->swapchain->presenter)
-        result = show_image(present->swapchain, present->index, pool);
-    end_present(present->swapchain, present->index, result);
-}
-
-/* A resized window still shows frames, at its top-left corner. */
-static VkResult check_window(const struct swapchain *swapchain)
-{
-    struct window_state state;
-    VkResult result = swapchain->window->system->query(swapchain->window, &state);
-    if (result != VK_SUCCESS || state.extent.width == SIZE_OF_SWAPCHAIN)
-        return result;
-    bool fits = state.extent.width == swapchain->extent.width &&
-                state.extent.height == swapchain->extent.height;
-    return fits ? VK_SUCCESS : VK_SUBOPTIMAL_KHR;
-}
-
-static VkResult queue_present(struct swapchain *swapchain, uint32_t index)
-{
-    VkResult result = check_window(swapchain);
-    pthread_mutex_lock(&swapchain->lock);
-    if (swapchain->status >= 0)
-        swapchain->status = result;
-    result = swapchain->status;
-    swapchain->queued_presents++;
-    pthread_mutex_unlock(&swapchain->lock);
-
-    const struct present present = {swapchain, index};
-    struct queue *queue = swapchain->memory.object.device->queue;
-    VkResult queued =
-        result < 0 ? result : queue_call(queue, run_present, &present, sizeof(present));
-    if (queued != VK_SUCCESS) {
-        end_present(swapchain, index, queued);
-        return queued;
-    }
-    return swapchain->window->system->is_synchronous ? wait_for_presents(swapchain) : result;
-}
-
-/* Queue order stands in for the semaphores: see queue_call(). */
-VkResult scoria_QueuePresentKHR(VkQueue queue UNUSED, const VkPresentInfoKHR *info)
-{
-    VkResult worst = VK_SUCCESS;
-    for (uint32_t i = 0; i < info->swapchainCount; i++) {
-        VkResult result =
-            queue_present(swapchain_from_handle(info->pSwapchains[i]), info->pImageIndices[i]);
-        if (info->pResults)
-            info->pResults[i] = result;
-        if (worst == VK_SUCCESS || (worst > 0 && result < 0))
-            worst = result;
-    }
-    return worst;
+    return VK_SUCCESS;
 }

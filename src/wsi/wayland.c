@@ -200,7 +200,7 @@ static int milliseconds_until(uint64_t deadline_ns)
 {
     uint64_t now_ns = clock_nanoseconds();
     uint64_t left_ns = deadline_ns > now_ns ? deadline_ns - now_ns : 0;
-    return (int)MIN(divide_up(left_ns, NANOSECONDS_PER_MILLISECOND), INT32_MAX);
+    return (int)MIN(divide_up(MIN(left_ns, INT64_MAX), NANOSECONDS_PER_MILLISECOND), INT32_MAX);
 }
 
 static VkResult wait_for_room(struct presenter *presenter, uint32_t frames, uint64_t deadline_ns)
@@ -226,7 +226,8 @@ static VkResult begin_frame(struct presenter *presenter, uint8_t **pixels)
         if (!handle_events(wayland, timeout_ms))
             return report_lost(presenter->window);
         timeout_ms = milliseconds_until(deadline_ns);
-    } while (timeout_ms > 0 && wayland->frame_callback);
+    } while (timeout_ms > 0 && wayland->frame_callback &&
+             presenter->mode == VK_PRESENT_MODE_FIFO_KHR);
     /* The image was not acquired until there was a buffer for it. */
     *pixels = idle_buffer(wayland)->memory.address;
     return VK_SUCCESS;

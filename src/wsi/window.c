@@ -106,13 +106,43 @@ VkResult scoria_GetPhysicalDeviceSurfaceCapabilitiesKHR(VkPhysicalDevice physica
     return VK_SUCCESS;
 }
 
+/* A swapchain can change to any mode, and its frames are never scaled. */
+static void describe_modes(VkSurfaceCapabilities2KHR *capabilities,
+                           const VkSurfacePresentModeEXT *asked)
+{
+    VkSurfacePresentScalingCapabilitiesEXT *scaling =
+        FIND_IN_CHAIN(capabilities->pNext, VkSurfacePresentScalingCapabilitiesEXT);
+    if (scaling) {
+        *scaling = (VkSurfacePresentScalingCapabilitiesEXT){
+            .sType = scaling->sType,
+            .pNext = scaling->pNext,
+            .minScaledImageExtent = capabilities->surfaceCapabilities.minImageExtent,
+            .maxScaledImageExtent = capabilities->surfaceCapabilities.maxImageExtent,
+        };
+    }
+    VkSurfacePresentModeCompatibilityEXT *compatible =
+        FIND_IN_CHAIN(capabilities->pNext, VkSurfacePresentModeCompatibilityEXT);
+    if (!compatible || !asked)
+        return;
+    /* The mode that is asked about has to be in the list, however short that is. */
+    struct out_array out = OUT_ARRAY(compatible->pPresentModes, &compatible->presentModeCount);
+    out_array_add(&out, &asked->presentMode);
+    for (size_t i = 0; i < ARRAY_LENGTH(present_modes); i++) {
+        if (present_modes[i] != asked->presentMode)
+            out_array_add(&out, &present_modes[i]);
+    }
+}
+
 VkResult
 scoria_GetPhysicalDeviceSurfaceCapabilities2KHR(VkPhysicalDevice physical,
                                                 const VkPhysicalDeviceSurfaceInfo2KHR *info,
                                                 VkSurfaceCapabilities2KHR *capabilities)
 {
-    return scoria_GetPhysicalDeviceSurfaceCapabilitiesKHR(physical, info->surface,
-                                                          &capabilities->surfaceCapabilities);
+    VkResult result = scoria_GetPhysicalDeviceSurfaceCapabilitiesKHR(
+        physical, info->surface, &capabilities->surfaceCapabilities);
+    if (result == VK_SUCCESS)
+        describe_modes(capabilities, FIND_IN_CHAIN(info->pNext, VkSurfacePresentModeEXT));
+    return result;
 }
 
 VkResult scoria_GetPhysicalDeviceSurfaceFormatsKHR(VkPhysicalDevice physical UNUSED,

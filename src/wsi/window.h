@@ -33,7 +33,7 @@ struct window_state {
 struct presenter {
     const struct window *window;
     VkExtent2D extent;
-    VkPresentModeKHR mode;
+    VkPresentModeKHR mode; /* of the frame being shown */
     uint32_t image_count;
 };
 

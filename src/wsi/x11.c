@@ -7,9 +7,11 @@
 #include <stdlib.h>
 #include <sys/socket.h>
 
+#include "scoria/util/cpu.h"
 #include "scoria/util/shared_memory.h"
 #include "wsi/xcb_library.h"
 
+#define USUAL_REFRESH_HZ 60
 #define DEPTH_WITH_ALPHA 32
 #define DEPTH_WITHOUT_ALPHA 24
 /* The fixed part of a PutImage request, with the longer length field of BIG-REQUESTS. */
@@ -26,6 +28,7 @@ struct x11_presenter {
     uint8_t *frame;
     bool is_showing;
     xcb_void_cookie_t last_put;
+    uint64_t refresh_ns, next_turn_ns; /* for FIFO */
 };
 
 static bool depth_has_frame_pixels(const xcb_setup_t *setup, uint8_t depth)
@@ -145,6 +148,25 @@ static bool share_frame(struct x11_presenter *x11)
     return true;
 }
 
+/* A server without a monitor may know no rate. */
+static uint32_t refresh_hz(xcb_connection_t *connection, xcb_window_t window)
+{
+    const xcb_query_extension_reply_t *extension =
+        xcb_library_load_randr() ? NULL : xcb.get_extension_data(connection, xcb.randr_id);
+    if (!extension || !extension->present)
+        return USUAL_REFRESH_HZ;
+    /* The server tells the rate only to a client that has asked for version 1.1 or later. */
+    free(xcb.randr_query_version_reply(
+        connection,
+        xcb.randr_query_version(connection, XCB_RANDR_MAJOR_VERSION, XCB_RANDR_MINOR_VERSION),
+        NULL));
+    xcb_randr_get_screen_info_reply_t *screen = xcb.randr_get_screen_info_reply(
+        connection, xcb.randr_get_screen_info(connection, window), NULL);
+    uint32_t rate = screen && screen->rate ? screen->rate : USUAL_REFRESH_HZ;
+    free(screen);
+    return rate;
+}
+
 static VkResult open_presenter(struct presenter *presenter)
 {
     struct x11_presenter *x11 = (struct x11_presenter *)presenter;
@@ -160,6 +182,7 @@ static VkResult open_presenter(struct presenter *presenter)
     if (!succeeded(connection, xcb.create_gc_checked(connection, context, x11->window, 0, NULL)))
         return report_lost(presenter->window);
     x11->context = context;
+    x11->refresh_ns = NANOSECONDS_PER_SECOND / refresh_hz(connection, x11->window);
 
     x11->frame = share_frame(x11) ? x11->shared.address : malloc(presenter_frame_bytes(presenter));
     return x11->frame ? VK_SUCCESS : VK_ERROR_OUT_OF_HOST_MEMORY;
@@ -216,10 +239,22 @@ static xcb_void_cookie_t send_frame(const struct x11_presenter *x11)
     }
 }
 
+/* A frame that is late is shown at once, so a slow program loses no more time here. */
+static void wait_for_turn(struct x11_presenter *x11)
+{
+    uint64_t now_ns = clock_nanoseconds();
+    const struct timespec turn = timespec_of(x11->next_turn_ns);
+    if (now_ns < x11->next_turn_ns)
+        clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &turn, NULL);
+    x11->next_turn_ns = MAX(now_ns, x11->next_turn_ns) + x11->refresh_ns;
+}
+
 static VkResult show_frame(struct presenter *presenter)
 {
     struct x11_presenter *x11 = (struct x11_presenter *)presenter;
     uint16_t width = presenter->extent.width, height = presenter->extent.height;
+    if (presenter->mode == VK_PRESENT_MODE_FIFO_KHR)
+        wait_for_turn(x11);
     if (x11->segment)
         x11->last_put = xcb.shm_put_image_checked(
             x11->connection, x11->window, x11->context, width, height, 0, 0, width, height, 0, 0,

@@ -19,3 +19,10 @@ const char *xcb_library_load_shm(void)
     static struct optional_library library = OPTIONAL_LIBRARY("libxcb-shm.so.0", symbols);
     return optional_library_load(&library);
 }
+
+const char *xcb_library_load_randr(void)
+{
+    static const struct library_symbol symbols[] = {XCB_RANDR_SYMBOLS(SYMBOL)};
+    static struct optional_library library = OPTIONAL_LIBRARY("libxcb-randr.so.0", symbols);
+    return optional_library_load(&library);
+}

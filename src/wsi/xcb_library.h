@@ -1,6 +1,7 @@
 /* libxcb, loaded when a program first names an X window. xcb.foo is the library's xcb_foo. */
 #pragma once
 
+#include <xcb/randr.h>
 #include <xcb/shm.h>
 #include <xcb/xcb.h>
 
@@ -38,13 +39,22 @@
     X(shm_query_version)     \
     X(shm_query_version_reply)
 
+#define XCB_RANDR_SYMBOLS(X)       \
+    X(randr_get_screen_info)       \
+    X(randr_get_screen_info_reply) \
+    X(randr_id)                    \
+    X(randr_query_version)         \
+    X(randr_query_version_reply)
+
 #define XCB_MEMBER(name) __typeof__(xcb_##name) *(name);
 extern struct xcb_library {
     XCB_CORE_SYMBOLS(XCB_MEMBER)
     XCB_SHM_SYMBOLS(XCB_MEMBER)
+    XCB_RANDR_SYMBOLS(XCB_MEMBER)
 } xcb;
 #undef XCB_MEMBER
 
 /* Each returns NULL, or says why its symbols cannot be had. */
 const char *xcb_library_load_core(void);
 const char *xcb_library_load_shm(void);
+const char *xcb_library_load_randr(void);

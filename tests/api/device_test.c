@@ -59,7 +59,7 @@ static void device_is_a_cpu_that_claims_no_conformance(void **state)
     vkGetPhysicalDeviceProperties2(instance_physical_device(), &chain);
     assert_memory_equal(chain.properties.deviceName, "Scoria", 6);
     assert_int_equal(chain.properties.deviceType, VK_PHYSICAL_DEVICE_TYPE_CPU);
-    assert_int_equal(VK_API_VERSION_MINOR(chain.properties.apiVersion), 3);
+    assert_int_equal(VK_API_VERSION_MINOR(chain.properties.apiVersion), 4);
     assert_memory_equal(&driver.conformanceVersion, &(VkConformanceVersion){0}, 4);
 }
 

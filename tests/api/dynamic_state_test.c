@@ -6,7 +6,8 @@
 
 #define NEEDS                                                                                 \
     "wideLines depthBounds depthClamp fillModeNonSolid logicOp alphaToOne depthClipEnable "   \
-    "depthClipControl provokingVertexLast bresenhamLines stippledBresenhamLines "             \
+    "VK_EXT_line_rasterization depthClipControl provokingVertexLast bresenhamLines "          \
+    "stippledBresenhamLines "                                                                 \
     "rectangularLines colorWriteEnable vertexInputDynamicState extendedDynamicState2LogicOp " \
     "extendedDynamicState3DepthClampEnable extendedDynamicState3PolygonMode "                 \
     "extendedDynamicState3SampleMask extendedDynamicState3AlphaToCoverageEnable "             \

@@ -38,16 +38,48 @@ api_tests = {
   'large_resource': [1, 2],
   'texture': [1, 2],
   'filter': [1, 2],
+  'host_copy': [2],
+  'maintenance': [1, 3],
+  'print': [2],
+  'profile': [2],
+  'shader_extension': [1, 2],
+  'shared_sync': [2],
 }
 
+# These also run on each instruction set below the machine's own: the first ones with quick code,
+# the others with tuned code.
+quick_on_each_isa = ['clipping', 'discard', 'shader_extension', 'subgroup', 'texture']
+tuned_on_each_isa = ['fragment', 'passthrough', 'raster', 'shader_math', 'shader_memory']
+lesser_isas = host_machine.cpu_family() == 'x86_64' ? ['sse2', 'sse4', 'avx2'] : []
+
+profile_checks = custom_target(
+  input: [
+    meson.project_source_root() / 'scripts/generate/profile_checks.py',
+    vk_xml,
+    vulkan_registry / 'profiles/VP_KHR_roadmap.json',
+  ],
+  depend_files: generator_modules,
+  output: 'profile_checks.h',
+  command: [python, '-B', '@INPUT@', '@OUTPUT@', 'VP_KHR_roadmap_2022', 'VP_KHR_roadmap_2024'],
+)
+
 foreach name, worker_counts : api_tests
-  program = executable(name + '_test', name + '_test.c', dependencies: api_test_dep)
+  sources = [name + '_test.c', name == 'profile' ? profile_checks : []]
+  program = executable(name + '_test', sources, dependencies: api_test_dep)
+  runs = {}
   foreach workers : worker_counts
-    tuning = workers == 1 ? {'SCORIA_DEBUG': 'tune'} : {}
+    settings = {'SCORIA_THREADS': workers.to_string()}
+    runs += {f'SCORIA_THREADS=@workers@': settings + (workers == 1 ? {'SCORIA_DEBUG': 'tune'} : {})}
+  endforeach
+  foreach isa : name in quick_on_each_isa + tuned_on_each_isa ? lesser_isas : []
+    code = name in tuned_on_each_isa ? 'tune' : 'quick'
+    runs += {f'SCORIA_ISA=@isa@': {'SCORIA_ISA': isa, 'SCORIA_DEBUG': code, 'SCORIA_THREADS': '2'}}
+  endforeach
+  foreach label, settings : runs
     test(
-      '@0@, SCORIA_THREADS=@1@'.format(name, workers),
+      f'@name@, @label@',
       program,
-      env: driver_environment + {'SCORIA_THREADS': workers.to_string()} + tuning,
+      env: driver_environment + settings,
       depends: driver,
       suite: 'api',
       timeout: 300,

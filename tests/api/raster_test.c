@@ -246,12 +246,11 @@ static void check_smooth_line(struct pixels pixels, const struct corner ends[2],
                                           y + (row + 0.5) / STEPS) > 0;
         }
         share /= STEPS * STEPS;
-        bool is_at_an_end = fabs(inside_rectangle(ends, 2 * SIDE, x + 0.5, y + 0.5)) < 1;
-        if (!is_at_an_end && fabs(alpha - share) > 0.2)
+        if (fabs(alpha - share) > 0.2)
             fail_msg("pixel (%u, %u) has alpha %g, and %g of it is covered", x, y, alpha, share);
         total += alpha;
     }
-    assert_float_equal(total, area, 2 * width);
+    assert_float_equal(total, area, area / 100);
 }
 
 static void smooth_lines_scale_alpha_by_the_area_that_they_cover(void **state)

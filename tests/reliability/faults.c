@@ -24,10 +24,29 @@ static bool fails(void)
     return true;
 }
 
+/* Inline code from LLVM's headers frees blocks that its library made, so ours have to be known. */
+static void *own_blocks[1 << 16];
+static pthread_mutex_t blocks_lock = PTHREAD_MUTEX_INITIALIZER;
+
 static void *count_block(void *block)
 {
-    faults.live_blocks += block != NULL;
+    pthread_mutex_lock(&blocks_lock);
+    assert(faults.live_blocks < (int64_t)ARRAY_LENGTH(own_blocks));
+    if (block)
+        own_blocks[faults.live_blocks++] = block;
+    pthread_mutex_unlock(&blocks_lock);
     return block;
+}
+
+static void forget_block(const void *block)
+{
+    pthread_mutex_lock(&blocks_lock);
+    int64_t index = faults.live_blocks - 1;
+    while (index >= 0 && own_blocks[index] != block)
+        index--;
+    if (index >= 0)
+        own_blocks[index] = own_blocks[--faults.live_blocks];
+    pthread_mutex_unlock(&blocks_lock);
 }
 
 static int64_t page_count(size_t bytes)
@@ -52,7 +71,7 @@ WRAPPER(void *, aligned_alloc, size_t alignment, size_t bytes)
 
 WRAPPER(void, free, void *block)
 {
-    faults.live_blocks -= block != NULL;
+    forget_block(block);
     __real_free(block);
 }
 

@@ -1,4 +1,4 @@
-/* A Vulkan 1.3 device for tests and the benchmark, reached through the real loader.
+/* A Vulkan device for tests and the benchmark, reached through the real loader.
  *
  * The gpu owns all that this library makes, and destroys it with itself. No function returns an
  * error unless it says so: a failure goes to gpu_fail. Images stay in the general layout. */

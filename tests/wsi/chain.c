@@ -111,6 +111,7 @@ VkResult chain_present(struct chain *chain, uint32_t index, uint32_t frame)
     paint(chain, chain->images[index], frame);
     const VkPresentInfoKHR info = {
         .sType = VK_STRUCTURE_TYPE_PRESENT_INFO_KHR,
+        .pNext = chain->present_next,
         .swapchainCount = 1,
         .pSwapchains = &chain->handle,
         .pImageIndices = &index,

@@ -13,6 +13,7 @@ struct chain {
     uint32_t image_count;
     VkImage images[8];
     VkFence acquired;
+    const void *present_next; /* the pNext of its presents */
 };
 
 /* Members of `info` that are left zero get usual values. The mode has none: zero is IMMEDIATE. */

@@ -1,7 +1,7 @@
 # Each name is a program, <name>_test.c, and the libraries that it needs.
 wsi_tests = {}
 if 'headless' in window_systems
-  wsi_tests += {'headless': []}
+  wsi_tests += {'headless': [], 'present': []}
 endif
 if 'xcb' in window_systems and 'xlib' in window_systems
   wsi_tests += {'x11': [window_systems['xlib'], dependency('x11')]}

@@ -235,6 +235,21 @@ static void frames_arrive_under_a_small_limit_on_files(void **state)
     chain_destroy(&chain);
 }
 
+/* Xvfb names no refresh rate, so the pace is 60 Hz. A slow machine only makes this take longer. */
+static void fifo_shows_one_frame_in_a_refresh(void **state)
+{
+    const uint32_t frames = 24;
+    struct gpu *gpu = open_xcb_window(state, true, 24);
+    struct chain chain =
+        chain_create(gpu, (VkSwapchainCreateInfoKHR){.surface = x.surface,
+                                                     .presentMode = VK_PRESENT_MODE_FIFO_KHR});
+    double start_ms = clock_ms(CLOCK_MONOTONIC);
+    for (uint32_t frame = 0; frame < frames; frame++)
+        CHECK_VK(chain_show(&chain, frame));
+    assert_true(clock_ms(CLOCK_MONOTONIC) - start_ms >= (frames - 2) * 1000.0 / 60);
+    chain_destroy(&chain);
+}
+
 int main(int argc, char **argv)
 {
     const struct CMUnitTest tests[] = {
@@ -247,6 +262,7 @@ int main(int argc, char **argv)
         cmocka_unit_test_teardown(stopped_server_is_a_lost_surface, close_window),
         cmocka_unit_test_teardown(a_window_has_one_swapchain_at_a_time, close_window),
         cmocka_unit_test_teardown(frames_arrive_under_a_small_limit_on_files, close_window),
+        cmocka_unit_test_teardown(fifo_shows_one_frame_in_a_refresh, close_window),
     };
     instance_request_extension(VK_KHR_SURFACE_EXTENSION_NAME);
     instance_request_extension(VK_KHR_XCB_SURFACE_EXTENSION_NAME);

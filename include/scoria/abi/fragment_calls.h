@@ -31,8 +31,8 @@ struct plane {
  *
  * With b1 = weight1 / inverse_w and b2 = weight2 / inverse_w, a varying is a0 + b1 * d1 + b2 * d2.
  * Without perspective, b1 = weight1 * w1 and b2 = weight2 * w2. In a point, (b1, b2) is PointCoord.
- * In a line, d2 is zero. weight2 is instead the distance along it in pixels, for stippling, and w2
- * is the origin's distance across it, for smoothing.
+ * In a line, d2 is zero. weight2 instead runs from 0 to 1 along it, or is the distance in pixels if
+ * the line is stippled. w2 is the origin's distance across it, for smoothing.
  */
 struct primitive {
     struct plane depth; /* in the viewport's range, with the bias added; not yet clamped */

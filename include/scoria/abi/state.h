@@ -42,8 +42,9 @@ struct viewport_state {
 };
 
 struct depth_bias {
-    bool enable;
     float constant_factor, clamp, slope_factor;
+    VkDepthBiasRepresentationEXT representation;
+    VkBool32 is_exact;
 };
 
 struct line_state {
@@ -85,6 +86,7 @@ struct raster_state {
     VkPolygonMode polygon_mode;
     VkCullModeFlags cull_mode;
     VkFrontFace front_face;
+    bool depth_bias_enable;
     struct depth_bias depth_bias;
     struct line_state line;
     uint32_t samples;
@@ -104,6 +106,7 @@ struct depth_stencil_state {
     float depth_bounds[2];
     bool stencil_test;
     VkStencilOpState stencil[2]; /* front, back */
+    bool is_feedback_loop;       /* the fragment shader may read the attachment */
 };
 
 struct attachment_blend {
@@ -112,7 +115,11 @@ struct attachment_blend {
     VkColorComponentFlags write_mask;
 };
 
+#define NO_LOCATION UINT8_MAX
+
 struct blend_state {
+    /* For each attachment, the Location of the output that it gets, or NO_LOCATION. */
+    uint8_t locations[MAX_COLOR_ATTACHMENTS];
     bool logic_op_enable;
     VkLogicOp logic_op;
     uint32_t color_write_enables; /* a bit per attachment */

@@ -1,8 +1,8 @@
 # The window systems decide which extensions exist, so they are looked for first.
 window_systems = {}
 foreach name, packages : {
-  'xcb': ['xcb', 'xcb-shm'],
-  'xlib': ['xcb', 'xcb-shm', 'x11-xcb'],
+  'xcb': ['xcb', 'xcb-randr', 'xcb-shm'],
+  'xlib': ['xcb', 'xcb-randr', 'xcb-shm', 'x11-xcb'],
   'wayland': ['wayland-client'],
 }
   needs = []

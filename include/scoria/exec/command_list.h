@@ -33,6 +33,8 @@ void *command_list_copy(struct command_list *list, const void *data, size_t byte
 /* Runs `secondary` at this point, unless the device is lost. It is not copied. */
 void record_call(struct command_list *list, const struct command_list *secondary);
 void command_list_run(const struct command_list *list, struct executor *executor);
+/* Runs a list of image copies on the caller's thread alone. False if memory has run out. */
+bool command_list_run_on_host(const struct command_list *list);
 /* Empties the list and keeps its memory. */
 void command_list_reset(struct command_list *list);
 void command_list_finish(struct command_list *list);

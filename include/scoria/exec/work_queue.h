@@ -37,6 +37,11 @@ VkResult work_queue_wait_idle(struct work_queue *queue);
 VkResult work_queue_status(struct work_queue *queue);
 /* Call after changing something that the host or the queue may be waiting for. */
 void work_queue_notify(struct work_queue *queue);
+/*
+ * Counts the counters that other processes can change. Those cannot notify the queue, so while
+ * there are any, every wait also looks again once in a while.
+ */
+void work_queue_count_shared(struct work_queue *queue, int32_t change);
 
 /*
  * Fences, timeline semaphores and events are all counters. These commands are only for lists that a
@@ -47,6 +52,8 @@ void work_queue_notify(struct work_queue *queue);
 void record_wait(struct command_list *list, const _Atomic uint64_t *counter, uint64_t value);
 /* Sets the counter and notifies those who wait. */
 void record_signal(struct command_list *list, _Atomic uint64_t *counter, uint64_t value);
+/* Adds to the counter and notifies those who wait. */
+void record_addition(struct command_list *list, _Atomic uint64_t *counter, int64_t change);
 
 /* Work of another module, on the queue's thread. It may use the pool, which is NULL after a loss.
  */

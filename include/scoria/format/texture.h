@@ -116,6 +116,8 @@ void ycbcr_conversion_init(struct ycbcr_conversion *conversion,
 void texture_init_image(struct texture *texture, const struct image_layout *image,
                         const VkImageViewCreateInfo *info,
                         const struct ycbcr_conversion *conversion);
+/* Narrows a 3D texture of one level to at most `count` of its slices, from `first` on. */
+void texture_keep_slices(struct texture *texture, uint32_t first, uint32_t count);
 void texture_init_buffer(struct texture *texture, VkFormat format, uint8_t *address,
                          uint64_t size_bytes);
 

@@ -194,6 +194,9 @@ struct ir_modes {
     uint32_t feedback_stride_bytes[MAX_FEEDBACK_BUFFERS];
     bool early_fragment_tests, post_depth_coverage;
     bool per_sample; /* uses SampleId, SamplePosition or an input decorated Sample */
+    bool reads_input_attachments;
+    bool full_quads; /* helpers must be there for every operation across lanes */
+
     uint32_t local_size[3];
     uint32_t shared_bytes;
     bool zero_shared_memory;
@@ -243,7 +246,7 @@ static inline bool ir_type_is_float(enum ir_type type)
 }
 
 /* Whether it takes derivatives, or otherwise reads the other lanes of its quad. */
-bool ir_reads_quad(const struct ir_instr *instr);
+bool ir_reads_quad(const struct ir_shader *shader, const struct ir_instr *instr);
 
 /* The name for messages, such as "tessellation control". */
 const char *shader_stage_name(enum shader_stage stage);

@@ -28,3 +28,4 @@ struct compute_program *compute_program_create(struct jit *jit, struct ir_shader
                                                struct failure *failure);
 void compute_program_destroy(struct compute_program *program);
 const struct compute_code *compute_program_code(const struct compute_program *program);
+const struct ir_shader *compute_program_shader(const struct compute_program *program);

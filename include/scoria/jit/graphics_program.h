@@ -16,7 +16,6 @@ struct graphics_program;
 
 struct program_options {
     bool robust_vertex_fetch;
-    bool depth_stencil_feedback; /* the fragment shader may read the depth/stencil attachment */
 };
 
 /* Takes over the shaders, NULL for absent stages, even when it fails. Compiles nothing yet. */
@@ -25,6 +24,9 @@ struct graphics_program *graphics_program_create(struct jit *jit,
                                                  struct program_options options,
                                                  struct failure *failure);
 void graphics_program_destroy(struct graphics_program *program);
+/* A stage as linking has left it, or NULL if it is absent. */
+const struct ir_shader *graphics_program_shader(const struct graphics_program *program,
+                                                enum shader_stage stage);
 
 /* These compile on first use. The code lives as long as the program. */
 const struct pre_raster_code *graphics_program_pre_raster(struct graphics_program *program,

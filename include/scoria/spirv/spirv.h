@@ -30,6 +30,8 @@ struct spirv_source {
     bool robust_buffers;
     bool reports_bounds;          /* see bounds_report.h; it covers buffers if they are robust */
     bool allows_null_descriptors; /* if not, one is reported as never written */
+    bool prints;                  /* debugPrintfEXT is carried out, rather than dropped */
+    bool view_is_device;          /* ViewIndex reads as DeviceIndex does */
     bool is_strict;               /* every rule of SPIRV-Tools' validator applies */
 };
 

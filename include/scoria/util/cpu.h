@@ -4,6 +4,8 @@
  */
 #pragma once
 
+#include <time.h>
+
 #include "scoria/util/base.h"
 
 /*
@@ -36,4 +38,20 @@ static inline void cpu_relax(void)
 #endif
 }
 
+#define NANOSECONDS_PER_SECOND 1000000000
+
+/* The time on CLOCK_MONOTONIC. */
 uint64_t clock_nanoseconds(void);
+
+/* The time so long from now, or UINT64_MAX if that would overflow. */
+static inline uint64_t deadline_after(uint64_t nanoseconds)
+{
+    uint64_t now = clock_nanoseconds();
+    return nanoseconds > UINT64_MAX - now ? UINT64_MAX : now + nanoseconds;
+}
+
+static inline struct timespec timespec_of(uint64_t nanoseconds)
+{
+    return (struct timespec){(time_t)(nanoseconds / NANOSECONDS_PER_SECOND),
+                             (long)(nanoseconds % NANOSECONDS_PER_SECOND)};
+}

@@ -10,6 +10,7 @@
 
 #define DEBUG_SWITCHES(X)                                                                       \
     X(BOUNDS, "bounds", "make shaders' out-of-range accesses harmless, and report each once")   \
+    X(PRINTF, "printf", "print what shaders pass to debugPrintfEXT")                            \
     X(STRICT, "strict", "refuse SPIR-V that breaks any rule of spirv-val, even a harmless one") \
     X(QUICK, "quick", "never tune code, however hot")                                           \
     X(TUNE, "tune", "tune all code as soon as it runs, and wait for that")                      \

@@ -165,3 +165,38 @@ void scoria_CmdPushConstants(VkCommandBuffer commandBuffer, UNUSED VkPipelineLay
     if (stageFlags & VK_SHADER_STAGE_COMPUTE_BIT)
         push_constants(&buffer->recording.compute, offset, size, pValues);
 }
+
+/* The newer commands name stages, and act on the bind point of each. This gives a bit for each. */
+static uint32_t bind_points_of(VkShaderStageFlags stages)
+{
+    return (stages & VK_SHADER_STAGE_ALL_GRAPHICS ? 1U << VK_PIPELINE_BIND_POINT_GRAPHICS : 0) |
+           (stages & VK_SHADER_STAGE_COMPUTE_BIT ? 1U << VK_PIPELINE_BIND_POINT_COMPUTE : 0);
+}
+
+void scoria_CmdBindDescriptorSets2(VkCommandBuffer handle, const VkBindDescriptorSetsInfo *info)
+{
+    for_each_bit(point, bind_points_of(info->stageFlags))
+        scoria_CmdBindDescriptorSets(handle, point, info->layout, info->firstSet,
+                                     info->descriptorSetCount, info->pDescriptorSets,
+                                     info->dynamicOffsetCount, info->pDynamicOffsets);
+}
+
+void scoria_CmdPushDescriptorSet2(VkCommandBuffer handle, const VkPushDescriptorSetInfo *info)
+{
+    for_each_bit(point, bind_points_of(info->stageFlags))
+        scoria_CmdPushDescriptorSet(handle, point, info->layout, info->set,
+                                    info->descriptorWriteCount, info->pDescriptorWrites);
+}
+
+void scoria_CmdPushDescriptorSetWithTemplate2(VkCommandBuffer handle,
+                                              const VkPushDescriptorSetWithTemplateInfo *info)
+{
+    scoria_CmdPushDescriptorSetWithTemplate(handle, info->descriptorUpdateTemplate, info->layout,
+                                            info->set, info->pData);
+}
+
+void scoria_CmdPushConstants2(VkCommandBuffer handle, const VkPushConstantsInfo *info)
+{
+    scoria_CmdPushConstants(handle, info->layout, info->stageFlags, info->offset, info->size,
+                            info->pValues);
+}

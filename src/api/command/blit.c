@@ -17,7 +17,8 @@ static void set_box(VkOffset3D box[2], const struct image_layout *layout,
     box[1] = corners[1];
     if (layout->type != VK_IMAGE_TYPE_3D) {
         box[0].z = (int32_t)subresource->baseArrayLayer;
-        box[1].z = (int32_t)(subresource->baseArrayLayer + subresource->layerCount);
+        box[1].z = box[0].z + (int32_t)MIN(subresource->layerCount,
+                                           layout->layers - subresource->baseArrayLayer);
     }
 }
 

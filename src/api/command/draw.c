@@ -10,16 +10,22 @@ static uint32_t index_bytes_of(VkIndexType type)
     return type == VK_INDEX_TYPE_UINT16 ? sizeof(uint16_t) : sizeof(uint32_t);
 }
 
-void scoria_CmdBindIndexBuffer(VkCommandBuffer commandBuffer, VkBuffer buffer, VkDeviceSize offset,
-                               VkIndexType indexType)
+void scoria_CmdBindIndexBuffer2(VkCommandBuffer commandBuffer, VkBuffer buffer, VkDeviceSize offset,
+                                VkDeviceSize size, VkIndexType indexType)
 {
     struct recording *recording = &command_buffer_from_handle(commandBuffer)->recording;
     recording->draw.index_buffer = (struct index_buffer){
         .address = buffer_address(buffer, offset),
-        .size_bytes = buffer_range(buffer, offset, VK_WHOLE_SIZE),
+        .size_bytes = buffer_range(buffer, offset, size),
         .index_bytes = index_bytes_of(indexType),
     };
     recording->graphics.dirty |= DIRTY_INDEX_BUFFER;
+}
+
+void scoria_CmdBindIndexBuffer(VkCommandBuffer commandBuffer, VkBuffer buffer, VkDeviceSize offset,
+                               VkIndexType indexType)
+{
+    scoria_CmdBindIndexBuffer2(commandBuffer, buffer, offset, VK_WHOLE_SIZE, indexType);
 }
 
 static void draw(VkCommandBuffer handle, const struct draw_range *range)

@@ -203,11 +203,18 @@ void scoria_CmdSetDepthBiasEnable(VkCommandBuffer commandBuffer, VkBool32 depthB
     set_flag(commandBuffer, FIELD_DEPTH_BIAS_ENABLE, depthBiasEnable);
 }
 
+void scoria_CmdSetDepthBias2EXT(VkCommandBuffer commandBuffer, const VkDepthBiasInfoEXT *info)
+{
+    struct depth_bias bias = depth_bias_of(info->depthBiasConstantFactor, info->depthBiasClamp,
+                                           info->depthBiasSlopeFactor, info->pNext);
+    set_bytes(commandBuffer, FIELD_DEPTH_BIAS, &bias, sizeof(bias));
+}
+
 void scoria_CmdSetDepthBias(VkCommandBuffer commandBuffer, float depthBiasConstantFactor,
                             float depthBiasClamp, float depthBiasSlopeFactor)
 {
-    float bias[] = {depthBiasConstantFactor, depthBiasClamp, depthBiasSlopeFactor};
-    set_bytes(commandBuffer, FIELD_DEPTH_BIAS, bias, sizeof(bias));
+    struct depth_bias bias = {depthBiasConstantFactor, depthBiasClamp, depthBiasSlopeFactor};
+    set_bytes(commandBuffer, FIELD_DEPTH_BIAS, &bias, sizeof(bias));
 }
 
 void scoria_CmdSetLineWidth(VkCommandBuffer commandBuffer, float lineWidth)
@@ -227,7 +234,7 @@ void scoria_CmdSetLineStippleEnableEXT(VkCommandBuffer commandBuffer, VkBool32 s
 }
 
 void scoria_CmdSetLineStipple(VkCommandBuffer commandBuffer, uint32_t lineStippleFactor,
-                                 uint16_t lineStipplePattern)
+                              uint16_t lineStipplePattern)
 {
     uint16_t stipple[] = {MAX(lineStippleFactor, 1), lineStipplePattern};
     set_bytes(commandBuffer, FIELD_LINE_STIPPLE, stipple, sizeof(stipple));
@@ -318,6 +325,14 @@ void scoria_CmdSetStencilReference(VkCommandBuffer commandBuffer, VkStencilFaceF
                                    uint32_t reference)
 {
     set_faces(commandBuffer, FIELD_STENCIL_REFERENCE, faceMask, &reference, sizeof(reference));
+}
+
+/* A shader that reads a colour attachment needs no other code for that. */
+void scoria_CmdSetAttachmentFeedbackLoopEnableEXT(VkCommandBuffer commandBuffer,
+                                                  VkImageAspectFlags aspectMask)
+{
+    set_flag(commandBuffer, FIELD_FEEDBACK_LOOP,
+             aspectMask & (VK_IMAGE_ASPECT_DEPTH_BIT | VK_IMAGE_ASPECT_STENCIL_BIT));
 }
 
 /* Colour output */

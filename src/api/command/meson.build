@@ -11,6 +11,8 @@ api_sources += files(
   'draw_state.c',
   'dynamic_state.c',
   'feedback.c',
+  'host_copy.c',
+  'image_copy.c',
   'label.c',
   'query.c',
   'rendering.c',

@@ -142,3 +142,15 @@ void scoria_CmdClearAttachments(VkCommandBuffer commandBuffer, uint32_t attachme
         }
     }
 }
+
+/* The pipeline of each draw must have the same mapping, and its code is made from that. */
+void scoria_CmdSetRenderingAttachmentLocations(UNUSED VkCommandBuffer commandBuffer,
+                                               UNUSED const VkRenderingAttachmentLocationInfo *info)
+{
+}
+
+/* A shader reads an input attachment through its descriptor, whatever index it has. */
+void scoria_CmdSetRenderingInputAttachmentIndices(
+    UNUSED VkCommandBuffer commandBuffer, UNUSED const VkRenderingInputAttachmentIndexInfo *info)
+{
+}

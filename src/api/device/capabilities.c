@@ -111,11 +111,62 @@ void scoria_GetPhysicalDeviceFeatures(VkPhysicalDevice physical, VkPhysicalDevic
     *features = chain.features;
 }
 
+/* Images are stored alike in all layouts, so the host can copy in any. */
+static void list_host_copy_layouts(uint32_t *count, VkImageLayout *layouts)
+{
+    static const VkImageLayout all[] = {
+        VK_IMAGE_LAYOUT_GENERAL,
+        VK_IMAGE_LAYOUT_COLOR_ATTACHMENT_OPTIMAL,
+        VK_IMAGE_LAYOUT_DEPTH_STENCIL_ATTACHMENT_OPTIMAL,
+        VK_IMAGE_LAYOUT_DEPTH_STENCIL_READ_ONLY_OPTIMAL,
+        VK_IMAGE_LAYOUT_SHADER_READ_ONLY_OPTIMAL,
+        VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL,
+        VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL,
+        VK_IMAGE_LAYOUT_PREINITIALIZED,
+        VK_IMAGE_LAYOUT_DEPTH_READ_ONLY_STENCIL_ATTACHMENT_OPTIMAL,
+        VK_IMAGE_LAYOUT_DEPTH_ATTACHMENT_STENCIL_READ_ONLY_OPTIMAL,
+        VK_IMAGE_LAYOUT_DEPTH_ATTACHMENT_OPTIMAL,
+        VK_IMAGE_LAYOUT_DEPTH_READ_ONLY_OPTIMAL,
+        VK_IMAGE_LAYOUT_STENCIL_ATTACHMENT_OPTIMAL,
+        VK_IMAGE_LAYOUT_STENCIL_READ_ONLY_OPTIMAL,
+        VK_IMAGE_LAYOUT_READ_ONLY_OPTIMAL,
+        VK_IMAGE_LAYOUT_ATTACHMENT_OPTIMAL,
+        VK_IMAGE_LAYOUT_RENDERING_LOCAL_READ,
+        VK_IMAGE_LAYOUT_PRESENT_SRC_KHR,
+        VK_IMAGE_LAYOUT_ATTACHMENT_FEEDBACK_LOOP_OPTIMAL_EXT,
+    };
+    struct out_array out = OUT_ARRAY(layouts, count);
+    for (size_t i = 0; i < ARRAY_LENGTH(all); i++)
+        out_array_add(&out, &all[i]);
+}
+
+/* The properties that go into arrays of the application's. */
+static void fill_arrays(void *chain)
+{
+    VkPhysicalDeviceVulkan14Properties *core =
+        FIND_IN_CHAIN(chain, VkPhysicalDeviceVulkan14Properties);
+    if (core) {
+        list_host_copy_layouts(&core->copySrcLayoutCount, core->pCopySrcLayouts);
+        list_host_copy_layouts(&core->copyDstLayoutCount, core->pCopyDstLayouts);
+    }
+    VkPhysicalDeviceHostImageCopyProperties *copy =
+        FIND_IN_CHAIN(chain, VkPhysicalDeviceHostImageCopyProperties);
+    if (copy) {
+        list_host_copy_layouts(&copy->copySrcLayoutCount, copy->pCopySrcLayouts);
+        list_host_copy_layouts(&copy->copyDstLayoutCount, copy->pCopyDstLayouts);
+    }
+    VkPhysicalDeviceLayeredApiPropertiesListKHR *layers =
+        FIND_IN_CHAIN(chain, VkPhysicalDeviceLayeredApiPropertiesListKHR);
+    if (layers)
+        layers->layeredApiCount = 0;
+}
+
 void scoria_GetPhysicalDeviceProperties2(VkPhysicalDevice physical,
                                          VkPhysicalDeviceProperties2 *properties)
 {
     fill_chain(properties, device_properties_layout,
                &physical_device_from_handle(physical)->properties);
+    fill_arrays(properties->pNext);
 }
 
 void scoria_GetPhysicalDeviceProperties(VkPhysicalDevice physical,

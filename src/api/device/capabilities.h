@@ -4,7 +4,7 @@
 #include "scoria/api/device/object.h"
 #include "scoria/api/support.h"
 
-#define API_VERSION VK_MAKE_API_VERSION(0, 1, 3, VK_HEADER_VERSION)
+#define API_VERSION VK_MAKE_API_VERSION(0, 1, 4, VK_HEADER_VERSION)
 #define SUPPORTED_SAMPLE_COUNTS \
     (VK_SAMPLE_COUNT_1_BIT | VK_SAMPLE_COUNT_4_BIT | VK_SAMPLE_COUNT_8_BIT)
 

@@ -63,11 +63,29 @@ static void queue_destroy(struct queue *queue)
     object_destroy(&queue->object);
 }
 
+static VkResult check_priorities(const struct device *device, const VkDeviceCreateInfo *info)
+{
+    for (uint32_t i = 0; i < info->queueCreateInfoCount; i++) {
+        const VkDeviceQueueGlobalPriorityCreateInfo *asked =
+            FIND_IN_CHAIN(info->pQueueCreateInfos[i].pNext, VkDeviceQueueGlobalPriorityCreateInfo);
+        /* An application that can query the priorities is told that it has ignored the answer. */
+        if (asked && asked->globalPriority > VK_QUEUE_GLOBAL_PRIORITY_MEDIUM)
+            return report_error(&device->object,
+                                device->features.globalPriorityQuery
+                                    ? VK_ERROR_INITIALIZATION_FAILED
+                                    : VK_ERROR_NOT_PERMITTED,
+                                "a queue's global priority cannot be above medium");
+    }
+    return VK_SUCCESS;
+}
+
 static VkResult device_init(struct device *device, const VkDeviceCreateInfo *info)
 {
     device->object.device = device;
     pthread_mutex_init(&device->private_data_lock, NULL);
     VkResult result = enable_requested(device, info);
+    if (result == VK_SUCCESS)
+        result = check_priorities(device, info);
     if (result != VK_SUCCESS)
         return result;
     device->jit = jit_create();

@@ -52,11 +52,16 @@ PFN_vkVoidFunction physical_device_proc_address(VkInstance instance, const char 
     return scoria_GetInstanceProcAddr(instance, name);
 }
 
-PFN_vkVoidFunction scoria_GetDeviceProcAddr(VkDevice device, const char *name)
+PFN_vkVoidFunction scoria_GetDeviceProcAddr(VkDevice handle, const char *name)
 {
+    const struct device *device = device_from_handle(handle);
     const struct command_entry *entry = find_entry_point(name);
     if (!device || !entry || entry->level != LEVEL_DEVICE)
         return NULL;
-    return is_enabled(entry, device_from_handle(device)->extensions, false) ? entry->function
-                                                                            : NULL;
+    /* Without this feature, programs may rely on commands of a version that they did not ask for.
+     */
+    if (device->features.maintenance5 &&
+        entry->minor_version > device->object.instance->minor_version)
+        return NULL;
+    return is_enabled(entry, device->extensions, false) ? entry->function : NULL;
 }

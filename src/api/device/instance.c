@@ -20,6 +20,8 @@ VkResult scoria_CreateInstance(const VkInstanceCreateInfo *info,
     if (!instance)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     instance->object.instance = instance;
+    if (info->pApplicationInfo)
+        instance->minor_version = VK_API_VERSION_MINOR(info->pApplicationInfo->apiVersion);
     pthread_mutex_init(&instance->messengers_lock, NULL);
     physical_device_init(&instance->physical_device, instance);
 
@@ -115,24 +117,28 @@ void scoria_GetPhysicalDeviceQueueFamilyProperties(VkPhysicalDevice physical UNU
     out_array_add(&out, &queue_family);
 }
 
-void scoria_GetPhysicalDeviceQueueFamilyProperties2(VkPhysicalDevice physical, uint32_t *count,
+/* Higher ones would rank the workers above other processes, which takes a privilege. */
+static void list_global_priorities(VkQueueFamilyGlobalPriorityProperties *list)
+{
+    static const VkQueueGlobalPriority priorities[] = {
+        VK_QUEUE_GLOBAL_PRIORITY_LOW,
+        VK_QUEUE_GLOBAL_PRIORITY_MEDIUM,
+    };
+    list->priorityCount = ARRAY_LENGTH(priorities);
+    memcpy(list->priorities, priorities, sizeof(priorities));
+}
+
+void scoria_GetPhysicalDeviceQueueFamilyProperties2(VkPhysicalDevice physical UNUSED,
+                                                    uint32_t *count,
                                                     VkQueueFamilyProperties2 *families)
 {
-    scoria_GetPhysicalDeviceQueueFamilyProperties(
-        physical, count, families ? &families->queueFamilyProperties : NULL);
-}
-
-/* Fences and semaphores have no external handle types. */
-void scoria_GetPhysicalDeviceExternalFenceProperties(
-    VkPhysicalDevice physical UNUSED, const VkPhysicalDeviceExternalFenceInfo *info UNUSED,
-    VkExternalFenceProperties *properties)
-{
-    *properties = (VkExternalFenceProperties){properties->sType, properties->pNext};
-}
-
-void scoria_GetPhysicalDeviceExternalSemaphoreProperties(
-    VkPhysicalDevice physical UNUSED, const VkPhysicalDeviceExternalSemaphoreInfo *info UNUSED,
-    VkExternalSemaphoreProperties *properties)
-{
-    *properties = (VkExternalSemaphoreProperties){properties->sType, properties->pNext};
+    struct out_array out = OUT_ARRAY(families, count);
+    VkQueueFamilyProperties2 *family = out_array_next(&out);
+    if (!family)
+        return;
+    family->queueFamilyProperties = queue_family;
+    VkQueueFamilyGlobalPriorityProperties *list =
+        FIND_IN_CHAIN(family->pNext, VkQueueFamilyGlobalPriorityProperties);
+    if (list)
+        list_global_priorities(list);
 }

@@ -11,6 +11,8 @@
 #define MANY_DESCRIPTORS (1U << 20)
 #define MIN_RESOURCE_BYTES (UINT64_C(1) << 31) /* the least that Vulkan allows as a limit */
 #define MAX_INLINE_BLOCKS 32
+#define MAX_DYNAMIC_BUFFERS (MAX_DYNAMIC_UNIFORM_BUFFERS + MAX_DYNAMIC_STORAGE_BUFFERS)
+#define MAX_COMMAND_BUFFER_NESTING 4096 /* each level is a call on the queue's stack */
 #define MAX_WORKGROUP_COUNT 65535
 #define BUFFER_OFFSET_ALIGNMENT 16
 #define SELECTING_RESOLVE_MODES \
@@ -134,7 +136,8 @@ static const VkPhysicalDeviceLimits core_limits = {
     (VK_SUBGROUP_FEATURE_BASIC_BIT | VK_SUBGROUP_FEATURE_VOTE_BIT |               \
      VK_SUBGROUP_FEATURE_ARITHMETIC_BIT | VK_SUBGROUP_FEATURE_BALLOT_BIT |        \
      VK_SUBGROUP_FEATURE_SHUFFLE_BIT | VK_SUBGROUP_FEATURE_SHUFFLE_RELATIVE_BIT | \
-     VK_SUBGROUP_FEATURE_CLUSTERED_BIT | VK_SUBGROUP_FEATURE_QUAD_BIT)
+     VK_SUBGROUP_FEATURE_CLUSTERED_BIT | VK_SUBGROUP_FEATURE_QUAD_BIT |           \
+     VK_SUBGROUP_FEATURE_ROTATE_BIT | VK_SUBGROUP_FEATURE_ROTATE_CLUSTERED_BIT)
 #define SHADER_STAGES (VK_SHADER_STAGE_ALL_GRAPHICS | VK_SHADER_STAGE_COMPUTE_BIT)
 
 /* Khronos has given Scoria no vendor ID, driver ID or conformance version, so those are zero. */
@@ -190,6 +193,13 @@ static const struct device_properties fixed_properties = {
     .maxDescriptorSetUpdateAfterBindSampledImages = MANY_DESCRIPTORS,
     .maxDescriptorSetUpdateAfterBindStorageImages = MANY_DESCRIPTORS,
     .maxDescriptorSetUpdateAfterBindInputAttachments = MANY_DESCRIPTORS,
+    .maxDescriptorSetTotalUniformBuffersDynamic = MAX_DYNAMIC_UNIFORM_BUFFERS,
+    .maxDescriptorSetTotalStorageBuffersDynamic = MAX_DYNAMIC_STORAGE_BUFFERS,
+    .maxDescriptorSetTotalBuffersDynamic = MAX_DYNAMIC_BUFFERS,
+    .maxDescriptorSetUpdateAfterBindTotalUniformBuffersDynamic = MAX_DYNAMIC_UNIFORM_BUFFERS,
+    .maxDescriptorSetUpdateAfterBindTotalStorageBuffersDynamic = MAX_DYNAMIC_STORAGE_BUFFERS,
+    .maxDescriptorSetUpdateAfterBindTotalBuffersDynamic = MAX_DYNAMIC_BUFFERS,
+    .maxCombinedImageSamplerDescriptorCount = 1,
     .maxInlineUniformBlockSize = MAX_INLINE_BLOCK_BYTES,
     .maxPerStageDescriptorInlineUniformBlocks = MAX_INLINE_BLOCKS,
     .maxPerStageDescriptorUpdateAfterBindInlineUniformBlocks = MAX_INLINE_BLOCKS,
@@ -205,12 +215,22 @@ static const struct device_properties fixed_properties = {
     .uniformTexelBufferOffsetSingleTexelAlignment = VK_TRUE,
     .robustStorageBufferAccessSizeAlignment = 1,
     .robustUniformBufferAccessSizeAlignment = 1,
+    .defaultRobustnessStorageBuffers = VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_DISABLED,
+    .defaultRobustnessUniformBuffers = VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_DISABLED,
+    .defaultRobustnessVertexInputs = VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_DISABLED,
+    .defaultRobustnessImages = VK_PIPELINE_ROBUSTNESS_IMAGE_BEHAVIOR_ROBUST_IMAGE_ACCESS_2,
+    .identicalMemoryTypeRequirements = VK_TRUE,
+    .blockTexelViewCompatibleMultipleLayers = VK_TRUE,
+    .depthStencilSwizzleOneSupport = VK_TRUE,
     .filterMinmaxSingleComponentFormats = VK_TRUE,
     .filterMinmaxImageComponentMapping = VK_TRUE,
     .maxCustomBorderColorSamplers = MANY_DESCRIPTORS,
     .maxTimelineSemaphoreValueDifference = UINT64_MAX,
 
     .maxVertexAttribDivisor = UINT32_MAX,
+    .supportsNonZeroFirstInstance = VK_TRUE,
+    .nativeUnalignedPerformance = VK_TRUE,
+    .maxCommandBufferNestingLevel = MAX_COMMAND_BUFFER_NESTING,
     .maxMultiDrawCount = 2048,
     .dynamicPrimitiveTopologyUnrestricted = VK_TRUE,
     .maxMultiviewViewCount = MAX_VIEWS,
@@ -235,6 +255,12 @@ static const struct device_properties fixed_properties = {
     .supportedStencilResolveModes = SELECTING_RESOLVE_MODES,
     .independentResolveNone = VK_TRUE,
     .independentResolve = VK_TRUE,
+    .separateDepthStencilAttachmentAccess = VK_TRUE,
+    .dynamicRenderingLocalReadDepthStencilAttachments = VK_TRUE,
+    .dynamicRenderingLocalReadMultisampledAttachments = VK_TRUE,
+    .earlyFragmentMultisampleCoverageAfterSampleCounting = VK_TRUE,
+    .earlyFragmentSampleMaskTestBeforeSampleCounting = VK_TRUE,
+    .polygonModePointSize = VK_TRUE,
     .graphicsPipelineLibraryIndependentInterpolationDecoration = VK_TRUE,
 };
 
@@ -252,6 +278,7 @@ void device_properties_init(struct device_properties *properties, VkDeviceSize h
     properties->maxMemoryAllocationSize = MAX(heap_bytes, MIN_RESOURCE_BYTES);
     make_uuid(properties->deviceUUID, "Scoria device");
     make_uuid(properties->driverUUID, "Scoria driver " SCORIA_VERSION);
+    make_uuid(properties->optimalTilingLayoutUUID, "Scoria tiling " SCORIA_VERSION);
     struct digest build = build_digest();
     memcpy(properties->properties.pipelineCacheUUID, &build, VK_UUID_SIZE);
 }

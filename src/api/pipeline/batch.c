@@ -20,7 +20,7 @@ struct create_call {
 
 struct creation {
     const void *info;
-    VkPipelineCreateFlags flags;
+    VkPipelineCreateFlags2 flags;
     struct pipeline *pipeline;
     VkResult result;
     struct compile_policy policy;
@@ -39,9 +39,10 @@ static void begin_creation(struct creation *creation, const struct create_call *
     const VkComputePipelineCreateInfo *compute = call->infos;
     const VkGraphicsPipelineCreateInfo *graphics = call->infos;
     bool is_compute = call->bind_point == VK_PIPELINE_BIND_POINT_COMPUTE;
-    VkPipelineCreateFlags flags = is_compute ? compute[index].flags : graphics[index].flags;
+    const void *info = is_compute ? (const void *)&compute[index] : &graphics[index];
+    VkPipelineCreateFlags2 flags = pipeline_flags_of(call->bind_point, info);
     *creation = (struct creation){
-        .info = is_compute ? (const void *)&compute[index] : &graphics[index],
+        .info = info,
         .flags = flags,
         .policy = {pipeline_cache_code(call->cache),
                    flags & VK_PIPELINE_CREATE_FAIL_ON_PIPELINE_COMPILE_REQUIRED_BIT},

@@ -1,6 +1,5 @@
 /* Graphics pipelines and libraries: gathers their state and stages, and links them. */
 #include "api/pipeline/pipeline.h"
-#include "api/pipeline/render_pass.h"
 #include "api/pipeline/shader_stage.h"
 #include "api/pipeline/static_state.h"
 #include "api/resource/descriptor_layout.h"
@@ -19,6 +18,7 @@ static void link_library(struct graphics_pipeline *pipeline, struct spirv_source
     pipeline->subsets |= library->subsets;
     pipeline->static_fields |= library->static_fields;
     pipeline->depth_stencil_feedback |= library->depth_stencil_feedback;
+    pipeline->robust_vertex_fetch |= library->robust_vertex_fetch;
     for (uint32_t stage = 0; library->library_stages && stage < GRAPHICS_STAGE_COUNT; stage++) {
         if (library->library_stages[stage].entry_point)
             stages[stage] = library->library_stages[stage];
@@ -34,7 +34,16 @@ static VkGraphicsPipelineLibraryFlagsEXT own_subsets(const struct graphics_pipel
         FIND_IN_CHAIN(info->pNext, VkGraphicsPipelineLibraryCreateInfoEXT);
     if (named)
         return named->flags & ~linked->subsets;
-    return has_libraries || (info->flags & VK_PIPELINE_CREATE_LIBRARY_BIT_KHR) ? 0 : ALL_SUBSETS;
+    return has_libraries || (linked->pipeline.flags & VK_PIPELINE_CREATE_LIBRARY_BIT_KHR)
+               ? 0
+               : ALL_SUBSETS;
+}
+
+static bool asks_for_robust_vertices(const void *chain)
+{
+    const VkPipelineRobustnessCreateInfo *asked =
+        FIND_IN_CHAIN(chain, VkPipelineRobustnessCreateInfo);
+    return asked && behaviour_is_robust(asked->vertexInputs);
 }
 
 static void add_stages(struct graphics_pipeline *pipeline, struct spirv_source *stages,
@@ -47,21 +56,10 @@ static void add_stages(struct graphics_pipeline *pipeline, struct spirv_source *
         uint32_t subset = stage == STAGE_FRAGMENT ? SUBSET_FRAGMENT : SUBSET_PRE_RASTER;
         if (stage < GRAPHICS_STAGE_COUNT && (request->subsets & subset))
             stages[stage] =
-                shader_source_of(pipeline->pipeline.object.device, &info->pStages[i], layout);
+                shader_source_of(&pipeline->pipeline, &info->pStages[i], layout, info->pNext);
+        if (stage == STAGE_VERTEX && (request->subsets & subset))
+            pipeline->robust_vertex_fetch |= asks_for_robust_vertices(info->pStages[i].pNext);
     }
-}
-
-static bool subpass_reads_its_depth_stencil(const VkGraphicsPipelineCreateInfo *info)
-{
-    if (!info->renderPass)
-        return false;
-    const struct subpass *subpass =
-        &render_pass_from_handle(info->renderPass)->subpasses[info->subpass];
-    for (uint32_t i = 0; i < subpass->input_count; i++) {
-        if (subpass->inputs[i] == subpass->depth_stencil.attachment)
-            return true;
-    }
-    return false;
 }
 
 static void add_subsets(struct graphics_pipeline *pipeline, struct spirv_source *stages,
@@ -75,8 +73,6 @@ static void add_subsets(struct graphics_pipeline *pipeline, struct spirv_source 
         add_stages(pipeline, stages, &request);
     request.tessellates = stages[STAGE_TESS_EVALUATION].entry_point;
     static_state_parse(&pipeline->state, &request);
-    if (subsets & SUBSET_FRAGMENT)
-        pipeline->depth_stencil_feedback |= subpass_reads_its_depth_stencil(info);
     pipeline->subsets |= subsets;
     pipeline->static_fields |= fields_of_subsets(subsets) & ~request.dynamic_fields;
 }
@@ -86,7 +82,9 @@ static void gather(struct graphics_pipeline *pipeline, struct spirv_source *stag
 {
     state_set_defaults(&pipeline->state);
     pipeline->depth_stencil_feedback =
-        info->flags & VK_PIPELINE_CREATE_DEPTH_STENCIL_ATTACHMENT_FEEDBACK_LOOP_BIT_EXT;
+        pipeline->pipeline.flags &
+        VK_PIPELINE_CREATE_DEPTH_STENCIL_ATTACHMENT_FEEDBACK_LOOP_BIT_EXT;
+    pipeline->robust_vertex_fetch = asks_for_robust_vertices(info->pNext);
     const VkPipelineLibraryCreateInfoKHR *libraries =
         FIND_IN_CHAIN(info->pNext, VkPipelineLibraryCreateInfoKHR);
     uint32_t library_count = libraries ? libraries->libraryCount : 0;
@@ -99,6 +97,7 @@ static void gather(struct graphics_pipeline *pipeline, struct spirv_source *stag
     /* Without rasterization, the later subsets are ignored and their pointers may be garbage. */
     if (!always_discards(pipeline))
         add_subsets(pipeline, stages, info, subsets & (SUBSET_FRAGMENT | SUBSET_OUTPUT));
+    pipeline->state.depth_stencil.is_feedback_loop = pipeline->depth_stencil_feedback;
     state_mask_init(&pipeline->static_mask, pipeline->static_fields);
 }
 
@@ -149,9 +148,9 @@ static VkResult create_program(struct graphics_pipeline *pipeline,
 
     pipeline->pipeline.push_constant_bytes = push_constant_bytes_read(shaders);
     const struct program_options options = {
-        .robust_vertex_fetch =
-            device->features.robustBufferAccess || device->features.nullDescriptor,
-        .depth_stencil_feedback = pipeline->depth_stencil_feedback,
+        .robust_vertex_fetch = pipeline->robust_vertex_fetch ||
+                               device->features.robustBufferAccess ||
+                               device->features.nullDescriptor,
     };
     struct failure failure;
     pipeline->program = graphics_program_create(device->jit, shaders, options, &failure);
@@ -179,7 +178,7 @@ VkResult graphics_pipeline_init(struct graphics_pipeline *pipeline,
 {
     struct spirv_source stages[GRAPHICS_STAGE_COUNT] = {0};
     gather(pipeline, stages, info);
-    if (info->flags & VK_PIPELINE_CREATE_LIBRARY_BIT_KHR)
+    if (pipeline->pipeline.flags & VK_PIPELINE_CREATE_LIBRARY_BIT_KHR)
         return keep_stages(pipeline, stages);
     if (pre_raster_code_is_static(pipeline))
         pipeline->pipeline.static_parts |= 1U << PART_PRE_RASTER;

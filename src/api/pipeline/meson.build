@@ -1,5 +1,6 @@
 api_sources += files(
   'batch.c',
+  'executable.c',
   'graphics_pipeline.c',
   'pipeline.c',
   'pipeline_cache.c',

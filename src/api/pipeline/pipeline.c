@@ -18,13 +18,25 @@ static VkResult compute_pipeline_init(struct compute_pipeline *pipeline,
 {
     const struct device *device = pipeline->pipeline.object.device;
     const struct pipeline_layout *layout = pipeline_layout_from_handle(info->layout);
-    struct spirv_source source = shader_source_of(device, &info->stage, layout);
+    struct spirv_source source =
+        shader_source_of(&pipeline->pipeline, &info->stage, layout, info->pNext);
     VkResult result = shader_translate(device, &source, STAGE_COMPUTE, &pipeline->shader);
     if (result != VK_SUCCESS)
         return result;
     pipeline->pipeline.push_constant_bytes = pipeline->shader->usage.push_constant_bytes;
     pipeline->pipeline.static_parts = 1U << PART_COMPUTE;
     return VK_SUCCESS;
+}
+
+VkPipelineCreateFlags2 pipeline_flags_of(VkPipelineBindPoint bind_point, const void *info)
+{
+    const VkPipelineCreateFlags2CreateInfo *wide =
+        FIND_IN_CHAIN(info, VkPipelineCreateFlags2CreateInfo);
+    if (wide)
+        return wide->flags;
+    return bind_point == VK_PIPELINE_BIND_POINT_COMPUTE
+               ? ((const VkComputePipelineCreateInfo *)info)->flags
+               : ((const VkGraphicsPipelineCreateInfo *)info)->flags;
 }
 
 VkResult pipeline_create(VkDevice device, VkPipelineBindPoint bind_point, const void *info,
@@ -38,6 +50,7 @@ VkResult pipeline_create(VkDevice device, VkPipelineBindPoint bind_point, const 
     if (!pipeline)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     pipeline->bind_point = bind_point;
+    pipeline->flags = pipeline_flags_of(bind_point, info);
     return compute ? compute_pipeline_init((struct compute_pipeline *)pipeline, info)
                    : graphics_pipeline_init((struct graphics_pipeline *)pipeline, info);
 }

@@ -19,6 +19,7 @@ enum pipeline_part {
 struct pipeline {
     struct object object;
     VkPipelineBindPoint bind_point;
+    VkPipelineCreateFlags2 flags;
     uint32_t push_constant_bytes; /* as far as any of its shaders reads */
     /*
      * A bit for each enum pipeline_part that is compiled when the pipeline is created. Code that
@@ -40,7 +41,8 @@ struct graphics_pipeline {
     VkGraphicsPipelineLibraryFlagsEXT subsets;
     field_set static_fields;
     struct graphics_state state, static_mask;
-    bool depth_stencil_feedback;
+    /* Any of its libraries may ask for these. */
+    bool depth_stencil_feedback, robust_vertex_fetch;
 
     /* NULL in a library. */
     struct graphics_program *program;
@@ -55,6 +57,9 @@ struct graphics_pipeline {
     struct spirv_source *library_stages;
     struct arena library_memory;
 };
+
+/* The flags of a create info of either kind, wherever they are given. */
+VkPipelineCreateFlags2 pipeline_flags_of(VkPipelineBindPoint bind_point, const void *info);
 
 /*
  * Does all but compile the static parts, which must follow if this succeeds. A failure is reported,

@@ -134,6 +134,12 @@ void scoria_GetRenderAreaGranularity(UNUSED VkDevice device, UNUSED VkRenderPass
     *pGranularity = (VkExtent2D){1, 1};
 }
 
+void scoria_GetRenderingAreaGranularity(VkDevice device, UNUSED const VkRenderingAreaInfo *info,
+                                        VkExtent2D *granularity)
+{
+    scoria_GetRenderAreaGranularity(device, VK_NULL_HANDLE, granularity);
+}
+
 VkResult scoria_CreateFramebuffer(VkDevice device, const VkFramebufferCreateInfo *pCreateInfo,
                                   const VkAllocationCallbacks *pAllocator,
                                   VkFramebuffer *pFramebuffer)

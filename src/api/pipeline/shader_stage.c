@@ -1,6 +1,7 @@
 /* Shader modules, and the translation of a pipeline's stages. */
 #include "api/pipeline/shader_stage.h"
 
+#include "api/pipeline/pipeline.h"
 #include "api/resource/descriptor_layout.h"
 #include "scoria/jit/jit.h"
 #include "scoria/util/settings.h"
@@ -41,18 +42,34 @@ enum shader_stage shader_stage_of(VkShaderStageFlagBits stage)
     return (enum shader_stage)__builtin_ctz(stage | VK_SHADER_STAGE_COMPUTE_BIT);
 }
 
-struct spirv_source shader_source_of(const struct device *device,
-                                     const VkPipelineShaderStageCreateInfo *info,
-                                     const struct pipeline_layout *layout)
+/* A stage's own request overrides its pipeline's. To be more robust than was asked is allowed. */
+static bool asks_for_robust_buffers(const void *stage_chain, const void *pipeline_chain)
 {
+    const VkPipelineRobustnessCreateInfo *asked =
+        FIND_IN_CHAIN(stage_chain, VkPipelineRobustnessCreateInfo);
+    if (!asked)
+        asked = FIND_IN_CHAIN(pipeline_chain, VkPipelineRobustnessCreateInfo);
+    return asked && (behaviour_is_robust(asked->storageBuffers) ||
+                     behaviour_is_robust(asked->uniformBuffers));
+}
+
+struct spirv_source shader_source_of(const struct pipeline *pipeline,
+                                     const VkPipelineShaderStageCreateInfo *info,
+                                     const struct pipeline_layout *layout,
+                                     const void *pipeline_chain)
+{
+    const struct device *device = pipeline->object.device;
     struct spirv_source source = {
         .entry_point = info->pName ? info->pName : "",
         .specialization = info->pSpecializationInfo,
         /* A null descriptor is a buffer of size zero, so it needs the bounds checks too. */
         .robust_buffers = device->features.robustBufferAccess || device->features.nullDescriptor ||
-                          debug_is_on(DEBUG_BOUNDS),
+                          debug_is_on(DEBUG_BOUNDS) ||
+                          asks_for_robust_buffers(info->pNext, pipeline_chain),
         .reports_bounds = debug_is_on(DEBUG_BOUNDS),
         .allows_null_descriptors = device->features.nullDescriptor,
+        .prints = debug_is_on(DEBUG_PRINTF),
+        .view_is_device = pipeline->flags & VK_PIPELINE_CREATE_VIEW_INDEX_FROM_DEVICE_INDEX_BIT,
         .is_strict = debug_is_on(DEBUG_STRICT),
     };
     const struct shader_module *module = shader_module_from_handle(info->module);

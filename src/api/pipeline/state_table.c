@@ -73,6 +73,8 @@ void state_set_defaults(struct graphics_state *state)
     state->raster.samples = 1;
     state->multisample.sample_mask = UINT32_MAX;
     state->blend.color_write_enables = low_bits(MAX_COLOR_ATTACHMENTS);
+    for (uint32_t i = 0; i < MAX_COLOR_ATTACHMENTS; i++)
+        state->blend.locations[i] = i;
 }
 
 static uint8_t *element_address(struct graphics_state *state, const struct field_info *info,

@@ -35,11 +35,11 @@ enum dirty_bits {
 /* clang-format off */
 #define STATE_FIELDS(X)                                                                            \
     X(ATTRIBUTES, ONE(vertex_input.attributes), VERTEX_INPUT,                                      \
-      DIRTY_PRE_RASTER_CODE | DIRTY_VERTEX_BUFFERS, DYNAMIC(VERTEX_INPUT_EXT))                       \
+      DIRTY_PRE_RASTER_CODE | DIRTY_VERTEX_BUFFERS, DYNAMIC(VERTEX_INPUT_EXT))                     \
     X(PER_INSTANCE, EACH(vertex_input.bindings, .per_instance, .per_instance), VERTEX_INPUT,       \
-      DIRTY_PRE_RASTER_CODE, DYNAMIC(VERTEX_INPUT_EXT))                                              \
+      DIRTY_PRE_RASTER_CODE, DYNAMIC(VERTEX_INPUT_EXT))                                            \
     X(DIVISOR, EACH(vertex_input.bindings, .divisor, .divisor), VERTEX_INPUT,                      \
-      DIRTY_PRE_RASTER_CODE | DIRTY_VERTEX_BUFFERS, DYNAMIC(VERTEX_INPUT_EXT))                       \
+      DIRTY_PRE_RASTER_CODE | DIRTY_VERTEX_BUFFERS, DYNAMIC(VERTEX_INPUT_EXT))                     \
     X(STRIDE, EACH(vertex_input.bindings, .stride_bytes, .stride_bytes), VERTEX_INPUT,             \
       DIRTY_VERTEX_BUFFERS, EITHER(VERTEX_INPUT_EXT, VERTEX_INPUT_BINDING_STRIDE))                 \
     X(TOPOLOGY, ONE(assembly.topology), VERTEX_INPUT,                                              \
@@ -75,10 +75,10 @@ enum dirty_bits {
       DIRTY_RASTER, DYNAMIC(CULL_MODE))                                                            \
     X(FRONT_FACE, ONE(raster.front_face), PRE_RASTER,                                              \
       DIRTY_RASTER, DYNAMIC(FRONT_FACE))                                                           \
-    X(DEPTH_BIAS_ENABLE, ONE(raster.depth_bias.enable), PRE_RASTER,                                \
+    X(DEPTH_BIAS_ENABLE, ONE(raster.depth_bias_enable), PRE_RASTER,                                \
       DIRTY_RASTER, DYNAMIC(DEPTH_BIAS_ENABLE))                                                    \
-    X(DEPTH_BIAS, SPAN(raster.depth_bias.constant_factor, raster.depth_bias.slope_factor),         \
-      PRE_RASTER, DIRTY_RASTER, DYNAMIC(DEPTH_BIAS))                                               \
+    X(DEPTH_BIAS, ONE(raster.depth_bias), PRE_RASTER,                                              \
+      DIRTY_RASTER, DYNAMIC(DEPTH_BIAS))                                                           \
     X(LINE_WIDTH, ONE(raster.line.width), PRE_RASTER,                                              \
       DIRTY_RASTER | DIRTY_FRAGMENT_CONSTANTS, DYNAMIC(LINE_WIDTH))                                \
     X(LINE_MODE, ONE(raster.line.mode), PRE_RASTER,                                                \
@@ -133,6 +133,10 @@ enum dirty_bits {
       DIRTY_FRAGMENT_CODE, DYNAMIC(COLOR_WRITE_MASK_EXT))                                          \
     X(BLEND_CONSTANTS, ONE(blend.constants), OUTPUT,                                               \
       DIRTY_FRAGMENT_CONSTANTS, DYNAMIC(BLEND_CONSTANTS))                                          \
+    X(FEEDBACK_LOOP, ONE(depth_stencil.is_feedback_loop), OUTPUT,                                  \
+      DIRTY_FRAGMENT_CODE, DYNAMIC(ATTACHMENT_FEEDBACK_LOOP_ENABLE_EXT))                           \
+    X(LOCATIONS, ONE(blend.locations), OUTPUT,                                                     \
+      DIRTY_FRAGMENT_CODE, NEVER_DYNAMIC)                                                          \
     X(FORMATS, ONE(formats), OUTPUT,                                                               \
       DIRTY_FRAGMENT_CODE, NEVER_DYNAMIC)
 /* clang-format on */

@@ -106,6 +106,19 @@ static void parse_raster_chain(struct raster_state *raster, const void *chain)
     }
 }
 
+struct depth_bias depth_bias_of(float constant_factor, float clamp, float slope_factor,
+                                const void *chain)
+{
+    const VkDepthBiasRepresentationInfoEXT *form =
+        FIND_IN_CHAIN(chain, VkDepthBiasRepresentationInfoEXT);
+    struct depth_bias bias = {constant_factor, clamp, slope_factor};
+    if (form) {
+        bias.representation = form->depthBiasRepresentation;
+        bias.is_exact = form->depthBiasExact;
+    }
+    return bias;
+}
+
 static void parse_raster(struct raster_state *raster,
                          const VkPipelineRasterizationStateCreateInfo *info)
 {
@@ -114,10 +127,9 @@ static void parse_raster(struct raster_state *raster,
     raster->polygon_mode = info->polygonMode;
     raster->cull_mode = info->cullMode;
     raster->front_face = info->frontFace;
-    raster->depth_bias.enable = info->depthBiasEnable;
-    raster->depth_bias.constant_factor = info->depthBiasConstantFactor;
-    raster->depth_bias.clamp = info->depthBiasClamp;
-    raster->depth_bias.slope_factor = info->depthBiasSlopeFactor;
+    raster->depth_bias_enable = info->depthBiasEnable;
+    raster->depth_bias = depth_bias_of(info->depthBiasConstantFactor, info->depthBiasClamp,
+                                       info->depthBiasSlopeFactor, info->pNext);
     raster->line.width = info->lineWidth;
     parse_raster_chain(raster, info->pNext);
 }
@@ -250,9 +262,24 @@ static bool has_color_attachment(const struct attachment_formats *formats)
     return false;
 }
 
+static void parse_locations(struct blend_state *blend, const VkGraphicsPipelineCreateInfo *info)
+{
+    const VkRenderingAttachmentLocationInfo *mapping =
+        FIND_IN_CHAIN(info->pNext, VkRenderingAttachmentLocationInfo);
+    if (info->renderPass || !mapping || !mapping->pColorAttachmentLocations)
+        return;
+    for (uint32_t i = 0; i < MAX_COLOR_ATTACHMENTS; i++) {
+        uint32_t location = i < mapping->colorAttachmentCount
+                                ? mapping->pColorAttachmentLocations[i]
+                                : VK_ATTACHMENT_UNUSED;
+        blend->locations[i] = location < MAX_COLOR_ATTACHMENTS ? location : NO_LOCATION;
+    }
+}
+
 static void parse_output_subset(struct graphics_state *state, const struct state_request *request)
 {
     state->formats = parse_formats(request->info);
+    parse_locations(&state->blend, request->info);
     if (request->info->pMultisampleState)
         parse_multisample(state, request);
     if (has_color_attachment(&state->formats) && request->info->pColorBlendState)

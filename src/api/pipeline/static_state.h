@@ -19,3 +19,6 @@ struct attachment_formats attachment_formats_of(const VkFormat *colors, uint32_t
                                                 VkFormat depth, VkFormat stencil);
 /* A bit per attachment. Those past `count` are enabled. */
 uint32_t color_write_enables_of(const VkBool32 *enables, uint32_t count);
+/* The chain may say how the constant factor is meant. */
+struct depth_bias depth_bias_of(float constant_factor, float clamp, float slope_factor,
+                                const void *chain);

@@ -1,38 +1,35 @@
-/* Fences. */
+/* What the host does with fences. */
 #include "api/queue/sync.h"
-#include "scoria/api/queue/queue.h"
+
+#define OPAQUE_FILE VK_EXTERNAL_FENCE_HANDLE_TYPE_OPAQUE_FD_BIT
 
 VkResult scoria_CreateFence(VkDevice device, const VkFenceCreateInfo *info,
                             const VkAllocationCallbacks *allocator, VkFence *handle)
 {
-    struct fence *fence =
-        device_create_object(device, allocator, VK_OBJECT_TYPE_FENCE, sizeof(*fence));
-    if (!fence)
-        return VK_ERROR_OUT_OF_HOST_MEMORY;
-    fence->state = info->flags & VK_FENCE_CREATE_SIGNALED_BIT ? SIGNALED : UNSIGNALED;
-    *handle = fence_to_handle(fence);
-    return VK_SUCCESS;
+    const VkExportFenceCreateInfo *export = FIND_IN_CHAIN(info->pNext, VkExportFenceCreateInfo);
+    struct sync_request request = {
+        .kind = SYNC_FENCE,
+        .value = (info->flags & VK_FENCE_CREATE_SIGNALED_BIT) != 0,
+        .is_exported = export && export->handleTypes & OPAQUE_FILE,
+    };
+    return sync_create(device, allocator, request, (struct sync **)handle);
 }
 
 void scoria_DestroyFence(UNUSED VkDevice device, VkFence fence,
                          UNUSED const VkAllocationCallbacks *allocator)
 {
-    object_destroy(object_from_handle((uint64_t)fence));
+    sync_destroy(sync_from_handle(fence));
 }
 
 VkResult scoria_ResetFences(UNUSED VkDevice device, uint32_t count, const VkFence *fences)
 {
-    for (uint32_t i = 0; i < count; i++)
-        fence_from_handle(fences[i])->state = UNSIGNALED;
+    for (uint32_t i = 0; i < count; i++) {
+        struct sync *fence = sync_from_handle(fences[i]);
+        shared_counter_destroy(fence->temporary);
+        fence->temporary = NULL;
+        *sync_counter(fence) = 0;
+    }
     return VK_SUCCESS;
-}
-
-void fence_signal(struct queue *queue, struct fence *fence)
-{
-    if (!fence)
-        return;
-    fence->state = SIGNALED;
-    work_queue_notify(queue->work);
 }
 
 struct fence_wait {
@@ -45,7 +42,7 @@ static bool enough_are_signaled(const void *context)
     const struct fence_wait *wait = context;
     uint32_t signaled = 0;
     for (uint32_t i = 0; i < wait->count; i++)
-        signaled += fence_from_handle(wait->fences[i])->state == SIGNALED;
+        signaled += *sync_counter(sync_from_handle(wait->fences[i])) != 0;
     return signaled >= wait->needed;
 }
 
@@ -60,4 +57,27 @@ VkResult scoria_GetFenceStatus(VkDevice device, VkFence fence)
 {
     VkResult result = scoria_WaitForFences(device, 1, &fence, VK_TRUE, 0);
     return result == VK_TIMEOUT ? VK_NOT_READY : result;
+}
+
+void scoria_GetPhysicalDeviceExternalFenceProperties(VkPhysicalDevice physical UNUSED,
+                                                     const VkPhysicalDeviceExternalFenceInfo *info,
+                                                     VkExternalFenceProperties *properties)
+{
+    *properties = (VkExternalFenceProperties){properties->sType, properties->pNext};
+    if (info->handleType != OPAQUE_FILE)
+        return;
+    properties->exportFromImportedHandleTypes = properties->compatibleHandleTypes = OPAQUE_FILE;
+    properties->externalFenceFeatures =
+        VK_EXTERNAL_FENCE_FEATURE_EXPORTABLE_BIT | VK_EXTERNAL_FENCE_FEATURE_IMPORTABLE_BIT;
+}
+
+VkResult scoria_GetFenceFdKHR(UNUSED VkDevice device, const VkFenceGetFdInfoKHR *info, int *file)
+{
+    return sync_export(sync_from_handle(info->fence), info->handleType == OPAQUE_FILE, file);
+}
+
+VkResult scoria_ImportFenceFdKHR(UNUSED VkDevice device, const VkImportFenceFdInfoKHR *info)
+{
+    return sync_import(sync_from_handle(info->fence), info->handleType == OPAQUE_FILE, info->fd,
+                       info->flags & VK_FENCE_IMPORT_TEMPORARY_BIT);
 }

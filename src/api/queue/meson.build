@@ -2,4 +2,5 @@ api_sources += files(
   'fence.c',
   'queue.c',
   'semaphore.c',
+  'sync.c',
 )

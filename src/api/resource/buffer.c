@@ -66,6 +66,7 @@ VkResult scoria_BindBufferMemory2(VkDevice device UNUSED, uint32_t count,
     for (uint32_t i = 0; i < count; i++) {
         buffer_from_handle(binds[i].buffer)->address =
             device_memory_from_handle(binds[i].memory)->address + binds[i].memoryOffset;
+        report_bound(binds[i].pNext);
     }
     return VK_SUCCESS;
 }

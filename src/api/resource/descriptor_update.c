@@ -125,7 +125,10 @@ static void write_image(const struct descriptor_run *run, struct image_descripto
     }
     if (run->type != VK_DESCRIPTOR_TYPE_SAMPLER) {
         const struct image_view *view = image_view_from_handle(info->imageView);
-        descriptor->texture = view ? &view->texture : &null_texture;
+        bool is_storage = run->type == VK_DESCRIPTOR_TYPE_STORAGE_IMAGE;
+        descriptor->texture = !view        ? &null_texture
+                              : is_storage ? view->storage_texture
+                                           : &view->texture;
     }
 }
 

@@ -76,6 +76,7 @@ static bool usage_is_supported(const VkPhysicalDeviceImageFormatInfo2 *info)
     } needs[] = {
         {VK_IMAGE_USAGE_TRANSFER_SRC_BIT, VK_FORMAT_FEATURE_2_TRANSFER_SRC_BIT},
         {VK_IMAGE_USAGE_TRANSFER_DST_BIT, VK_FORMAT_FEATURE_2_TRANSFER_DST_BIT},
+        {VK_IMAGE_USAGE_HOST_TRANSFER_BIT, VK_FORMAT_FEATURE_2_HOST_IMAGE_TRANSFER_BIT},
         {VK_IMAGE_USAGE_SAMPLED_BIT, VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_BIT},
         {VK_IMAGE_USAGE_STORAGE_BIT, VK_FORMAT_FEATURE_2_STORAGE_IMAGE_BIT},
         {VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT, VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT},
@@ -134,7 +135,7 @@ static VkImageFormatProperties image_limits(const VkPhysicalDeviceImageFormatInf
         limits.maxArrayLayers = 1;
     }
     if (format_info(info->format)->needs_ycbcr_conversion)
-        limits.maxMipLevels = limits.maxArrayLayers = 1;
+        limits.maxMipLevels = 1;
     return limits;
 }
 
@@ -167,6 +168,10 @@ scoria_GetPhysicalDeviceImageFormatProperties2(VkPhysicalDevice physical,
         FIND_IN_CHAIN(properties->pNext, VkSamplerYcbcrConversionImageFormatProperties);
     if (ycbcr)
         ycbcr->combinedImageSamplerDescriptorCount = 1;
+    VkHostImageCopyDevicePerformanceQuery *host_copy =
+        FIND_IN_CHAIN(properties->pNext, VkHostImageCopyDevicePerformanceQuery);
+    if (host_copy)
+        host_copy->optimalDeviceAccess = host_copy->identicalMemoryLayout = VK_TRUE;
     return VK_SUCCESS;
 }
 

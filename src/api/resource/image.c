@@ -103,6 +103,7 @@ VkResult scoria_BindImageMemory2(VkDevice device UNUSED, uint32_t count,
             FIND_IN_CHAIN(binds[i].pNext, VkBindImagePlaneMemoryInfo);
         image_layout_bind(&image_from_handle(binds[i].image)->layout,
                           plane ? plane->planeAspect : 0, address_to_bind(&binds[i]));
+        report_bound(binds[i].pNext);
     }
     return VK_SUCCESS;
 }
@@ -119,6 +120,38 @@ void scoria_GetImageSubresourceLayout(VkDevice device UNUSED, VkImage image,
                                       VkSubresourceLayout *layout)
 {
     *layout = image_layout_subresource(&image_from_handle(image)->layout, subresource);
+}
+
+/* A copy with VK_HOST_IMAGE_COPY_MEMCPY is like any other: its texels are tightly packed. */
+static void describe_subresource(const struct image_layout *layout,
+                                 const VkImageSubresource *subresource,
+                                 VkSubresourceLayout2 *answer)
+{
+    answer->subresourceLayout = image_layout_subresource(layout, subresource);
+    VkSubresourceHostMemcpySize *packed = FIND_IN_CHAIN(answer->pNext, VkSubresourceHostMemcpySize);
+    if (!packed)
+        return;
+    struct surface surface =
+        image_layout_surface(layout, subresource->aspectMask, subresource->mipLevel, 0);
+    packed->size = (VkDeviceSize)surface.texel_bytes * surface.width * surface.height *
+                   (surface.slices / layout->layers);
+}
+
+void scoria_GetImageSubresourceLayout2(VkDevice device UNUSED, VkImage image,
+                                       const VkImageSubresource2 *subresource,
+                                       VkSubresourceLayout2 *answer)
+{
+    describe_subresource(&image_from_handle(image)->layout, &subresource->imageSubresource, answer);
+}
+
+void scoria_GetDeviceImageSubresourceLayout(VkDevice device,
+                                            const VkDeviceImageSubresourceInfo *info,
+                                            VkSubresourceLayout2 *answer)
+{
+    struct image_layout layout;
+    answer->subresourceLayout = (VkSubresourceLayout){0};
+    if (lay_out(device, info->pCreateInfo, &layout) == VK_SUCCESS)
+        describe_subresource(&layout, &info->pSubresource->imageSubresource, answer);
 }
 
 /* No image is sparse. */
@@ -154,6 +187,12 @@ VkImageSubresourceRange image_resolve_range(const struct image *image,
     return range;
 }
 
+uint32_t image_layer_count(VkImage image, const VkImageSubresourceLayers *subresource)
+{
+    return MIN(subresource->layerCount,
+               image_from_handle(image)->layout.layers - subresource->baseArrayLayer);
+}
+
 static VkImageSubresourceRange view_range(const struct image *image,
                                           const VkImageViewCreateInfo *info)
 {
@@ -179,14 +218,23 @@ static const struct ycbcr_conversion *view_conversion(const VkImageViewCreateInf
 VkResult scoria_CreateImageView(VkDevice device, const VkImageViewCreateInfo *info,
                                 const VkAllocationCallbacks *allocator, VkImageView *created)
 {
+    const VkImageViewSlicedCreateInfoEXT *sliced =
+        FIND_IN_CHAIN(info->pNext, VkImageViewSlicedCreateInfoEXT);
     struct image_view *view =
-        device_create_object(device, allocator, VK_OBJECT_TYPE_IMAGE_VIEW, sizeof(*view));
+        device_create_object(device, allocator, VK_OBJECT_TYPE_IMAGE_VIEW,
+                             sizeof(*view) + (sliced ? sizeof(struct texture) : 0));
     if (!view)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     view->image = image_from_handle(info->image);
     view->format = info->format;
     view->range = view_range(view->image, info);
     texture_init_image(&view->texture, &view->image->layout, info, view_conversion(info));
+    view->storage_texture = &view->texture;
+    if (sliced) {
+        view->sliced[0] = view->texture;
+        texture_keep_slices(view->sliced, sliced->sliceOffset, sliced->sliceCount);
+        view->storage_texture = view->sliced;
+    }
     *created = image_view_to_handle(view);
     return VK_SUCCESS;
 }

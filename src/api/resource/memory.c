@@ -43,7 +43,7 @@ void scoria_GetPhysicalDeviceMemoryProperties2(VkPhysicalDevice handle,
     *budget = (VkPhysicalDeviceMemoryBudgetPropertiesEXT){
         .sType = budget->sType,
         .pNext = budget->pNext,
-        .heapBudget = {MIN(usable, physical->heap_bytes)},
+        .heapBudget = {CLAMP(usable, 1, physical->heap_bytes)},
         .heapUsage = {used},
     };
 }
@@ -163,10 +163,20 @@ VkResult scoria_MapMemory(VkDevice device UNUSED, VkDeviceMemory memory, VkDevic
     return VK_SUCCESS;
 }
 
-/* Memory is always mapped and coherent, which leaves these three nothing to do. */
+VkResult scoria_MapMemory2(VkDevice device, const VkMemoryMapInfo *info, void **data)
+{
+    return scoria_MapMemory(device, info->memory, info->offset, info->size, info->flags, data);
+}
+
+/* Memory is always mapped and coherent, which leaves these four nothing to do. */
 
 void scoria_UnmapMemory(VkDevice device UNUSED, VkDeviceMemory memory UNUSED)
 {
+}
+
+VkResult scoria_UnmapMemory2(VkDevice device UNUSED, const VkMemoryUnmapInfo *info UNUSED)
+{
+    return VK_SUCCESS;
 }
 
 VkResult scoria_FlushMappedMemoryRanges(VkDevice device UNUSED, uint32_t count UNUSED,
@@ -179,6 +189,12 @@ VkResult scoria_InvalidateMappedMemoryRanges(VkDevice device UNUSED, uint32_t co
                                              const VkMappedMemoryRange *ranges UNUSED)
 {
     return VK_SUCCESS;
+}
+
+/* A priority is a hint about what to page out first, and the kernel takes none. */
+void scoria_SetDeviceMemoryPriorityEXT(VkDevice device UNUSED, VkDeviceMemory memory UNUSED,
+                                       float priority UNUSED)
+{
 }
 
 void scoria_GetDeviceMemoryCommitment(VkDevice device UNUSED, VkDeviceMemory memory,
@@ -218,4 +234,11 @@ void fill_memory_requirements(VkMemoryRequirements2 *requirements, VkDeviceSize 
         FIND_IN_CHAIN(requirements->pNext, VkMemoryDedicatedRequirements);
     if (dedicated)
         dedicated->prefersDedicatedAllocation = dedicated->requiresDedicatedAllocation = VK_FALSE;
+}
+
+void report_bound(const void *chain)
+{
+    const VkBindMemoryStatus *status = FIND_IN_CHAIN(chain, VkBindMemoryStatus);
+    if (status)
+        *status->pResult = VK_SUCCESS;
 }

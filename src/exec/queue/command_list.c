@@ -2,6 +2,7 @@
 #include "scoria/exec/command_list.h"
 
 #include "exec/executor.h"
+#include "scoria/util/cpu.h"
 
 void command_list_add(struct command_list *list,
                       void (*run)(struct executor *executor, const void *arguments),
@@ -34,6 +35,17 @@ void command_list_run(const struct command_list *list, struct executor *executor
     assert(!list->out_of_memory);
     for (const struct command *command = list->first; command; command = command->next)
         command->run(executor, command->arguments);
+}
+
+bool command_list_run_on_host(const struct command_list *list)
+{
+    if (list->out_of_memory)
+        return false;
+    struct executor alone = {0};
+    uint64_t float_mode = cpu_enter_float_mode();
+    command_list_run(list, &alone);
+    cpu_restore_float_mode(float_mode);
+    return !alone.lost;
 }
 
 static void run_call(struct executor *executor, const void *arguments)

@@ -11,6 +11,9 @@
 /* Enough that a steady stream of submissions allocates nothing. */
 #define MAX_SPARE_SUBMISSIONS 16
 
+/* How long a signal from another process can go unnoticed. */
+#define POLL_NANOSECONDS 500000
+
 struct submission {
     struct command_list list;
     struct submission *next;
@@ -29,6 +32,7 @@ struct work_queue {
 
     _Atomic uint64_t submitted_count, completed_count;
     struct wakeup submitted, progress;
+    _Atomic int32_t shared_counters;
 };
 
 static struct work_queue *queue_of(struct executor *executor)
@@ -209,10 +213,17 @@ void work_queue_notify(struct work_queue *queue)
     wakeup_signal(&queue->progress);
 }
 
-static uint64_t deadline_after(uint64_t nanoseconds)
+void work_queue_count_shared(struct work_queue *queue, int32_t change)
 {
-    uint64_t now = clock_nanoseconds();
-    return nanoseconds > UINT64_MAX - now ? UINT64_MAX : now + nanoseconds;
+    queue->shared_counters += change;
+}
+
+/* Returns when something may have changed. False at the deadline. */
+static bool wait_for_progress(struct work_queue *queue, uint32_t count_seen, uint64_t deadline)
+{
+    uint64_t next_look = queue->shared_counters ? deadline_after(POLL_NANOSECONDS) : UINT64_MAX;
+    return wakeup_wait_until(&queue->progress, count_seen, MIN(deadline, next_look)) ||
+           next_look < deadline;
 }
 
 /*
@@ -235,7 +246,7 @@ VkResult work_queue_wait(struct work_queue *queue, bool (*is_met)(const void *co
             return VK_SUCCESS;
         if (work_queue_status(queue) != VK_SUCCESS)
             return VK_ERROR_DEVICE_LOST;
-        if (!deadline || !wakeup_wait_until(&queue->progress, seen, deadline))
+        if (!deadline || !wait_for_progress(queue, seen, deadline))
             return VK_TIMEOUT;
     }
 }
@@ -269,7 +280,7 @@ static void run_wait(struct executor *executor, const void *arguments)
         uint32_t seen = wakeup_count(&queue->progress);
         if (is_reached(arguments) || queue->stopping || executor->lost)
             break;
-        wakeup_wait(&queue->progress, seen);
+        wait_for_progress(queue, seen, UINT64_MAX);
     }
     trace_end(start, "wait for the host");
 }
@@ -283,19 +294,29 @@ void record_wait(struct command_list *list, const _Atomic uint64_t *counter, uin
 struct signal {
     _Atomic uint64_t *counter;
     uint64_t value;
+    bool is_added;
 };
 
 static void run_signal(struct executor *executor, const void *arguments)
 {
     const struct signal *signal = arguments;
     check_for_loss(executor);
-    *signal->counter = signal->value;
+    if (signal->is_added)
+        *signal->counter += signal->value;
+    else
+        *signal->counter = signal->value;
     work_queue_notify(queue_of(executor));
 }
 
 void record_signal(struct command_list *list, _Atomic uint64_t *counter, uint64_t value)
 {
     struct signal signal = {counter, value};
+    command_list_add(list, run_signal, &signal, sizeof(signal));
+}
+
+void record_addition(struct command_list *list, _Atomic uint64_t *counter, int64_t change)
+{
+    struct signal signal = {counter, (uint64_t)change, .is_added = true};
     command_list_add(list, run_signal, &signal, sizeof(signal));
 }
 

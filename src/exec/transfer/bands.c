@@ -37,7 +37,7 @@ void run_in_bands(struct pool *pool, const struct banded_work *work)
         .per_slice = divide_up(rows_above + area.extent.height, band_rows),
     };
     uint32_t count = bands.per_slice * work->slices;
-    if (row_cost_bytes * area.extent.height * work->slices >= 2 * PIECE_BYTES) {
+    if (pool && row_cost_bytes * area.extent.height * work->slices >= 2 * PIECE_BYTES) {
         pool_for(pool, count, run_band, &bands);
         return;
     }

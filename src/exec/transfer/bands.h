@@ -17,7 +17,8 @@ struct banded_work {
     const void *context;
 };
 
-/* Runs each band of each slice once. Bands meet only between rows of blocks. */
+/* Runs each band of each slice once. Bands meet only between rows of blocks. The pool may be NULL.
+ */
 void run_in_bands(struct pool *pool, const struct banded_work *work);
 
 static inline VkRect2D surface_area(const struct surface *surface)

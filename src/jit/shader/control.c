@@ -85,7 +85,7 @@ static uint32_t survey_list(struct emitter *e, const struct ir_list *list,
     uint32_t reach = UINT32_MAX;
     ir_for_each(instr, list) {
         ++*position;
-        if (ir_reads_quad(instr))
+        if (ir_reads_quad(e->call->shader, instr))
             e->last_quad_read = *position;
         outer->strands_helpers |= strands_helpers(instr);
         if (instr->op == IR_BLOCK || instr->op == IR_IF || instr->op == IR_LOOP) {

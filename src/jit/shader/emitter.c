@@ -118,6 +118,9 @@ static jit_value emit_instruction(struct emitter *e, const struct ir_instr *inst
     case IR_IMAGE:
         emit_image(e, instr);
         return NULL;
+    case IR_PRINT:
+        emit_print(e, instr);
+        return NULL;
     case IR_REPORT:
         emit_report(e, instr);
         return NULL;

@@ -213,4 +213,5 @@ jit_value scan_lanes(struct builder *b, enum ir_op op, jit_value x, jit_value ma
 /* NULL if the instruction has no result. */
 jit_value emit_stage_op(struct emitter *e, const struct ir_instr *instr);
 void emit_report(struct emitter *e, const struct ir_instr *instr);
+void emit_print(struct emitter *e, const struct ir_instr *instr);
 void emit_image(struct emitter *e, const struct ir_instr *instr);

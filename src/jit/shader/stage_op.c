@@ -72,6 +72,18 @@ void emit_report(struct emitter *e, const struct ir_instr *instr)
     jit_end_if(b, &branch);
 }
 
+void emit_print(struct emitter *e, const struct ir_instr *instr)
+{
+    struct builder *b = e->b;
+    const size_t row_bytes = sizeof(uint64_t[LANES]);
+    jit_value values = jit_stack_memory(b, instr->operand_count * row_bytes);
+    for (uint32_t i = 1; i < instr->operand_count; i++)
+        jit_store(b, jit_broadcast(b, operand(e, instr, i)), values, (i - 1) * row_bytes);
+    jit_call_pointer(b, b->none, jit_import(b, "shader_print"),
+                     JIT_VALUES(jit_bitcast(b, operand(e, instr, 0), b->pointer), values,
+                                jit_mask_to_bits(b, writing_lanes(e))));
+}
+
 static bool has_divergent_descriptor(const struct image_call *call)
 {
     jit_value sampler = call->operands[IMAGE_SAMPLER];

@@ -43,13 +43,15 @@ struct blender {
     struct builder *b;
     jit_value operands[OPERAND_COUNT][4];
     jit_value one;
-    bool clamps_factors; /* 1 - x can exceed 1 only in a signed format */
 };
 
+/*
+ * On a signed format this can exceed 1. "Blend Operations" would clamp it, but the conformance
+ * suite and piglit both expect that it is not, so no GPU does.
+ */
 static jit_value invert(const struct blender *blender, jit_value x)
 {
-    jit_value inverse = jit_sub(blender->b, blender->one, x);
-    return blender->clamps_factors ? jit_min(blender->b, inverse, blender->one) : inverse;
+    return jit_sub(blender->b, blender->one, x);
 }
 
 static jit_value factor_value(const struct blender *blender, VkBlendFactor name, uint32_t index,
@@ -114,7 +116,6 @@ static void blend_floats(struct builder *b, const struct color_key *key,
     struct blender blender = {
         .b = b,
         .one = jit_float(b, 1),
-        .clamps_factors = format->numeric == NUMERIC_SNORM,
     };
     emit_unpack(b, format, words, blender.operands[OPERAND_DESTINATION]);
     for (uint32_t c = 0; c < 4; c++) {

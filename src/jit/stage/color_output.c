@@ -34,10 +34,10 @@ static void write_attachment(const struct group *group, uint32_t index, const ji
     const struct format_info *format = &format_table[key->format];
     struct blend_sources sources;
     jit_value packed[MAX_TEXEL_WORDS], words[MAX_TEXEL_WORDS];
-    complete_color(b, format, &outputs[IO_GENERIC + 4 * index], sources.color);
+    complete_color(b, format, &outputs[IO_GENERIC + 4 * key->location], sources.color);
     if (key->blends) {
         /* The later attachments have no second source, and may use no factor of it. */
-        uint32_t second = IO_SECOND_COLOR + 4 * MIN(index, MAX_DUAL_SOURCE_ATTACHMENTS - 1);
+        uint32_t second = IO_SECOND_COLOR + 4 * MIN(key->location, MAX_DUAL_SOURCE_ATTACHMENTS - 1);
         complete_color(b, format, &outputs[second], sources.second_color);
         for (uint32_t c = 0; c < 4; c++)
             sources.constant[c] = group_constant(

@@ -82,3 +82,8 @@ const struct compute_code *compute_program_code(const struct compute_program *pr
 {
     return &program->code;
 }
+
+const struct ir_shader *compute_program_shader(const struct compute_program *program)
+{
+    return program->shader;
+}

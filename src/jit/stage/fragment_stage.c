@@ -187,17 +187,33 @@ static void apply_stipple(struct group *group)
     }
 }
 
-/* The share of a pixel that a line covers is taken across the line only: its ends stay sharp. */
+/* How much of a pixel at `distance` along a line lies between 0 and `length`. */
+static jit_value share_between_ends(struct builder *b, jit_value distance, jit_value length)
+{
+    jit_value half = jit_float(b, 0.5f), zero = jit_float(b, 0);
+    jit_value from = jit_max(b, jit_sub(b, distance, half), zero);
+    return jit_max(b, jit_sub(b, jit_min(b, jit_add(b, distance, half), length), from), zero);
+}
+
+/* Scales alpha by the share of the pixel that the line covers. Stipple's dashes end sharply. */
 static void smooth_line(struct fragment_stage *stage)
 {
     struct group *group = &stage->group;
     struct builder *b = group->b;
-    jit_value along_x = primitive_word(group, b->f32, offsetof(struct primitive, weight2.dx));
-    jit_value along_y = primitive_word(group, b->f32, offsetof(struct primitive, weight2.dy));
-    jit_value across = primitive_word(group, b->f32, offsetof(struct primitive, w2));
-    across = jit_mad(b, along_x, group->y, jit_mad(b, jit_neg(b, along_y), group->x, across));
+    jit_value dx = primitive_word(group, b->f32, offsetof(struct primitive, weight2.dx));
+    jit_value dy = primitive_word(group, b->f32, offsetof(struct primitive, weight2.dy));
+    jit_value length =
+        jit_div(b, jit_float(b, 1), jit_sqrt(b, jit_mad(b, dx, dx, jit_mul(b, dy, dy))));
+    jit_value turned = jit_sub(b, jit_mul(b, dx, group->y), jit_mul(b, dy, group->x));
+    jit_value across =
+        jit_mad(b, turned, length, primitive_word(group, b->f32, offsetof(struct primitive, w2)));
     jit_value share = jit_sub(b, GROUP_CONSTANT(group, b->f32, line_reach), jit_abs(b, across));
     share = jit_clamp(b, share, jit_float(b, 0), jit_float(b, 1));
+    if (group->key->stipple == STIPPLE_NONE) {
+        jit_value along =
+            primitive_plane(group, offsetof(struct primitive, weight2), sample_offset(group, NULL));
+        share = jit_mul(b, share, share_between_ends(b, jit_mul(b, along, length), length));
+    }
     jit_value *alpha = &stage->outputs[IO_GENERIC + 3];
     *alpha = *alpha ? jit_mul(b, jit_bitcast(b, *alpha, b->f32), share) : share;
 }

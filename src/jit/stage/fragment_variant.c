@@ -60,7 +60,6 @@ const struct fragment_code *graphics_program_fragment(struct graphics_program *p
                                                       bool counting, struct failure *failure)
 {
     struct fragment_key key = fragment_key_from_state(&program->link, state, counting);
-    key.depth_stencil_feedback = program->options.depth_stencil_feedback;
     struct variant *variant = variant_cache_get(&program->fragment_variants, &key, failure);
     return variant ? &CONTAINER_OF(variant, struct fragment_variant, variant)->code : NULL;
 }

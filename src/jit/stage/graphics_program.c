@@ -66,3 +66,9 @@ void graphics_program_destroy(struct graphics_program *program)
     destroy_shaders(program->link.shaders);
     free(program);
 }
+
+const struct ir_shader *graphics_program_shader(const struct graphics_program *program,
+                                                enum shader_stage stage)
+{
+    return program->link.shaders[stage];
+}

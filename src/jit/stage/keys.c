@@ -79,7 +79,7 @@ static struct color_key color_key(const struct graphics_state *state, uint32_t i
 {
     const struct blend_state *blend = &state->blend;
     const struct attachment_blend *attachment = &blend->attachments[index];
-    struct color_key key = {.format = format_index(state->formats.color[index])};
+    struct color_key key = {format_index(state->formats.color[index]), blend->locations[index]};
     const struct format_info *format = &format_table[key.format];
     key.write_mask = attachment->write_mask & channels_present(format);
     key.logic_op =
@@ -92,23 +92,35 @@ static struct color_key color_key(const struct graphics_state *state, uint32_t i
     return key;
 }
 
+/* Alpha to coverage and line smoothing work on the alpha of location 0, unless it is an integer. */
+static bool first_output_is_integer(const struct graphics_state *state)
+{
+    for (uint32_t index = 0; index < MAX_COLOR_ATTACHMENTS; index++) {
+        if (state->blend.locations[index] == 0)
+            return format_is_integer(format_info(state->formats.color[index]));
+    }
+    return false;
+}
+
 static void add_shading(struct fragment_key *key, const struct ir_shader *shader,
                         const struct graphics_state *state)
 {
     const struct io_set *written = &shader->usage.outputs_written;
     for_each_bit(index, state->blend.color_write_enables & low_bits(MAX_COLOR_ATTACHMENTS)) {
-        if (io_set_location(written, index))
+        uint32_t location = state->blend.locations[index];
+        if (location != NO_LOCATION && io_set_location(written, location))
             key->colors[index] = color_key(state, index);
     }
 
+    key->depth_stencil_feedback =
+        state->depth_stencil.is_feedback_loop || shader->modes.reads_input_attachments;
     const struct multisample_state *multisample = &state->multisample;
     bool asked =
         multisample->sample_shading && multisample->min_sample_shading * (float)key->samples > 1.0f;
     key->per_sample = key->samples > 1 && (asked || shader->modes.per_sample);
 
     if ((multisample->alpha_to_coverage || multisample->alpha_to_one) &&
-        io_set_has(written, IO_GENERIC + 3) &&
-        !format_is_integer(format_info(state->formats.color[0]))) {
+        io_set_has(written, IO_GENERIC + 3) && !first_output_is_integer(state)) {
         key->alpha_to_coverage = multisample->alpha_to_coverage;
         key->alpha_to_one = multisample->alpha_to_one;
     }
@@ -186,7 +198,7 @@ static enum stipple stipple(const struct linked_shaders *link, const struct grap
 static bool smooths_lines(const struct linked_shaders *link, const struct graphics_state *state)
 {
     return line_is_smooth(&state->raster.line) && draws_lines(link, state) &&
-           !format_is_integer(format_info(state->formats.color[0]));
+           !first_output_is_integer(state);
 }
 
 struct fragment_key fragment_key_from_state(const struct linked_shaders *link,

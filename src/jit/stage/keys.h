@@ -30,7 +30,8 @@ struct blend_equation {
 };
 
 struct color_key {
-    uint8_t format; /* 0 if nothing is written */
+    uint8_t format;   /* 0 if nothing is written */
+    uint8_t location; /* of the output that the attachment gets */
     uint8_t write_mask;
     uint8_t logic_op; /* VkLogicOp; COPY if there is none */
     bool blends;

@@ -77,7 +77,7 @@ static float factor(const struct operands *x, VkBlendFactor name, uint32_t c)
         x->second[3],
         1 - x->second[3],
     };
-    return CLAMP(factors[name], x->low, x->high);
+    return factors[name];
 }
 
 static float blend(const struct operands *x, const VkColorBlendEquationEXT *equation, uint32_t c)

@@ -78,7 +78,7 @@ static void state_without_effect_compiles_nothing(void **unused)
         .vertex_input.attributes[0].format = VK_FORMAT_R32_SFLOAT,
         .raster.samples = 1,
         .formats.color = {VK_FORMAT_R8_UNORM, VK_FORMAT_R8_UNORM},
-        .blend = {.color_write_enables = 3, .attachments[0].write_mask = 1},
+        .blend = {.locations = {0, 1}, .color_write_enables = 3, .attachments[0].write_mask = 1},
     };
     const struct pre_raster_code *geometry = geometry_of(program, &state.vertex_input);
     const struct fragment_code *fragment = fragment_of(program, &state);

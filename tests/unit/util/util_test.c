@@ -283,6 +283,17 @@ static void test_cgroup_quotas_are_rounded_up_to_whole_cpus(void **state)
     assert_int_equal(cgroup_cpu_count(CGROUP_MOCKS "/none"), UINT32_MAX);
 }
 
+static void test_cgroup_memory_is_the_tightest_limit_less_what_cannot_be_dropped(void **state)
+{
+    (void)state;
+    /* The outer group has the lower limit, and the inner one has less room. */
+    assert_int_equal(cgroup_memory_bytes(CGROUP_MOCKS "/v2"), 8000000);
+    assert_int_equal(cgroup_available_bytes(CGROUP_MOCKS "/v2"), 9000000 - (7000000 - 1500000));
+    assert_int_equal(cgroup_memory_bytes(CGROUP_MOCKS "/v1"), 5000000);
+    assert_int_equal(cgroup_available_bytes(CGROUP_MOCKS "/v1"), 5000000 - (4000000 - 300000));
+    assert_int_equal(cgroup_available_bytes(CGROUP_MOCKS "/none"), UINT64_MAX);
+}
+
 static void add_spans(void *count)
 {
     for (uint32_t i = 0; i < *(const uint32_t *)count; i++)
@@ -349,6 +360,7 @@ int main(void)
         cmocka_unit_test(test_bad_settings_give_the_defaults),
         cmocka_unit_test(test_a_mistyped_setting_lists_the_right_values),
         cmocka_unit_test(test_cgroup_quotas_are_rounded_up_to_whole_cpus),
+        cmocka_unit_test(test_cgroup_memory_is_the_tightest_limit_less_what_cannot_be_dropped),
         cmocka_unit_test(test_the_trace_holds_each_threads_spans),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

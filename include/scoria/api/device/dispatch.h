@@ -21,6 +21,7 @@ struct command_entry {
     const char *name;
     PFN_vkVoidFunction function;
     enum command_level level;
+    uint32_t minor_version; /* of Vulkan, that brings a core command */
     /* Any one of these brings the command. A core command has none. */
     uint32_t extension_count;
     enum extension extensions[MAX_EXTENSIONS_PER_COMMAND];

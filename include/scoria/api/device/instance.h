@@ -22,6 +22,7 @@ DEFINE_HANDLE_CASTS(physical_device, VkPhysicalDevice)
 
 struct instance {
     struct object object;
+    uint32_t minor_version;           /* of Vulkan, that the application is written for */
     bool extensions[EXTENSION_COUNT]; /* those enabled */
     struct physical_device physical_device;
     pthread_mutex_t messengers_lock;

@@ -7,17 +7,22 @@
 #include "scoria/api/device/device.h"
 #include "scoria/exec/work_queue.h"
 
-struct fence;
+/* Work of the driver's own, between semaphores and a fence of the application's. */
+struct queue_call {
+    uint32_t wait_count;
+    const VkSemaphore *waits; /* binary ones */
+    queue_callback *run;
+    const void *arguments;
+    size_t argument_bytes;
+    VkFence fence; /* may be null */
+};
 
 /*
- * Has the queue's thread call `run`, with a copy of `arguments`, once all that was submitted so far
- * is complete. Does not wait. The call is made even if the device is lost meanwhile, but never
- * after an error is returned.
- *
- * This is also how to wait for a binary semaphore: its signal must already have been submitted, and
- * there is one queue. For the same reason, signalling one from the host takes no action.
+ * Has the queue's thread make the call, with a copy of its arguments, once all that was submitted
+ * so far is complete. Does not wait. The call is made even if the device is lost meanwhile, but
+ * never after an error is returned.
  */
-VkResult queue_call(struct queue *queue, queue_callback *run, const void *arguments, size_t bytes);
+VkResult queue_call(struct queue *queue, const struct queue_call *call);
 
-/* Signals the fence now, from any thread. Accepts NULL. */
-void fence_signal(struct queue *queue, struct fence *fence);
+/* Signals a binary semaphore and a fence at once, from any thread. Either may be null. */
+void queue_signal_now(struct queue *queue, VkSemaphore semaphore, VkFence fence);

@@ -24,6 +24,9 @@ struct image_view {
     /* With no VK_REMAINING_* left. In a 2D view of a 3D image, the layers are depth slices. */
     VkImageSubresourceRange range;
     struct texture texture;
+    /* What a storage image descriptor gets: `texture`, unless the view is of some slices only. */
+    const struct texture *storage_texture;
+    struct texture sliced[];
 };
 
 DEFINE_HANDLE_CASTS(image_view, VkImageView)
@@ -37,3 +40,5 @@ struct surface image_view_surface(const struct image_view *view, VkImageAspectFl
 /* `range` with VK_REMAINING_MIP_LEVELS and VK_REMAINING_ARRAY_LAYERS resolved. */
 VkImageSubresourceRange image_resolve_range(const struct image *image,
                                             VkImageSubresourceRange range);
+/* The layer count of `subresource`, with VK_REMAINING_ARRAY_LAYERS resolved. */
+uint32_t image_layer_count(VkImage image, const VkImageSubresourceLayers *subresource);

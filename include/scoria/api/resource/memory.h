@@ -43,3 +43,5 @@ VkResult memory_import(struct device_memory *memory, const void *chain);
  */
 void fill_memory_requirements(VkMemoryRequirements2 *requirements, VkDeviceSize bytes,
                               bool external);
+/* Binding cannot fail. This says so, if the chain of a bind info asks. */
+void report_bound(const void *chain);
