@@ -140,17 +140,38 @@ class ZinkTest(ClientTest):
                     self.assertIn('PIGLIT: {"result": "pass" }', output)
 
 
+@unittest.skipUnless(shutil.which("chromium"), "needs: scripts/install-packages chromium")
 class ChromiumTest(ClientTest):
-    @unittest.skipUnless(shutil.which("chromium"), "needs: scripts/install-packages chromium")
-    def test_webgl2(self) -> None:
+    def chromium(self, *arguments: str) -> list[str]:
         offline = ("--disable-background-networking", "--disable-component-update",
                    "--disable-quic", "--disable-sync", "--no-first-run",
                    "--host-resolver-rules=MAP * ~NOTFOUND")
+        return ["chromium", "--use-angle=vulkan", "--ignore-gpu-blocklist",
+                f"--user-data-dir={self.folder}", *offline, *arguments]
+
+    def test_webgl2(self) -> None:
         as_root = ("--no-sandbox",) if os.geteuid() == 0 else ()
-        page = self.output_of("chromium", "--headless", "--enable-gpu", "--use-angle=vulkan",
-                              "--ignore-gpu-blocklist", f"--user-data-dir={self.folder}",
-                              *offline, *as_root, "--dump-dom", (HERE / "webgl2.html").as_uri())
+        page = self.output_of(*self.chromium("--headless", "--enable-gpu", *as_root, "--dump-dom",
+                                             (HERE / "webgl2.html").as_uri()))
         self.assertRegex(page, r'<pre id="verdict">correct on ANGLE [^<]*Scoria')
+
+    def shows_triangle(self) -> bool:
+        self.output_of("sh", "-c", "xwd -root -silent | xwdtopnm | pamdepth 255 | pnmtopng >x.png")
+        pixels = read_png(self.folder / "x.png").pixels
+        # The canvas has 256 by 256 pixels, and the browser's bars cast a shadow on its top.
+        return min(pixels.count((255, 255, 0)), pixels.count((0, 0, 255))) > 30000
+
+    def test_webgpu(self) -> None:
+        self.start_x_server()
+        # Among CPU devices, WebGPU prefers Chromium's own SwiftShader, if it can load that.
+        hide = 'mount --bind /dev/null /usr/lib/chromium/libvk_swiftshader.so && exec "$@"'
+        command = ["unshare", "--map-root-user", "--mount", "sh", "-c", hide, "sh",
+                   *self.chromium("--no-sandbox", "--enable-unsafe-webgpu",
+                                  "--enable-features=Vulkan", "--disable-vulkan-surface",
+                                  "--enable-webgpu-developer-features",
+                                  (HERE / "webgpu.html").as_uri())]
+        with running(command, self.environment) as browser:
+            wait_until(browser, self.shows_triangle)
 
 
 if __name__ == "__main__":
