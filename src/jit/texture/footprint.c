@@ -350,7 +350,7 @@ static void load_through_swatch(const struct image_code *code, struct lookup loo
     struct jit_if branch = if_swatch_fits(code, &swatch);
     load_from_swatch(code, lookup.level, &swatch, &footprint->texels);
     finish_inside(code, lookup.point, form, footprint);
-    if (code->only_swatchs)
+    if (code->only_swatches)
         return;
 
     jit_value *members[MAX_MERGED_VALUES];

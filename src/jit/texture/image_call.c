@@ -148,9 +148,9 @@ static void inline_or_call(struct builder *b, const struct image_call *call, jit
     bool samples = call->op.action <= IMAGE_GATHER;
     code.is_filter_tap =
         samples && (call->is_one_of_many || call->repeats_texture) && can_use_swatch(&code);
-    code.only_swatchs = code.is_filter_tap && call->is_one_of_many;
+    code.only_swatches = code.is_filter_tap && call->is_one_of_many;
     bool is_worthwhile = !(samples && call->is_one_of_many && call->is_scattered);
-    if (is_worthwhile && can_afford(call, samples && !code.only_swatchs ? SAMPLE_COST : SMALL_COST))
+    if (is_worthwhile && can_afford(call, samples && !code.only_swatches ? SAMPLE_COST : SMALL_COST))
         inline_with_fallback(&code, call, results);
     else
         call_function(b, call, results);

@@ -27,7 +27,7 @@ struct image_code {
     struct inline_guard guard;
     /* The guard is passed in if_swatch_fits(), and samples share the work that comes before. */
     bool is_filter_tap;
-    bool only_swatchs; /* a tap leaves texels that no swatch holds to the guard's fallback */
+    bool only_swatches; /* a tap leaves texels that no swatch holds to the guard's fallback */
 
     /* The plane that is being read, which only Y'CbCr sampling changes. */
     uint32_t plane;

@@ -112,8 +112,8 @@ struct jit_if if_swatch_fits(const struct image_code *code, const struct texel_s
 {
     struct builder *b = code->b;
     if (code->is_filter_tap)
-        inline_require(code, code->only_swatchs ? swatch->fits : jit_bool(b, true));
-    return code->only_swatchs ? (struct jit_if){0} : jit_if(b, swatch->fits);
+        inline_require(code, code->only_swatches ? swatch->fits : jit_bool(b, true));
+    return code->only_swatches ? (struct jit_if){0} : jit_if(b, swatch->fits);
 }
 
 /* Each word of the swatch's texels, two rows or one block to a vector. */

@@ -18,7 +18,7 @@ bool can_use_swatch(const struct image_code *code);
 struct texel_swatch find_swatch(const struct image_code *code, const struct level *level,
                                 struct square_place place, uint32_t texel_count,
                                 jit_value is_outside);
-/* With `code->only_swatchs` there is no other arm, and the `if` is not to be ended. */
+/* With `code->only_swatches` there is no other arm, and the `if` is not to be ended. */
 struct jit_if if_swatch_fits(const struct image_code *code, const struct texel_swatch *swatch);
 void load_from_swatch(const struct image_code *code, const struct level *level,
                       const struct texel_swatch *swatch, struct texel_square *square);

@@ -203,7 +203,7 @@ static void load_near_or_scattered(const struct image_code *code, struct texel_p
     struct texel_square texel = {1};
     load_from_swatch(code, place.level, &swatch, &texel);
     memcpy(words, texel.words[0], texel_word_count(code->format.texel_bytes) * sizeof(jit_value));
-    if (code->only_swatchs)
+    if (code->only_swatches)
         return;
     struct merge merge = merge_words(code, words);
     jit_else(b, &branch);
