@@ -18,7 +18,8 @@ static const char usage[] = R"(usage: bench_client SCENE [OPTION]...
        bench_client --list
   --frames N     frames to time (default 15)
   --warm-up N    frames before those (default 3); unless N is 0, they last at least 0.4 s
-  --scale X      X times the primitives, in the scenes of one mesh or one set of points
+  --scale X      X times the primitives, in the scenes of one mesh or one set of points;
+                 in those like a game's, X times the pixels
   --save PNG     write the last frame
   --compare PNG  measure the last frame against a picture
   --validate     run under the validation layer
@@ -35,8 +36,9 @@ struct options {
 /* Null past the last. */
 static const struct scene *nth_scene(uint32_t index)
 {
-    static const struct scene *const lists[] = {pixel_scenes, mesh_scenes, geometry_scenes,
-                                                meadow_scenes, compute_scenes};
+    static const struct scene *const lists[] = {pixel_scenes,  mesh_scenes,     geometry_scenes,
+                                                meadow_scenes, material_scenes, pass_scenes,
+                                                compute_scenes};
     for (size_t i = 0; i < ARRAY_LENGTH(lists); i++) {
         for (const struct scene *scene = lists[i]; scene->name; scene++) {
             if (index-- == 0)
@@ -58,7 +60,7 @@ static const struct scene *find_scene(const char *name)
 
 static void list_scenes(void)
 {
-    static const char *const kinds[] = {"geometry", "graphics", "compute", "extra"};
+    static const char *const kinds[] = {"geometry", "graphics", "game", "compute", "extra"};
     const struct scene *scene;
     for (uint32_t i = 0; (scene = nth_scene(i)); i++)
         printf("{\"name\": \"%s\", \"kind\": \"%s\", \"description\": \"%s\", "

@@ -21,6 +21,14 @@ struct target_info screen_info(void)
     return info;
 }
 
+struct target_info game_screen_info(const struct frame *frame)
+{
+    struct target_info info = screen_info();
+    info.width = frame_scale_side(frame, 1280);
+    info.height = frame_scale_side(frame, 720);
+    return info;
+}
+
 struct binding camera_binding(struct gpu *gpu, struct vec3 eye, struct vec3 target)
 {
     const struct camera camera = {matrix_camera(eye, target, 45, SCREEN_ASPECT), eye};
@@ -66,6 +74,9 @@ static void record_draw(struct gpu *gpu, const struct draw *draw, const struct d
     const struct mesh *mesh = draw->mesh;
     if (draw->pipeline != before->pipeline)
         pipeline_bind(gpu, draw->pipeline);
+    if (draw->set)
+        vkCmdBindDescriptorSets(gpu->commands, VK_PIPELINE_BIND_POINT_GRAPHICS,
+                                draw->pipeline->layout, 0, 1, &draw->set, 0, NULL);
     if (mesh && mesh != before->mesh) {
         buffer_bind_vertices(gpu, 0, mesh->vertices);
         if (mesh->indices)

@@ -7,7 +7,7 @@
 #define SCREEN_HEIGHT 1080
 #define SCREEN_ASPECT ((float)SCREEN_WIDTH / SCREEN_HEIGHT)
 #define BACKGROUND RGBA(16, 24, 40, 255)
-#define MAX_PASSES 3
+#define MAX_PASSES 512
 
 /* What `scene_prelude` declares: a uniform block at binding 0, and the push constants. */
 struct camera {
@@ -26,6 +26,7 @@ struct draw {
     uint32_t first, count;   /* the count defaults to the mesh's */
     uint32_t instances;      /* default 1 */
     struct object object;
+    VkDescriptorSet set; /* default the pipeline's */
 };
 
 struct pass {
@@ -38,7 +39,7 @@ struct pass {
 
 struct frame {
     struct gpu *gpu;
-    double scale; /* of the number of primitives, in the scenes that have use for it */
+    double scale; /* of the number of primitives or pixels, in the scenes that have use for it */
     struct pass passes[MAX_PASSES];
     uint32_t pass_count;
     const struct image *picture; /* R8G8B8A8; a pass makes its first colour attachment this */
@@ -47,6 +48,7 @@ struct frame {
 enum scene_kind {
     SCENE_GEOMETRY,
     SCENE_GRAPHICS,
+    SCENE_GAME,
     SCENE_COMPUTE,
     SCENE_EXTRA
 };
@@ -62,10 +64,12 @@ struct scene {
 
 /* Each list ends with an entry that has no name. */
 extern const struct scene pixel_scenes[], mesh_scenes[], geometry_scenes[], meadow_scenes[],
-    compute_scenes[];
+    material_scenes[], pass_scenes[], compute_scenes[];
 
 /* By default the size of the screen, R8G8B8A8 and D32, and cleared to the background. */
 struct target_info screen_info(void);
+/* The same at 1280x720, or with `frame->scale` times those pixels. */
+struct target_info game_screen_info(const struct frame *frame);
 struct binding camera_binding(struct gpu *gpu, struct vec3 eye, struct vec3 target);
 /* One side of a grid whose cells are to number `frame->scale` times as many. */
 uint32_t frame_scale_side(const struct frame *frame, uint32_t cells);

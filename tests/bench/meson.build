@@ -1,8 +1,9 @@
 bench_client = executable(
   'bench_client',
   files(
-    'client.c', 'compare.c', 'compute_scenes.c', 'frame.c', 'geometry_scenes.c', 'matrix.c',
-    'mesh.c', 'mesh_scenes.c', 'meadow_scene.c', 'pixel_scenes.c', 'textures.c',
+    'client.c', 'compare.c', 'compute_scenes.c', 'frame.c', 'geometry_scenes.c',
+    'material_scenes.c', 'matrix.c', 'meadow_scene.c', 'mesh.c', 'mesh_scenes.c', 'pass_scenes.c',
+    'pixel_scenes.c', 'textures.c', 'yard.c',
   ),
   dependencies: support_dep,
 )

@@ -88,16 +88,59 @@ void image_paint(struct gpu *gpu, const struct image *image, pattern *paint)
     image_write(gpu, image, 0, texels, sizeof(*texels) * width * height);
 }
 
-struct binding texture_binding(struct gpu *gpu, uint32_t size, pattern *paint)
+/* Each block runs from its pattern's colour at one corner to that at the other. */
+static void paint_bc1_level(struct gpu *gpu, const struct image *image, uint32_t level,
+                            pattern *paint)
+{
+    uint32_t side = MAX(image->info.width >> level >> 2, 1);
+    struct {
+        uint16_t ends[2];
+        uint32_t choices;
+    } *blocks = gpu_alloc(gpu, sizeof(*blocks) * side * side);
+    for (uint32_t i = 0; i < side * side; i++) {
+        uint32_t column = i % side, row = i / side;
+        uint16_t ends[2];
+        for (uint32_t end = 0; end < 2; end++) {
+            float rgb[3], inside = 0.125f + 0.75f * end;
+            paint((column + inside) / side, (row + inside) / side, rgb);
+            ends[end] = (int)(rgb[0] * 31) << 11 | (int)(rgb[1] * 63) << 5 | (int)(rgb[2] * 31);
+        }
+        /* With the greater end first, a block has four opaque colours. */
+        blocks[i].ends[0] = MAX(ends[0], ends[1]);
+        blocks[i].ends[1] = MIN(ends[0], ends[1]);
+        blocks[i].choices = ends[0] == ends[1] ? 0 : ends[0] > ends[1] ? 0x5f7ef8e0 : 0x0a2badb5;
+    }
+    image_write(gpu, image, level, blocks, sizeof(*blocks) * side * side);
+}
+
+const struct image *texture_create(struct gpu *gpu, VkFormat format, uint32_t size, pattern *paint)
 {
     const struct image *image = image_create(
-        gpu, (struct image_info){.width = size, .height = size, .levels = __builtin_ctz(size) + 1});
-    image_paint(gpu, image, paint);
-    image_generate_levels(gpu, image);
+        gpu, (struct image_info){format, size, size, .levels = __builtin_ctz(size) + 1});
+    if (format == VK_FORMAT_BC1_RGB_UNORM_BLOCK) {
+        for (uint32_t level = 0; level < image->info.levels; level++)
+            paint_bc1_level(gpu, image, level, paint);
+    } else {
+        image_paint(gpu, image, paint);
+        image_generate_levels(gpu, image);
+    }
+    return image;
+}
+
+VkSampler texture_sampler(struct gpu *gpu, float anisotropy)
+{
     const VkSamplerCreateInfo trilinear = {
         .magFilter = VK_FILTER_LINEAR,
         .minFilter = VK_FILTER_LINEAR,
         .mipmapMode = VK_SAMPLER_MIPMAP_MODE_LINEAR,
+        .anisotropyEnable = anisotropy > 1,
+        .maxAnisotropy = anisotropy,
     };
-    return sampled_image(image, sampler_create(gpu, trilinear));
+    return sampler_create(gpu, trilinear);
+}
+
+struct binding texture_binding(struct gpu *gpu, uint32_t size, pattern *paint)
+{
+    return sampled_image(texture_create(gpu, VK_FORMAT_R8G8B8A8_UNORM, size, paint),
+                         texture_sampler(gpu, 1));
 }

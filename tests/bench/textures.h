@@ -16,5 +16,9 @@ pattern height_pattern;
 /* Fills level 0 of an R8G8B8A8 image. */
 void image_paint(struct gpu *gpu, const struct image *image, pattern *paint);
 
-/* R8G8B8A8 with every level, and a trilinear, repeating sampler. `size` is a power of two. */
+/* With every level. The format is R8G8B8A8, UNORM or SRGB, or BC1. `size` is a power of two. */
+const struct image *texture_create(struct gpu *gpu, VkFormat format, uint32_t size, pattern *paint);
+/* Trilinear and repeating. An anisotropy of 1 is none. */
+VkSampler texture_sampler(struct gpu *gpu, float anisotropy);
+/* Both, in R8G8B8A8_UNORM and without anisotropy. */
 struct binding texture_binding(struct gpu *gpu, uint32_t size, pattern *paint);

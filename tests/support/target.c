@@ -32,7 +32,7 @@ struct target *target_create(struct gpu *gpu, struct target_info info)
     for (uint32_t i = 0; i < TARGET_MAX_COLORS && info.colors[i]; i++) {
         target->colors[i] = target->resolved[i] =
             create_attachment(gpu, &info, info.colors[i], info.samples, color_usage);
-        if (info.samples > 1)
+        if (info.samples > 1 && !info.is_left_unresolved)
             target->resolved[i] = create_attachment(gpu, &info, info.colors[i], 1, color_usage);
         target->color_count++;
     }
@@ -69,7 +69,7 @@ static VkCommandBuffer begin_pass(struct gpu *gpu, const struct target *target,
     for (uint32_t i = 0; i < target->color_count; i++) {
         colors[i] = attachment(target, target->colors[i], load);
         colors[i].clearValue.color = target->info.clear_color;
-        if (target->info.samples > 1) {
+        if (target->resolved[i] != target->colors[i]) {
             colors[i].resolveMode = VK_RESOLVE_MODE_AVERAGE_BIT;
             colors[i].resolveImageView = target->resolved[i]->view;
         }

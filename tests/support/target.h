@@ -11,7 +11,7 @@ struct target_info {
     uint32_t view_mask;
     VkSampleCountFlagBits samples;      /* colour is resolved at the end of a pass */
     VkFormat colors[TARGET_MAX_COLORS]; /* default one R8G8B8A8_UNORM, unless `no_color` */
-    bool no_color;
+    bool no_color, is_left_unresolved;
     VkFormat depth_stencil; /* default none */
     VkClearColorValue clear_color;
     VkImageUsageFlags usage; /* of the images, beyond attachment and transfer */
