@@ -173,6 +173,7 @@ static void record_usage(struct ir_shader *shader, const struct ir_instr *instr)
         break;
     case IR_LOAD_SYSTEM:
         usage->system_values |= 1u << instr->imm.system.value;
+        usage->sees_coverage |= instr->imm.system.value == IR_SYSTEM_SAMPLE_MASK;
         break;
     case IR_EMIT_VERTEX:
         usage->streams |= 1u << instr->imm.index;
@@ -195,6 +196,13 @@ static void record_usage(struct ir_shader *shader, const struct ir_instr *instr)
         break;
     case IR_BARRIER:
         usage->has_barrier = true;
+        break;
+    case IR_IS_HELPER:
+    case IR_BALLOT:
+    case IR_READ_FIRST:
+    case IR_SHUFFLE:
+    case IR_SCAN:
+        usage->sees_coverage = true;
         break;
     default:
         break;

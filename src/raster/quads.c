@@ -133,3 +133,15 @@ void quads_shade(struct tile_rasterizer *rasterizer)
     rasterizer->quad_count = 0;
     add_to_counters(&rasterizer->args, rasterizer->draw->counters);
 }
+
+void quads_enter_draw(struct tile_rasterizer *rasterizer, const struct draw *draw)
+{
+    quads_shade(rasterizer);
+    rasterizer->draw = draw;
+    if (draw->clear)
+        return;
+    rasterizer->args.context.resources = draw->state->resources;
+    rasterizer->args.context.view_index = draw->view_index;
+    rasterizer->args.constants = draw->state->fragment_constants;
+    rasterizer->args.multiview = draw->multiview;
+}

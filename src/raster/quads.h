@@ -6,10 +6,13 @@
 
 #define quads_shade THIS_ISA(quads_shade)
 #define quads_add_run THIS_ISA(quads_add_run)
+#define quads_enter_draw THIS_ISA(quads_enter_draw)
 #define cover_shape THIS_ISA(cover_shape)
 
 /* Shades the quads so far, and empties the list. */
 void quads_shade(struct tile_rasterizer *rasterizer);
+/* Shades the quads so far. Those that follow are of `draw`. */
+void quads_enter_draw(struct tile_rasterizer *rasterizer, const struct draw *draw);
 /* Adds fully covered 4x4 blocks side by side, from `position` on. */
 void quads_add_run(struct tile_rasterizer *rasterizer, uint32_t primitive, uint32_t position,
                    uint32_t block_count);

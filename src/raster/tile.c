@@ -1,6 +1,7 @@
 /* Walks a tile's bin list in primitive order. */
 #include "raster/quads.h"
 #include "raster/shape.h"
+#include "raster/winners.h"
 
 /* Another core, or main memory, has the bins: a tile asks for them well before it needs them. */
 #define RANGES_AHEAD 12
@@ -21,18 +22,6 @@ static void enter_tile(struct tile_rasterizer *rasterizer, const struct tile *ti
             (struct tile_target){target->base, (uint32_t)target->row_pitch, target->sample_pitch};
     }
     rasterizer->draw = NULL;
-}
-
-static void enter_draw(struct tile_rasterizer *rasterizer, const struct draw *draw)
-{
-    quads_shade(rasterizer);
-    rasterizer->draw = draw;
-    if (draw->clear)
-        return;
-    rasterizer->args.context.resources = draw->state->resources;
-    rasterizer->args.context.view_index = draw->view_index;
-    rasterizer->args.constants = draw->state->fragment_constants;
-    rasterizer->args.multiview = draw->multiview;
 }
 
 static void clear_part_of_tile(const struct tile *tile, const struct attachment_clear *clear)
@@ -59,7 +48,7 @@ static ALWAYS_INLINE void draw_entry(struct tile_rasterizer *rasterizer, const s
 {
     const struct draw *draw = &rasterizer->draws[entry->draw];
     if (UNLIKELY(draw != rasterizer->draw))
-        enter_draw(rasterizer, draw);
+        winners_enter_draw(rasterizer, draw);
     if (entry->position != ENTRY_IS_SHAPE)
         add_stamps(rasterizer, entry, samples);
     else if (draw->clear)
@@ -150,5 +139,5 @@ void THIS_ISA(rasterize_tile)(struct tile_rasterizer *rasterizer, const struct t
 {
     enter_tile(rasterizer, tile);
     WITH_CONSTANT_SAMPLES(rasterizer->samples, draw_list, rasterizer, tile, list);
-    quads_shade(rasterizer);
+    winners_shade(rasterizer);
 }

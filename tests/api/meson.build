@@ -38,6 +38,7 @@ api_tests = {
   'large_resource': [1, 2],
   'texture': [1, 2],
   'filter': [1, 2],
+  'hidden_surface': [1],
   'host_copy': [2],
   'maintenance': [1, 3],
   'print': [2],
@@ -49,7 +50,7 @@ api_tests = {
 # These also run on each instruction set below the machine's own: the first ones with quick code,
 # the others with tuned code.
 quick_on_each_isa = ['clipping', 'discard', 'shader_extension', 'subgroup', 'texture']
-tuned_on_each_isa = ['fragment', 'passthrough', 'raster', 'shader_math', 'shader_memory']
+tuned_on_each_isa = ['hidden_surface', 'passthrough', 'raster', 'shader_math', 'fragment']
 lesser_isas = host_machine.cpu_family() == 'x86_64' ? ['sse2', 'sse4', 'avx2'] : []
 
 profile_checks = custom_target(

@@ -86,7 +86,12 @@ enum target_index {
     TARGET_DEPTH = MAX_COLOR_ATTACHMENTS,
     TARGET_STENCIL,
     TARGET_COUNT,
+    TARGET_WINNERS = TARGET_COUNT, /* no attachment: see fragment_args.winner_tag */
 };
+
+/* A winner is a primitive's byte offset, shifted left by this, with a tag in the bits left free. */
+#define WINNER_PRIMITIVE_SHIFT 5
+#define WINNER_TAG_BITS 9
 
 /* State that is read at run time, so that changing it compiles nothing. */
 struct fragment_constants {
@@ -107,7 +112,13 @@ struct fragment_args {
     uint32_t tile_x, tile_y; /* in pixels */
     uint32_t layer;          /* of the attachments: the view, under multiview */
     bool multiview;          /* then the Layer built-in reads 0 */
-    struct tile_target targets[TARGET_COUNT];
+    struct tile_target targets[TARGET_COUNT + 1];
+    /*
+     * Only for tuned code whose `replaced_channels` are not 0, which can do its work in two calls.
+     * With a tag it runs the tests and no shader, and writes a winner to each pixel that passes.
+     * With `skips_tests` it does the rest.
+     */
+    uint32_t winner_tag, skips_tests;
     /* Added to, if the function was compiled for counting. */
     uint64_t samples_passed, invocations;
 };
@@ -116,4 +127,9 @@ struct fragment_code {
     struct stage_function *function; /* its count is of the list's groups */
     uint32_t frame_bytes;
     bool reads_inputs; /* needs more of a primitive than its depth and placement */
+    /*
+     * Not 0 if the shader is costly, and leaves no trace of a fragment whose pixel is drawn again.
+     * Then it has four bits for each colour attachment, for the channels that are overwritten.
+     */
+    uint32_t replaced_channels;
 };

@@ -28,6 +28,7 @@ struct shader_context {
 /* A stage's machine code. Any number of workers may run it at once. */
 struct stage_function {
     void (*run)(struct stage_function *function, struct shader_context *args, uint32_t count);
+    _Atomic bool is_tuned; /* once this is set, every call runs tuned code */
 };
 
 /* `args` is the start of the stage's arguments. Only fragment and compute code takes a count. */

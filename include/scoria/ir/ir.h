@@ -212,6 +212,7 @@ struct ir_usage {
     bool writes_memory, has_barrier, uses_images;
     bool demotes, kills; /* a KILL counts as both */
     bool needs_helpers;  /* takes derivatives, or otherwise reads across its quad */
+    bool sees_coverage;  /* can tell which other lanes are active, or which are helpers */
 };
 
 struct ir_shader {

@@ -99,7 +99,6 @@ struct tile {
     struct surface targets[TARGET_COUNT];
 };
 
-/* What the tile has of `area`, which it meets, from the tile's corner. */
 /* The part of `area` that lies in the tile, measured from the tile's corner. */
 static inline VkRect2D tile_part(const struct tile *tile, VkRect2D area)
 {
@@ -116,6 +115,23 @@ static inline void fill_samples(const struct surface *target, VkRect2D area, con
     }
 }
 
+#define TILE_PIXELS (TILE_SIZE * TILE_SIZE)
+#define MAX_HELD_DRAWS ((1 << WINNER_TAG_BITS) - 1)
+
+/* The draws of a tile that have been tested, and wait to be shaded. A zeroed one has none. */
+struct held_draws {
+    alignas(CACHE_LINE_BYTES) uint32_t winners[TILE_PIXELS]; /* blocked; 0 for none */
+    uint32_t count;
+    const struct draw *draws[MAX_HELD_DRAWS + 1]; /* by tag, from 1 */
+    /* Room to sort what is left of them. */
+    struct visible_part {
+        uint32_t winner;
+        uint16_t position;
+        uint8_t coverage;    /* of a quad */
+        uint8_t block_count; /* of a run; 0 for a quad */
+    } found[TILE_PIXELS + 1], sorted[TILE_PIXELS];
+};
+
 /* What one worker needs to draw the entries of a bin. */
 struct tile_rasterizer {
     struct quad_list quads, separated_quads;
@@ -125,6 +141,7 @@ struct tile_rasterizer {
     uint8_t *heap;
     const struct draw *draws;
     uint32_t samples;
+    struct held_draws held;
 };
 
 DECLARE_FOR_EACH_ISA(void, rasterize_tile, struct tile_rasterizer *rasterizer,

@@ -2,10 +2,14 @@
 
 #include <stdatomic.h>
 
+#include "exec/render/segment_heap.h"
 #include "scoria/util/trace.h"
 
 #define MAX_RUN_ITEMS 8
 #define RUNS_PER_WORKER 12
+
+_Static_assert((uint64_t)MAX_SEGMENTS *SEGMENT_BYTES << WINNER_PRIMITIVE_SHIFT <= UINT64_C(1) << 32,
+               "a winner has room for the offset of any primitive");
 
 void tile_worker_init(struct tile_worker *worker, uint8_t *heap, struct shader_thread *thread,
                       enum cpu_isa isa)

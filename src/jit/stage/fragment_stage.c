@@ -1,5 +1,6 @@
 /* The fragment function: the loop over a quad list, and the order of the fragment operations. */
 #include "jit/shader/shader.h"
+#include "jit/stage/attachment.h"
 #include "jit/stage/color_output.h"
 #include "jit/stage/depth_stencil.h"
 #include "jit/stage/interpolate.h"
@@ -7,6 +8,9 @@
 #define MAX_UNROLLED_SAMPLES 4
 /* In a longer shader the savings of a second copy are lost among its own work. */
 #define MAX_COPIED_INSTRUCTIONS 400
+/* Finding the winners of a tile costs about a tenth of this many instructions. */
+#define MIN_HELD_INSTRUCTIONS 250
+#define INSTRUCTIONS_PER_SAMPLE 100
 
 enum test_order {
     TESTS_EARLY,
@@ -27,6 +31,8 @@ struct fragment_stage {
     struct jit_if any_left;                /* around all that is done only for covered samples */
     uint32_t frame_bytes;
     bool copies_code; /* for runs; without that, their blocks are taken for loose quads */
+    bool finds_winners;
+    jit_value skips_tests; /* a scalar, or NULL for never */
 };
 
 /* Planning */
@@ -66,6 +72,33 @@ static enum test_order choose_order(const struct ir_shader *shader, const struct
     if (!may_uncover(shader, key) && !key->depth_stencil_feedback)
         return TESTS_EARLY;
     return fragment_key_writes_stencil(key) ? TESTS_LATE : TESTS_EARLY_WRITE_LATE;
+}
+
+/* Whether it makes no difference when the shader runs, or if it does for a hidden fragment. */
+static bool shading_can_wait(const struct ir_shader *shader, const struct fragment_key *key)
+{
+    return key->samples == 1 && key->stipple == STIPPLE_NONE && !key->depth_stencil_feedback &&
+           !shader->usage.writes_memory && !shader->usage.sees_coverage &&
+           !shader->modes.post_depth_coverage && !may_uncover(shader, key) &&
+           !feeds_tests(shader, key);
+}
+
+uint32_t fragment_replaced_channels(const struct linked_shaders *link,
+                                    const struct fragment_key *key)
+{
+    const struct ir_shader *shader = link->shaders[STAGE_FRAGMENT];
+    if (!shader || !key->depth_write || !shading_can_wait(shader, key) ||
+        shader->instr_count + INSTRUCTIONS_PER_SAMPLE * shader->usage.sample_count <
+            MIN_HELD_INSTRUCTIONS)
+        return 0;
+    uint32_t channels = 0;
+    for (uint32_t i = 0; i < MAX_COLOR_ATTACHMENTS; i++) {
+        const struct color_key *color = &key->colors[i];
+        if (color->format && (color->blends || color->logic_op != VK_LOGIC_OP_COPY))
+            return 0;
+        channels |= (uint32_t)(color->format ? color->write_mask : 0) << 4 * i;
+    }
+    return channels;
 }
 
 /* The shader */
@@ -266,6 +299,39 @@ static void shade(struct fragment_stage *stage)
     emit_color_outputs(group, stage->outputs);
 }
 
+static void write_winners(const struct group *group)
+{
+    struct builder *b = group->b;
+    jit_value tag = LOAD_MEMBER(b, b->i32, group->args, fragment_args, winner_tag);
+    jit_value winners = jit_shl(b, group->primitive_offsets, jit_int(b, WINNER_PRIMITIVE_SHIFT));
+    winners = jit_spread_over_quads(b, jit_or(b, winners, tag));
+    struct attachment_texels texels =
+        attachment_texels(group, TARGET_WINNERS, format_info(VK_FORMAT_R32_UINT), jit_int(b, 0));
+    attachment_store(b, &texels, &winners, covered_lanes(group), VK_COLOR_COMPONENT_R_BIT);
+}
+
+/* What is done before the shader for the lanes that have passed all tests so far. */
+static void admit_fragments(struct fragment_stage *stage)
+{
+    if (stage->order == TESTS_EARLY)
+        accept_samples(stage);
+    if (stage->invocations)
+        count_lanes(stage->group.b, stage->invocations, covered_lanes(&stage->group));
+}
+
+static void test_fragments(struct fragment_stage *stage)
+{
+    struct group *group = &stage->group;
+    if (stage->skips_tests) {
+        struct jit_if needs_tests = jit_if(group->b, jit_not(group->b, stage->skips_tests));
+        emit_depth_stencil_tests(group, &stage->tests);
+        admit_fragments(stage);
+        jit_end_if(group->b, &needs_tests);
+    } else if (stage->order != TESTS_LATE) {
+        emit_depth_stencil_tests(group, &stage->tests);
+    }
+}
+
 /* One invocation for each lane, which stands for `sample`, or for all its samples if NULL. */
 static void process_fragments(struct fragment_stage *stage, jit_value sample)
 {
@@ -275,16 +341,15 @@ static void process_fragments(struct fragment_stage *stage, jit_value sample)
     if (group->key->stipple != STIPPLE_NONE)
         apply_stipple(group);
     stage->inputs.coverage = jit_read(b, group->coverage);
-    if (stage->order != TESTS_LATE)
-        emit_depth_stencil_tests(group, &stage->tests);
+    test_fragments(stage);
     if (group->defers_sample_mask)
         take_post_depth_coverage(stage);
 
     stage->any_left = jit_if(b, jit_any(b, covered_lanes(group)));
-    if (stage->order == TESTS_EARLY)
-        accept_samples(stage);
-    if (stage->invocations)
-        count_lanes(b, stage->invocations, covered_lanes(group));
+    if (!stage->skips_tests)
+        admit_fragments(stage);
+    if (stage->finds_winners)
+        write_winners(group);
     if (stage->shader)
         shade(stage);
     jit_end_if(b, &stage->any_left);
@@ -325,6 +390,23 @@ static void process_list(struct fragment_stage *stage, jit_value group_count)
     jit_end_loop(b, &groups);
 }
 
+/* Finding winners gets a loop of its own, which is short enough to have a copy for runs. */
+static void process_list_in_parts(struct fragment_stage *stage, jit_value group_count)
+{
+    struct builder *b = stage->group.b;
+    jit_value args = stage->group.args, zero = jit_int(b, 0);
+    struct jit_if has_tag =
+        jit_if(b, jit_ne(b, LOAD_MEMBER(b, b->i32, args, fragment_args, winner_tag), zero));
+    struct fragment_stage finder = *stage;
+    finder.shader = NULL;
+    finder.finds_winners = finder.copies_code = true;
+    process_list(&finder, group_count);
+    jit_else(b, &has_tag);
+    stage->skips_tests = jit_ne(b, LOAD_MEMBER(b, b->i32, args, fragment_args, skips_tests), zero);
+    process_list(stage, group_count);
+    jit_end_if(b, &has_tag);
+}
+
 static void add_to_total(const struct group *group, jit_value counter, size_t offset_bytes)
 {
     struct builder *b = group->b;
@@ -362,7 +444,11 @@ struct code_needs emit_fragment_stage(struct builder *b, const struct image_prof
         stage.invocations = shader ? jit_variable_from(b, jit_int(b, 0)) : NULL;
     }
 
-    process_list(&stage, prepare_groups(&stage.group, jit_parameter(b, 1)));
+    jit_value group_count = prepare_groups(&stage.group, jit_parameter(b, 1));
+    if (b->effort == EFFORT_FULL && fragment_replaced_channels(link, key))
+        process_list_in_parts(&stage, group_count);
+    else
+        process_list(&stage, group_count);
     add_to_total(&stage.group, stage.samples_passed,
                  offsetof(struct fragment_args, samples_passed));
     add_to_total(&stage.group, stage.invocations, offsetof(struct fragment_args, invocations));

@@ -49,7 +49,8 @@ static struct variant *create(void *context, const void *key, struct failure *fa
     }
     struct code_needs needs = fragment->compiled.needs;
     fragment->code =
-        (struct fragment_code){&fragment->compiled.function, needs.frame_bytes, needs.reads_inputs};
+        (struct fragment_code){&fragment->compiled.function, needs.frame_bytes, needs.reads_inputs,
+                               fragment_replaced_channels(&program->link, &fragment->key)};
     return &fragment->variant;
 }
 

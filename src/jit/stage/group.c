@@ -79,6 +79,7 @@ static void load_group(struct group *group, jit_value index)
     }
 
     jit_type per_quad = jit_vector_type(b->i32, QUADS_PER_GROUP);
+    group->primitive_offsets = LOAD_MEMBER(b, per_quad, entries, quad_list, primitives);
     group->positions = LOAD_MEMBER(b, per_quad, entries, quad_list, positions);
     group->x = centre_from_origin(group, 0);
     group->y = centre_from_origin(group, 1);

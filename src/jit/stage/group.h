@@ -26,6 +26,7 @@ struct group {
     /* Around the start of the loop over a group's blocks, while that is being built. */
     LLVMBasicBlockRef before_blocks, first_of_blocks;
     jit_value primitives[QUADS_PER_GROUP]; /* addresses */
+    jit_value primitive_offsets;           /* the same, as in the list */
     jit_value positions;                   /* of the quads in a run's first block */
     jit_value block, is_last_block;        /* within the run */
     jit_value x, y;                        /* pixel centres, from the primitive's origin */

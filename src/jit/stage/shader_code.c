@@ -61,10 +61,13 @@ static void run(struct stage_function *function, struct shader_context *args, ui
     if (UNLIKELY(code->tiers.tuner->mode == TUNE_AT_ONCE) && !code->uses_images)
         tune(code);
     entry_point *tuned = atomic_load_explicit(&code->tiers.tuned_entry, memory_order_acquire);
-    if (LIKELY(tuned))
-        tuned(args, count);
-    else
+    if (UNLIKELY(!tuned)) {
         run_until_tuned(code, args, count);
+        return;
+    }
+    if (UNLIKELY(!function->is_tuned))
+        function->is_tuned = true;
+    tuned(args, count);
 }
 
 bool shader_code_init(struct shader_code *code, struct jit *jit, struct shader_source source,

@@ -18,6 +18,9 @@ uint32_t emit_evaluation_stage(struct builder *b, const struct image_profile *pr
                                const struct linked_shaders *link);
 uint32_t emit_geometry_shader_stage(struct builder *b, const struct image_profile *profile,
                                     const struct linked_shaders *link);
+/* The member of struct fragment_code. */
+uint32_t fragment_replaced_channels(const struct linked_shaders *link,
+                                    const struct fragment_key *key);
 struct code_needs emit_fragment_stage(struct builder *b, const struct image_profile *profile,
                                       const struct linked_shaders *link,
                                       const struct fragment_key *key);
