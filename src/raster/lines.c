@@ -74,7 +74,8 @@ static struct band bresenham_band(const struct screen_point ends[2], float width
 /* Moves the caps outwards by half a pixel, over which a smooth line fades. */
 static void extend_caps(struct band *band)
 {
-    vint x = simd_round(band->along_x * HALF_PIXEL), y = simd_round(band->along_y * HALF_PIXEL);
+    const float reach = SUBPIXELS / 2.0f;
+    vint x = simd_round(band->along_x * reach), y = simd_round(band->along_y * reach);
     band->cap_x[0] -= x;
     band->cap_y[0] -= y;
     band->cap_x[1] += x;

@@ -18,7 +18,8 @@ struct recording {
 static struct recording record_stderr(void)
 {
     struct recording recording = {tmpfile(), dup(STDERR_FILENO)};
-    assert_non_null(recording.file);
+    if (!recording.file || recording.usual_stderr < 0)
+        gpu_fail("cannot record stderr");
     dup2(fileno(recording.file), STDERR_FILENO);
     return recording;
 }

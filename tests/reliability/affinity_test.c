@@ -15,8 +15,10 @@
 typedef cpu_set_t cpu_mask[POSSIBLE_CPUS / CPU_SETSIZE];
 
 /* The driver calls this one, which refuses a short mask as the kernel of a large machine does. */
-__attribute__((visibility("default"))) int sched_getaffinity(pid_t thread, size_t bytes,
-                                                             cpu_set_t *cpus)
+__attribute__((visibility("default"))) int
+get_large_mask(pid_t thread, size_t bytes, cpu_set_t *cpus) __asm__("sched_getaffinity");
+
+int get_large_mask(pid_t thread, size_t bytes, cpu_set_t *cpus)
 {
     if (bytes < sizeof(cpu_mask)) {
         errno = EINVAL;
@@ -29,7 +31,7 @@ __attribute__((visibility("default"))) int sched_getaffinity(pid_t thread, size_
 static int cpu_count_of(pid_t thread)
 {
     cpu_mask cpus;
-    return sched_getaffinity(thread, sizeof(cpus), cpus) ? -1 : CPU_COUNT_S(sizeof(cpus), cpus);
+    return get_large_mask(thread, sizeof(cpus), cpus) ? -1 : CPU_COUNT_S(sizeof(cpus), cpus);
 }
 
 static void *create_device_on_one_cpu(void *unused)

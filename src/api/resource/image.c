@@ -148,7 +148,7 @@ void scoria_GetDeviceImageSubresourceLayout(VkDevice device,
                                             const VkDeviceImageSubresourceInfo *info,
                                             VkSubresourceLayout2 *answer)
 {
-    struct image_layout layout;
+    struct image_layout layout = {.layers = 1};
     answer->subresourceLayout = (VkSubresourceLayout){0};
     if (lay_out(device, info->pCreateInfo, &layout) == VK_SUCCESS)
         describe_subresource(&layout, &info->pSubresource->imageSubresource, answer);

@@ -150,7 +150,8 @@ static void inline_or_call(struct builder *b, const struct image_call *call, jit
         samples && (call->is_one_of_many || call->repeats_texture) && can_use_swatch(&code);
     code.only_swatches = code.is_filter_tap && call->is_one_of_many;
     bool is_worthwhile = !(samples && call->is_one_of_many && call->is_scattered);
-    if (is_worthwhile && can_afford(call, samples && !code.only_swatches ? SAMPLE_COST : SMALL_COST))
+    if (is_worthwhile &&
+        can_afford(call, samples && !code.only_swatches ? SAMPLE_COST : SMALL_COST))
         inline_with_fallback(&code, call, results);
     else
         call_function(b, call, results);
