@@ -73,13 +73,24 @@ def capability_checks(registry: Registry, capability: dict[str, Any]) -> list[st
     return lines
 
 
+def choice_checks(alternatives: dict[str, list[str]]) -> list[str]:
+    """Any one of the capabilities will do."""
+    lines = ["{", "uint32_t unmet_before = unmet_count;", "bool is_met = false;"]
+    for checks in alternatives.values():
+        lines += [*checks, "is_met |= unmet_count == unmet_before;", "unmet_count = unmet_before;"]
+    return [*lines, f'check(is_met, "{" or ".join(alternatives)}");', "}"]
+
+
 def profile_test(registry: Registry, document: dict[str, Any], name: str) -> list[str]:
     profile = document["profiles"][name]
     lines = [f"static void meets_{name}(void **state)", "{",
              *(f"meets_{base}(state);" for base in profile.get("profiles", [])),
              f"has_version({profile['api-version'].replace('.', ', ')});"]
-    for capability in profile["capabilities"]:
-        lines += capability_checks(registry, dict(document["capabilities"][capability]))
+    for entry in profile["capabilities"]:
+        names = entry if isinstance(entry, list) else [entry]
+        checks = {each: capability_checks(registry, dict(document["capabilities"][each]))
+                  for each in names}
+        lines += choice_checks(checks) if isinstance(entry, list) else checks[entry]
     return [*lines, "conclude(state);", "}"]
 
 

@@ -38,6 +38,15 @@ class Support:
         named = [registry.extensions[name] for name in declared["extensions"]]
         self.extensions = [e for e in named if window_system(e) in ("", *platforms)]
         self.interfaces = self.versions + self.extensions
+        self._keep_names_of_commands()
+
+    def _keep_names_of_commands(self) -> None:
+        """A newer registry may make a command the alias of one that the driver does not have."""
+        offered = self.commands()
+        stand_ins: dict[str, str] = {}
+        for command in (self.registry.commands[name] for name in offered):
+            if command.canonical_name not in offered:
+                command.canonical_name = stand_ins.setdefault(command.canonical_name, command.name)
 
     def is_met(self, depends: str) -> bool:
         """Evaluates a dependency expression, whose operators apply from left to right."""

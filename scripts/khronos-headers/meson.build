@@ -30,7 +30,8 @@ foreach name, package : {'Vulkan-Headers': 'vulkan', 'SPIRV-Headers': 'SPIRV-Hea
   candidates = [meson.project_source_root() / named[name]]
   if named[name] == ''
     system = dependency(package, method: 'pkg-config', required: false)
-    candidates = [system.found() ? system.get_variable('prefix') : '/usr', unpacked_prefix]
+    includes = system.found() ? system.get_variable('includedir') : '/usr/include'
+    candidates = [fs.parent(includes), unpacked_prefix]
   endif
   foreach prefix : candidates
     header = prefix / 'include' / probes[name][0]

@@ -5,6 +5,7 @@ foreach name : ['all.comp', 'all.frag', 'all.geom', 'all.tesc', 'all.tese', 'all
     input: 'shaders' / name,
     output: name + '.spv',
     command: [glslang_command, '--quiet', '--target-env', 'vulkan1.3', '-o', '@OUTPUT@', '@INPUT@'],
+    build_by_default: true,
   )
 endforeach
 
