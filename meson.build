@@ -23,6 +23,8 @@ add_project_arguments(
   '-fno-strict-aliasing',
   cc.get_supported_arguments(
     '-Wshadow', '-Wmissing-prototypes', '-Wstrict-prototypes', '-Wvla', '-Wno-psabi',
+    # Keys are hashed whole, and from version 15 on GCC's initialisers leave padding unset.
+    '-fzero-init-padding-bits=all',
     '-Wno-missing-field-initializers',
   ),
   language: 'c',

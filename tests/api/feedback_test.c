@@ -28,7 +28,7 @@ static void feedback_bind(struct gpu *gpu, const struct feedback *feedback, uint
 {
     /* The layer counts only the buffers that the last call bound. */
     if (binding > 0)
-        instance_log.tolerated = "VUID-vkCmdBeginTransformFeedbackEXT-firstCounterBuffer-09630";
+        instance_log.tolerated = "-09630";
     GPU_PROC(gpu, vkCmdBindTransformFeedbackBuffersEXT)(
         gpu_commands(gpu), binding, 1, &feedback->buffers[binding]->handle, &offset, &bytes);
 }

@@ -247,6 +247,7 @@ static VkRenderPassBeginInfo self_dependent_pass(struct gpu *gpu)
 static void use_pass(VkGraphicsPipelineCreateInfo *info, void *pass)
 {
     info->renderPass = pass;
+    info->pNext = NULL;
 }
 
 /* The first vertex of each draw reads what the last vertex of the one before wrote. */

@@ -53,9 +53,11 @@ static void assert_flat(struct footprint early, struct footprint late, int64_t s
     assert_true(late.mappings <= early.mappings + 16);
 }
 
+/* On a busy machine code can seem hot in any cycle, and LLVM's first tuning allocates for good. */
 static void loading_drawing_and_unloading_leaves_nothing(void **state)
 {
     (void)state;
+    setenv("SCORIA_DEBUG", "quick", true);
     struct footprint early = {0};
     for (uint32_t cycle = 1; cycle <= LOAD_CYCLES; cycle++) {
         struct gpu *gpu = workload_gpu_create_unloadable();
