@@ -32,7 +32,7 @@ static const char material_fragment[] = R"(
 static const char foliage_fragment[] = R"(
     layout(binding = 4) uniform sampler2D leaf_map;
     void main() {
-        if (texture(leaf_map, uv * tint.a + tint.rg * 9).r < 0.6)
+        if (texture(leaf_map, uv * tint.a + tint.rg * 9).r < 0.602)
             discard;
         vec2 at = uv * tint.a;
         result = vec4(sqrt((shade(at) + shade(at * 0.5) + shade(at.yx * 0.7)) * tint.rgb / 3), 1);
@@ -105,7 +105,10 @@ static void create_overdraw(struct frame *frame)
 static void create_foliage(struct frame *frame)
 {
     struct graphics_info info = wall_info(frame);
-    info.bindings[4] = texture_binding(frame->gpu, 256, height_pattern);
+    /* Unfiltered, since drivers round a filter differently, which would move the leaves' edges. */
+    info.bindings[4] =
+        sampled_image(texture_create(frame->gpu, VK_FORMAT_R8G8B8A8_UNORM, 256, height_pattern),
+                      sampler_create(frame->gpu, (VkSamplerCreateInfo){0}));
     info.fragment = gpu_format(frame->gpu, "%s%s", material_prelude, foliage_fragment);
     add_walls(frame, &info, LAYER_COUNT);
 }
