@@ -115,9 +115,12 @@ static void bind_indices(struct assembler *assembler, const struct draw_state *s
 void assembler_start(struct assembler *assembler, const struct draw_state *state,
                      const struct draw_range *range)
 {
-    struct topology topology = topology_of(state->assembly);
+    /* The workgroups of a mesh draw are cut as points would be. */
+    static const struct assembly_state workgroups = {VK_PRIMITIVE_TOPOLOGY_POINT_LIST};
+    const struct assembly_state *assembly = range->is_mesh ? &workgroups : state->assembly;
+    struct topology topology = topology_of(assembly);
     *assembler = (struct assembler){
-        .topology = state->assembly->topology,
+        .topology = assembly->topology,
         .corner_count = topology.corner_count,
         .step = topology.step,
         .provoking_last = state->raster->provoking_vertex_last,

@@ -61,8 +61,7 @@ static inline struct slot_reader list_slot(const struct primitive_list *list,
                                            const struct pre_raster_code *code, enum io_slot slot)
 {
     size_t offset_bytes = code->output->words[slot] * sizeof(uint32_t);
-    if (code->geometry_shader.passthrough &&
-        !io_set_has(&code->geometry_shader.passed_through, slot)) {
+    if (io_set_has(&code->per_primitive, slot)) {
         const uint32_t *flat = list->flat_offsets;
         return (struct slot_reader){list->flat_records + offset_bytes, {flat, flat, flat}};
     }

@@ -81,6 +81,7 @@ void geometry_worker_destroy(struct geometry_worker *worker)
     scratch_finish(&worker->tessellation.records);
     scratch_finish(&worker->emitted_records);
     scratch_finish(&worker->frame);
+    scratch_finish(&worker->output_rows);
     arena_finish(&worker->arena);
     pages_unmap(worker, sizeof(*worker));
 }
@@ -90,19 +91,22 @@ bool geometry_can_be_cut(const struct draw *draw)
     VkPrimitiveTopology topology = draw->state->assembly->topology;
     bool is_line_strip = topology == VK_PRIMITIVE_TOPOLOGY_LINE_STRIP ||
                          topology == VK_PRIMITIVE_TOPOLOGY_LINE_STRIP_WITH_ADJACENCY;
-    return !(is_line_strip && draw->setup && draw->setup->stipples);
+    return draw->range.is_mesh || !(is_line_strip && draw->setup && draw->setup->stipples);
 }
 
-static bool enter_draw(struct geometry_worker *worker, const struct draw *draw)
+static void enter_draw(struct geometry_worker *worker, const struct draw *draw)
 {
-    const struct pre_raster_code *code = draw->state->pre_raster;
     worker->draw = draw;
-    worker->code = code;
+    worker->code = draw->state->pre_raster;
     worker->context.resources = draw->state->resources;
     worker->context.view_index = draw->view_index;
     if (draw->counters)
         memset(worker->counts, 0, sizeof(worker->counts));
+}
 
+static bool reserve_vertex_stages(struct geometry_worker *worker)
+{
+    const struct pre_raster_code *code = worker->code;
     /* One stage runs at a time, so they share a frame. */
     uint32_t frame_bytes =
         MAX(MAX(code->vertex.frame_bytes, code->geometry_shader.frame_bytes),
@@ -110,6 +114,7 @@ static bool enter_draw(struct geometry_worker *worker, const struct draw *draw)
     if (!scratch_reserve(&worker->frame, frame_bytes))
         return false;
     worker->context.frame = worker->frame.data;
+
     return reserve_vertex_batch(worker) &&
            (!code->tessellation.evaluation || reserve_tessellation(worker)) &&
            (!code->geometry_shader.function ||
@@ -125,10 +130,10 @@ static void add_to_counters(const struct geometry_worker *worker)
     }
 }
 
-bool geometry_run(struct geometry_worker *worker, const struct draw *draw,
-                  struct assembler *assembler, uint64_t max_count)
+static bool run_vertex_stages(struct geometry_worker *worker, struct assembler *assembler,
+                              uint64_t max_count)
 {
-    if (!enter_draw(worker, draw))
+    if (!reserve_vertex_stages(worker))
         return false;
     const struct primitive_list *batch = &worker->vertices.list;
     for (; max_count && !assembler_is_done(assembler); max_count -= batch->count) {
@@ -138,7 +143,17 @@ bool geometry_run(struct geometry_worker *worker, const struct draw *draw,
         else
             FOR_ISA(worker->isa, run_geometry_shader)(worker, batch);
     }
+    return true;
+}
+
+bool geometry_run(struct geometry_worker *worker, const struct draw *draw,
+                  struct assembler *assembler, uint64_t max_count)
+{
+    enter_draw(worker, draw);
+    bool has_run = draw->range.is_mesh
+                       ? FOR_ISA(worker->isa, run_mesh_workgroups)(worker, assembler, max_count)
+                       : run_vertex_stages(worker, assembler, max_count);
     if (draw->counters)
         add_to_counters(worker);
-    return true;
+    return has_run;
 }

@@ -3,6 +3,7 @@
  * records. Each stage fills its own list and passes it on whenever it is full:
  *
  *     vertex batch -> [tessellation] -> [geometry shader] -> output -> [outline] -> clip -> bins
+ *                                                 mesh -> output
  */
 #pragma once
 
@@ -50,7 +51,7 @@ struct tessellation_batch {
 struct geometry_worker {
     struct vertex_batch vertices;
     struct tessellation_batch tessellation;
-    struct scratch emitted_records, frame;
+    struct scratch emitted_records, frame, output_rows;
     struct primitive_list emitted, broadcast, outlined;
     struct primitive_list routes; /* only its IDs, layers and viewports */
     struct arena arena;           /* the lists' arrays */
@@ -71,6 +72,10 @@ void run_tessellation(struct geometry_worker *worker, const struct primitive_lis
 /* Runs the geometry shader, if there is one, and what follows it. */
 DECLARE_FOR_EACH_ISA(void, run_geometry_shader, struct geometry_worker *worker,
                      const struct primitive_list *input);
+/* Runs up to `max_count` workgroups of a mesh draw, and what follows. False if memory runs out. */
+DECLARE_FOR_EACH_ISA(bool, run_mesh_workgroups, struct geometry_worker *worker,
+                     struct assembler *assembler, uint64_t max_count);
+
 /* Takes the last stage's primitives. */
 void output_primitives(struct geometry_worker *worker, const struct primitive_list *list,
                        uint32_t stream);

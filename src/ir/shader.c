@@ -10,15 +10,6 @@ const struct ir_op_info ir_op_info[IR_OP_COUNT] = {
 #undef X
 };
 
-const char *shader_stage_name(enum shader_stage stage)
-{
-    static const char *const names[] = {
-        "vertex",  "tessellation control", "tessellation evaluation", "geometry", "fragment",
-        "compute",
-    };
-    return names[stage];
-}
-
 struct ir_shader *ir_shader_create(enum shader_stage stage)
 {
     struct ir_shader *shader = calloc(1, sizeof(*shader));

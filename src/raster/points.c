@@ -7,10 +7,10 @@ static vfloat point_sizes(const struct primitive_group *group)
     uint32_t word = group->draw->setup->layout->words[IO_POINT_SIZE];
     if (word == NO_WORD)
         return simd_float(1);
-    /* A passthrough shader has the size in its own record. */
-    const uint32_t *offsets =
-        list->flat_records == list->vertices ? list->corners[0] : list->flat_offsets;
-    vfloat size = simd_gather(list->flat_records + word * sizeof(float), offsets + group->first);
+    bool is_own = io_set_has(&group->draw->state->pre_raster->per_primitive, IO_POINT_SIZE);
+    const uint8_t *records = is_own ? list->flat_records : list->vertices;
+    const uint32_t *offsets = is_own ? list->flat_offsets : list->corners[0];
+    vfloat size = simd_gather(records + word * sizeof(float), offsets + group->first);
     return simd_min_float(simd_max_float(size, simd_float(0)), simd_float(MAX_POINT_SIZE));
 }
 

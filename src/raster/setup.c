@@ -27,14 +27,37 @@ static float depth_unit(VkFormat format, const struct depth_bias *bias)
     }
 }
 
+/* A pixel touches a shape if its centre is in one that is half a pixel larger all round. */
+static int32_t conservative_growth(const struct raster_state *raster)
+{
+    if (raster->conservative_mode == VK_CONSERVATIVE_RASTERIZATION_MODE_UNDERESTIMATE_EXT)
+        return -SUBPIXELS / 2;
+    if (raster->conservative_mode != VK_CONSERVATIVE_RASTERIZATION_MODE_OVERESTIMATE_EXT)
+        return 0;
+    float extra = fminf(fmaxf(raster->extra_overestimation, 0), MAX_EXTRA_OVERESTIMATION);
+    return SUBPIXELS / 2 + OVERESTIMATION_SUBPIXELS + (int32_t)lroundf(extra * SUBPIXELS);
+}
+
+static bool has_inputs_of_set_up(const struct vertex_layout *layout)
+{
+    for (uint32_t slot = IO_BARYCENTRICS; slot <= IO_EDGE_PLANES; slot++) {
+        if (layout->words[slot] != NO_WORD)
+            return true;
+    }
+    return layout->raw_vec4s;
+}
+
 static void place_samples(struct raster_setup *setup)
 {
-    bool whole_pixels = setup->corner_count == 2 && line_covers_whole_pixels(&setup->state->line);
+    bool whole_pixels = setup->growth ||
+                        (setup->corner_count == 2 && line_covers_whole_pixels(&setup->state->line));
+    struct sample_locations locations = whole_pixels
+                                            ? (struct sample_locations){0x88888888, 0x88888888}
+                                            : sample_locations_of(setup->state);
     setup->least_sample_offset = SUBPIXELS;
     for (uint32_t i = 0; i < setup->samples; i++) {
-        struct sample_location location =
-            whole_pixels ? sample_location(1, 0) : sample_location(setup->samples, i);
-        int32_t x = location.x * SUBPIXELS / 16, y = location.y * SUBPIXELS / 16;
+        int32_t x = (int32_t)(locations.x >> 4 * i & 15) * SUBPIXELS / 16;
+        int32_t y = (int32_t)(locations.y >> 4 * i & 15) * SUBPIXELS / 16;
         setup->sample_x[i] = x;
         setup->sample_y[i] = y;
         setup->least_sample_offset = MIN(setup->least_sample_offset, MIN(x, y));
@@ -125,6 +148,8 @@ void raster_setup_init(struct raster_setup *setup, const struct draw_state *stat
                            : raster->depth_clip == DEPTH_CLIP_ON,
         .biases_depth = raster->depth_bias_enable && corner_count == 3,
         .reads_inputs = state->fragment->reads_inputs,
+        .adds_inputs = has_inputs_of_set_up(state->pre_raster->output),
+        .growth = conservative_growth(raster),
         .near_plane = raster->depth_negative_one_to_one ? -1.0f : 0.0f,
         .depth_unit = depth_unit(depth_format, &raster->depth_bias),
         .primitive_bytes =

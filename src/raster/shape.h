@@ -7,7 +7,6 @@
 
 #include "scoria/raster/raster.h"
 
-#define MAX_OWN_EDGES 4
 /* The scissor adds an edge where it cuts. */
 #define MAX_SHAPE_EDGES (MAX_OWN_EDGES + 4)
 

@@ -74,14 +74,39 @@ static uint32_t cover_stamps(struct shape_group *shapes, const struct raster_set
     return simd_bits(any != 0);
 }
 
+/*
+ * The grown edges of a sharp corner meet far away, so the shape's own bounds cut it as a scissor
+ * does. That takes bounds which reach past the scissor on every side.
+ */
+static void make_conservative(struct shape_group *shapes, const struct raster_setup *setup,
+                              vint scissor[4])
+{
+    for (uint32_t i = 0; i < shape_edge_count(setup); i++)
+        shapes->edges[i] = edge_grown(shapes->edges[i], setup->growth);
+    const int32_t before = SUBPIXELS / 2 - 1 - setup->growth, after = setup->growth - SUBPIXELS / 2;
+    scissor[0] = simd_max(scissor[0], (shapes->min_x + before) >> SUBPIXEL_BITS);
+    scissor[1] = simd_max(scissor[1], (shapes->min_y + before) >> SUBPIXEL_BITS);
+    scissor[2] = simd_min(scissor[2], (shapes->max_x + after) >> SUBPIXEL_BITS);
+    scissor[3] = simd_min(scissor[3], (shapes->max_y + after) >> SUBPIXEL_BITS);
+
+    const int32_t margin = setup->growth + 2 * SUBPIXELS;
+    shapes->min_x -= margin;
+    shapes->min_y -= margin;
+    shapes->max_x += margin;
+    shapes->max_y += margin;
+}
+
 uint32_t shapes_cull(struct shape_group *shapes, const struct primitive_group *group,
                      uint32_t lanes)
 {
     const struct raster_setup *setup = group->draw->setup;
     vfloat loaded[4];
     group_load_viewport(group, offsetof(struct viewport_transform, scissor), loaded);
-    vint left = (vint)loaded[0], top = (vint)loaded[1];
-    vint right = (vint)loaded[2], bottom = (vint)loaded[3];
+    memcpy(shapes->scissor, loaded, sizeof(loaded));
+    if (UNLIKELY(setup->growth))
+        make_conservative(shapes, setup, shapes->scissor);
+    vint left = shapes->scissor[0], top = shapes->scissor[1];
+    vint right = shapes->scissor[2], bottom = shapes->scissor[3];
 
     /* The pixels with a sample inside the bounds. The fill rule leaves out the far sides. */
     int32_t before = SUBPIXELS - 1 - setup->greatest_sample_offset;
@@ -101,7 +126,6 @@ uint32_t shapes_cull(struct shape_group *shapes, const struct primitive_group *g
     shapes->box[1] = min_y;
     shapes->box[2] = max_x;
     shapes->box[3] = max_y;
-    memcpy(shapes->scissor, loaded, sizeof(loaded));
     /* The origin ignores the scissor, so that a scissor never changes a pixel's value. */
     shapes->origin_x = simd_max(min_x, simd_int(0)) & ~1;
     shapes->origin_y = simd_max(min_y, simd_int(0)) & ~1;

@@ -45,6 +45,11 @@ uint32_t shapes_cull(struct shape_group *shapes, const struct primitive_group *g
 void shapes_bin(struct binner *binner, const struct shape_group *shapes,
                 const struct primitive_group *group, uint32_t lanes);
 
+#define shape_add_inputs THIS_ISA(shape_add_inputs)
+/* Completes one lane's primitive, if the set-up `adds_inputs`. */
+void shape_add_inputs(struct primitive *primitive, const struct shape_group *shapes,
+                      const struct primitive_group *group, uint32_t lane);
+
 static inline uint32_t shape_edge_count(const struct raster_setup *setup)
 {
     return setup->corner_count == 3 ? 3 : 4;
@@ -94,6 +99,14 @@ static ALWAYS_INLINE struct edge_group edge_along(vint x, vint y, vint dx, vint 
 static ALWAYS_INLINE vint fill_rule_bias(const struct edge_group *edge)
 {
     return (edge->a < 0) | ((edge->a == 0) & (edge->b < 0));
+}
+
+/* Moves the edge outwards by `subpixels` along both axes. */
+static ALWAYS_INLINE struct edge_group edge_grown(struct edge_group edge, int32_t subpixels)
+{
+    edge.x -= simd_negate_if(edge.a < 0, simd_int(subpixels));
+    edge.y -= simd_negate_if(edge.b < 0, simd_int(subpixels));
+    return edge;
 }
 
 /* The specification's o = m * slopeFactor + r * constantFactor, clamped. */

@@ -19,6 +19,7 @@ struct lane_data {
     vfloat header[HEADER_VEC4S][4]; /* transposed */
     vint layers, bins, positions, crossings;
     uint32_t primitive_bytes;
+    const struct shape_group *shapes;
 };
 
 static ALWAYS_INLINE void pack_plane(vfloat rows[4], const struct plane_group *plane,
@@ -48,6 +49,7 @@ static void prepare_lanes(struct lane_data *data, const struct bin_grid *grid,
                           const struct shape_group *shapes, const struct primitive_group *group)
 {
     pack_headers(data, shapes, group);
+    data->shapes = shapes;
     data->primitive_bytes = group->draw->setup->primitive_bytes;
     vint x = shapes->origin_x, y = shapes->origin_y;
     vint column = x >> TILE_SIZE_LOG2, row = y >> TILE_SIZE_LOG2;
@@ -134,6 +136,10 @@ static uint32_t write_primitives(struct binner *binner, const struct lane_data *
     }
     if (setup->layout->flat_vec4s)
         write_flat_inputs(record, group, lanes);
+    for_each_bit(lane, setup->adds_inputs ? lanes : 0) {
+        shape_add_inputs((struct primitive *)record, data->shapes, group, lane);
+        record += setup->primitive_bytes;
+    }
     return first;
 }
 
@@ -219,7 +225,7 @@ static void bin_large(struct binner *binner, const struct shape_group *shapes,
     uint32_t edge_count = shape_edge_count(setup);
     vint biases[MAX_OWN_EDGES];
     for (uint32_t i = 0; i < edge_count; i++)
-        biases[i] = fill_rule_bias(&shapes->edges[i]);
+        biases[i] = setup->growth ? simd_int(0) : fill_rule_bias(&shapes->edges[i]);
 
     for_each_bit(lane, lanes) {
         struct shape shape;

@@ -22,6 +22,7 @@ static void enter_tile(struct tile_rasterizer *rasterizer, const struct tile *ti
             (struct tile_target){target->base, (uint32_t)target->row_pitch, target->sample_pitch};
     }
     rasterizer->draw = NULL;
+    rasterizer->tile = tile;
 }
 
 static void clear_part_of_tile(const struct tile *tile, const struct attachment_clear *clear)

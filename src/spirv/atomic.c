@@ -120,7 +120,7 @@ static void control_barrier(struct translator *t)
     enum shader_stage stage = t->shader->stage;
     order_memory(t, 1, ANY_ORDER);
     if (spv_constant(t, spv_word(t, 0)) == SpvScopeWorkgroup &&
-        (stage == STAGE_COMPUTE || stage == STAGE_TESS_CONTROL))
+        (stage_has_workgroups(stage) || stage == STAGE_TESS_CONTROL))
         add_plain(t, IR_BARRIER, IR_VOID);
 }
 

@@ -200,3 +200,57 @@ void spv_report_emit(struct translator *t)
     add_check(t, (struct check){NULL, "EmitVertex", "vertex", "at most", count,
                                 int32(t, t->shader->modes.output_vertices)});
 }
+
+static void check_at_most(struct translator *t, const char *access, const char *quantity,
+                          struct ir_instr *value, uint32_t most)
+{
+    add_check(t, (struct check){NULL, access, quantity, "at most", value, int32(t, most),
+                                binary(t, IR_ULT, int32(t, most), value)});
+}
+
+void spv_report_mesh_counts(struct translator *t)
+{
+    if (!t->source->reports_bounds)
+        return;
+    const struct ir_modes *modes = &t->shader->modes;
+    check_at_most(t, "SetMeshOutputs", "vertex count", spv_int32(t, 0), modes->output_vertices);
+    check_at_most(t, "SetMeshOutputs", "primitive count", spv_int32(t, 1),
+                  modes->output_primitives);
+}
+
+void spv_report_launch(struct translator *t)
+{
+    if (!t->source->reports_bounds)
+        return;
+    struct ir_instr *total = ir_const(&t->b, IR_I64, 1);
+    for (uint32_t axis = 0; axis < 3; axis++) {
+        struct ir_instr *size = spv_int32(t, axis);
+        check_at_most(t, "EmitMeshTasks", "size", size, MAX_LAUNCH_SIZE);
+        total = binary(t, IR_IMUL, total,
+                       convert(t, IR_U2U, IR_I64, with_int(t, IR_UMIN, size, MAX_LAUNCH_SIZE)));
+    }
+    total = convert(t, IR_U2U, IR_I32, with_int(t, IR_UMIN, total, UINT32_MAX));
+    check_at_most(t, "EmitMeshTasks", "total", total, MAX_LAUNCH_WORKGROUPS);
+}
+
+/* What OpSetMeshOutputsEXT has said: the count of vertices (0) or primitives (1). */
+static struct ir_instr *mesh_count(struct translator *t, uint32_t which)
+{
+    union ir_immediate imm = {.io.slot = IO_WORKGROUP_RESULTS + which};
+    return ir_add(&t->b, IR_LOAD_OUTPUT, IR_I32, imm, 1, (struct ir_instr *[]){int32(t, 0)});
+}
+
+void spv_report_mesh_output(struct translator *t, const struct io_cell *cell,
+                            struct ir_instr *element, struct ir_instr *value)
+{
+    if (!t->source->reports_bounds || t->shader->stage != STAGE_MESH || !element)
+        return;
+    bool per_primitive = cell->output.per_primitive;
+    add_check(t, (struct check){NULL, "write", per_primitive ? "primitive" : "vertex",
+                                per_primitive ? "primitives" : "vertices", element,
+                                mesh_count(t, per_primitive)});
+    if (cell->slot >= IO_PRIMITIVE_INDICES && cell->slot < IO_CULL_PRIMITIVE &&
+        value->type == IR_I32)
+        add_check(t,
+                  (struct check){NULL, NULL, "vertex index", "vertices", value, mesh_count(t, 0)});
+}

@@ -17,3 +17,11 @@ void spv_report_descriptor_index(struct translator *t, const struct variable *va
 void spv_report_image(struct translator *t, struct image_op op, struct ir_instr *const *operands,
                       uint32_t coordinate_count);
 void spv_report_emit(struct translator *t);
+
+/* These two check the operands of the current OpSetMeshOutputsEXT or OpEmitMeshTasksEXT. */
+void spv_report_mesh_counts(struct translator *t);
+void spv_report_launch(struct translator *t);
+/* For each cell that any shader writes to an output. `element` is its vertex or primitive. */
+struct io_cell;
+void spv_report_mesh_output(struct translator *t, const struct io_cell *cell,
+                            struct ir_instr *element, struct ir_instr *value);

@@ -7,10 +7,12 @@
 #define EVALUATION (1U << STAGE_TESS_EVALUATION)
 #define GEOMETRY (1U << STAGE_GEOMETRY)
 #define FRAGMENT (1U << STAGE_FRAGMENT)
-#define COMPUTE (1U << STAGE_COMPUTE)
+#define TASK (1U << STAGE_TASK)
+#define MESH (1U << STAGE_MESH)
+#define WORKGROUPS (TASK | MESH | 1U << STAGE_COMPUTE)
 #define AFTER_VERTEX (CONTROL | EVALUATION | GEOMETRY)
-#define PRE_RASTER (VERTEX | AFTER_VERTEX)
-#define GRAPHICS (PRE_RASTER | FRAGMENT)
+#define PRE_RASTER (VERTEX | AFTER_VERTEX | MESH)
+#define GRAPHICS (PRE_RASTER | TASK | FRAGMENT)
 
 static const struct {
     SpvBuiltIn builtin;
@@ -29,7 +31,13 @@ static const struct {
     {SpvBuiltInLayer, IO_LAYER, 1, 0, PRE_RASTER},
     {SpvBuiltInViewportIndex, IO_VIEWPORT_INDEX, 1, 0, PRE_RASTER},
     {SpvBuiltInViewportMaskNV, IO_VIEWPORT_MASK, 1, 0, PRE_RASTER},
-    {SpvBuiltInPrimitiveId, IO_PRIMITIVE_ID, 1, 0, GEOMETRY},
+    {SpvBuiltInPrimitiveId, IO_PRIMITIVE_ID, 1, 0, GEOMETRY | MESH},
+    {SpvBuiltInPrimitivePointIndicesEXT, IO_PRIMITIVE_INDICES, 1, 0, MESH},
+    {SpvBuiltInPrimitiveLineIndicesEXT, IO_PRIMITIVE_INDICES, 2, 0, MESH},
+    {SpvBuiltInPrimitiveTriangleIndicesEXT, IO_PRIMITIVE_INDICES, 3, 0, MESH},
+    {SpvBuiltInCullPrimitiveEXT, IO_CULL_PRIMITIVE, 1, 0, MESH},
+    {SpvBuiltInBaryCoordKHR, IO_BARYCENTRICS, 3, FRAGMENT, 0},
+    {SpvBuiltInBaryCoordNoPerspKHR, IO_LINEAR_BARYCENTRICS, 3, FRAGMENT, 0},
     {SpvBuiltInFragDepth, IO_FRAG_DEPTH, 1, 0, FRAGMENT},
     {SpvBuiltInFragStencilRefEXT, IO_STENCIL_REFERENCE, 1, 0, FRAGMENT},
     {SpvBuiltInSampleMask, IO_SAMPLE_MASK, 1, 0, FRAGMENT},
@@ -41,13 +49,13 @@ static const struct {
     uint32_t components;
     uint32_t stages;
 } system_builtins[] = {
-    {SpvBuiltInSubgroupLocalInvocationId, IR_SYSTEM_LANE_INDEX, 1, GRAPHICS | COMPUTE},
+    {SpvBuiltInSubgroupLocalInvocationId, IR_SYSTEM_LANE_INDEX, 1, UINT32_MAX},
     {SpvBuiltInViewIndex, IR_SYSTEM_VIEW_INDEX, 1, GRAPHICS},
     {SpvBuiltInVertexIndex, IR_SYSTEM_VERTEX_INDEX, 1, VERTEX},
     {SpvBuiltInInstanceIndex, IR_SYSTEM_INSTANCE_INDEX, 1, VERTEX},
     {SpvBuiltInBaseVertex, IR_SYSTEM_BASE_VERTEX, 1, VERTEX},
     {SpvBuiltInBaseInstance, IR_SYSTEM_BASE_INSTANCE, 1, VERTEX},
-    {SpvBuiltInDrawIndex, IR_SYSTEM_DRAW_INDEX, 1, VERTEX},
+    {SpvBuiltInDrawIndex, IR_SYSTEM_DRAW_INDEX, 1, VERTEX | TASK | MESH},
     {SpvBuiltInPrimitiveId, IR_SYSTEM_PRIMITIVE_ID, 1, AFTER_VERTEX | FRAGMENT},
     {SpvBuiltInPatchVertices, IR_SYSTEM_PATCH_VERTICES, 1, CONTROL | EVALUATION},
     {SpvBuiltInInvocationId, IR_SYSTEM_CONTROL_POINT_ID, 1, CONTROL},
@@ -61,9 +69,10 @@ static const struct {
     {SpvBuiltInSampleId, IR_SYSTEM_SAMPLE_ID, 1, FRAGMENT},
     {SpvBuiltInSamplePosition, IR_SYSTEM_SAMPLE_POSITION, 2, FRAGMENT},
     {SpvBuiltInSampleMask, IR_SYSTEM_SAMPLE_MASK, 1, FRAGMENT},
-    {SpvBuiltInWorkgroupId, IR_SYSTEM_WORKGROUP_ID, 3, COMPUTE},
-    {SpvBuiltInNumWorkgroups, IR_SYSTEM_WORKGROUP_COUNT, 3, COMPUTE},
-    {SpvBuiltInSubgroupId, IR_SYSTEM_SUBGROUP_ID, 1, COMPUTE},
+    {SpvBuiltInFullyCoveredEXT, IR_SYSTEM_FULLY_COVERED, 1, FRAGMENT},
+    {SpvBuiltInWorkgroupId, IR_SYSTEM_WORKGROUP_ID, 3, WORKGROUPS},
+    {SpvBuiltInNumWorkgroups, IR_SYSTEM_WORKGROUP_COUNT, 3, WORKGROUPS},
+    {SpvBuiltInSubgroupId, IR_SYSTEM_SUBGROUP_ID, 1, WORKGROUPS},
 };
 
 static bool stage_is_in(const struct translator *t, uint32_t stages)
@@ -154,11 +163,11 @@ static struct ir_instr *local_index(struct translator *t)
     return index;
 }
 
-static struct ir_instr *load_compute_builtin(struct translator *t, const struct io_cell *cell)
+static struct ir_instr *load_workgroup_builtin(struct translator *t, const struct io_cell *cell)
 {
     const uint32_t *size = t->shader->modes.local_size;
     uint32_t axis = cell->component;
-    if (t->shader->stage != STAGE_COMPUTE || axis >= 3)
+    if (!stage_is_in(t, WORKGROUPS) || axis >= 3)
         return NULL;
     switch (cell->builtin) {
     case SpvBuiltInWorkgroupSize:
@@ -196,7 +205,7 @@ static struct ir_instr *load_derived_builtin(struct translator *t, const struct 
     case SpvBuiltInHelperInvocation:
         return stage_is_in(t, FRAGMENT) ? add_plain(t, IR_IS_HELPER, IR_BOOL) : NULL;
     default:
-        return is_past_end_of_mask(cell) ? int32(t, 0) : load_compute_builtin(t, cell);
+        return is_past_end_of_mask(cell) ? int32(t, 0) : load_workgroup_builtin(t, cell);
     }
 }
 

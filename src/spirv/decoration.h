@@ -32,6 +32,8 @@
     X(CENTROID, Centroid)              \
     X(SAMPLE, Sample)                  \
     X(PATCH, Patch)                    \
+    X(PER_PRIMITIVE, PerPrimitiveEXT)  \
+    X(PER_VERTEX, PerVertexKHR)        \
     X(INVARIANT, Invariant)            \
     X(NO_CONTRACTION, NoContraction)   \
     X(PASSTHROUGH, PassthroughNV)      \

@@ -4,12 +4,9 @@
 static void declare_entry_point(struct translator *t)
 {
     static const SpvExecutionModel models[] = {
-        [STAGE_VERTEX] = SpvExecutionModelVertex,
-        [STAGE_TESS_CONTROL] = SpvExecutionModelTessellationControl,
-        [STAGE_TESS_EVALUATION] = SpvExecutionModelTessellationEvaluation,
-        [STAGE_GEOMETRY] = SpvExecutionModelGeometry,
-        [STAGE_FRAGMENT] = SpvExecutionModelFragment,
-        [STAGE_COMPUTE] = SpvExecutionModelGLCompute,
+#define X(name, words, bit, model, bind_point) SpvExecutionModel##model,
+        SHADER_STAGES(X)
+#undef X
     };
     uint32_t operand = 2;
     const char *name = spv_string(t, &operand);
@@ -55,28 +52,18 @@ static bool set_tessellation_mode(struct tessellation_modes *modes, SpvExecution
     }
 }
 
-static bool set_primitive_mode(struct ir_modes *modes, SpvExecutionMode mode)
+static bool set_input_primitive(struct ir_modes *modes, SpvExecutionMode mode)
 {
-    static const struct {
-        uint8_t input_vertices, output_vertices;
-    } primitives[] = {
-        [SpvExecutionModeInputPoints] = {1, 0},
-        [SpvExecutionModeInputLines] = {2, 0},
-        [SpvExecutionModeInputLinesAdjacency] = {4, 0},
-        [SpvExecutionModeTriangles] = {3, 0},
-        [SpvExecutionModeInputTrianglesAdjacency] = {6, 0},
-        [SpvExecutionModeOutputPoints] = {0, 1},
-        [SpvExecutionModeOutputLineStrip] = {0, 2},
-        [SpvExecutionModeOutputTriangleStrip] = {0, 3},
+    static const uint8_t vertices[] = {
+        [SpvExecutionModeInputPoints] = 1,
+        [SpvExecutionModeInputLines] = 2,
+        [SpvExecutionModeInputLinesAdjacency] = 4,
+        [SpvExecutionModeTriangles] = 3,
+        [SpvExecutionModeInputTrianglesAdjacency] = 6,
     };
-    if (mode >= ARRAY_LENGTH(primitives))
+    if (mode >= ARRAY_LENGTH(vertices) || !vertices[mode])
         return false;
-    if (primitives[mode].input_vertices)
-        modes->input_vertices = primitives[mode].input_vertices;
-    else if (primitives[mode].output_vertices)
-        modes->output_primitive_vertices = primitives[mode].output_vertices;
-    else
-        return false;
+    modes->input_vertices = vertices[mode];
     return true;
 }
 
@@ -89,6 +76,27 @@ static void set_mode(struct translator *t, SpvExecutionMode mode)
         break;
     case SpvExecutionModeOutputVertices:
         modes->output_vertices = spv_word(t, 2);
+        break;
+    case SpvExecutionModeOutputPrimitivesEXT:
+        modes->output_primitives = spv_word(t, 2);
+        break;
+    case SpvExecutionModeOutputPoints:
+        modes->output_primitive_vertices = 1;
+        break;
+    case SpvExecutionModeOutputLineStrip:
+    case SpvExecutionModeOutputLinesEXT:
+        modes->output_primitive_vertices = 2;
+        break;
+    case SpvExecutionModeOutputTriangleStrip:
+    case SpvExecutionModeOutputTrianglesEXT:
+        modes->output_primitive_vertices = 3;
+        break;
+    /* The strictest of these serves for all. */
+    case SpvExecutionModePixelInterlockOrderedEXT:
+    case SpvExecutionModePixelInterlockUnorderedEXT:
+    case SpvExecutionModeSampleInterlockOrderedEXT:
+    case SpvExecutionModeSampleInterlockUnorderedEXT:
+        modes->interlocks = true;
         break;
     case SpvExecutionModePostDepthCoverage:
         modes->post_depth_coverage = modes->early_fragment_tests = true;
@@ -140,7 +148,7 @@ static void set_mode(struct translator *t, SpvExecutionMode mode)
     default:
         REQUIRE(t,
                 t->shader->stage == STAGE_GEOMETRY
-                    ? set_primitive_mode(modes, mode)
+                    ? set_input_primitive(modes, mode)
                     : set_tessellation_mode(&modes->tessellation, mode),
                 "execution mode %s (%u) is not supported", spv_mode_name(mode), mode);
     }
@@ -203,6 +211,16 @@ static void finish_geometry_modes(struct translator *t)
             MAX_GEOMETRY_OUTPUT_VERTICES);
 }
 
+static void check_mesh_modes(struct translator *t)
+{
+    const struct ir_modes *modes = &t->shader->modes;
+    REQUIRE(t, modes->output_primitive_vertices, "a mesh shader must declare its output primitive");
+    REQUIRE(t,
+            modes->output_vertices <= MAX_MESH_OUTPUTS &&
+                modes->output_primitives <= MAX_MESH_OUTPUTS,
+            "OutputVertices or OutputPrimitivesEXT is over %u", MAX_MESH_OUTPUTS);
+}
+
 void spv_finish_modes(struct translator *t)
 {
     for (uint32_t i = 0; i < t->entry.fast_math_count; i++) {
@@ -210,7 +228,9 @@ void spv_finish_modes(struct translator *t)
         t->entry.is_exact_by_default |= spv_fast_math_is_exact(flags);
         t->entry.keeps_special_values |= spv_fast_math_keeps_special_values(flags);
     }
-    if (t->shader->stage == STAGE_COMPUTE) {
+    if (t->shader->stage == STAGE_MESH)
+        check_mesh_modes(t);
+    if (stage_has_workgroups(t->shader->stage)) {
         finish_local_size(t);
     } else if (t->shader->stage == STAGE_GEOMETRY) {
         finish_geometry_modes(t);

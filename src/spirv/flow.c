@@ -130,6 +130,15 @@ static void go_on_as_helpers(struct translator *t)
     ir_break(&t->b, block);
 }
 
+/* Returns from all calls at once. */
+static void end_invocation(struct translator *t)
+{
+    const struct call *outermost = t->call;
+    while (outermost->caller)
+        outermost = outermost->caller;
+    ir_break(&t->b, outermost->exit);
+}
+
 static struct block *emit_terminator(struct translator *t, const struct block *block)
 {
     spv_read(t, block->terminator_position);
@@ -155,6 +164,10 @@ static struct block *emit_terminator(struct translator *t, const struct block *b
         if (!t->may_kill)
             break;
         go_on_as_helpers(t);
+        return NULL;
+    case SpvOpEmitMeshTasksEXT:
+        spv_launch_mesh_workgroups(t);
+        end_invocation(t);
         return NULL;
     case SpvOpReturnValue:
         store_temporary(t, t->call->result, t->call->result_type, spv_word(t, 0));

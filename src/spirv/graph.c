@@ -5,7 +5,7 @@ static bool is_terminator(SpvOp opcode)
 {
     /* OpBranch, OpBranchConditional, OpSwitch, OpKill, OpReturn, OpReturnValue, OpUnreachable */
     return (opcode >= SpvOpBranch && opcode <= SpvOpUnreachable) ||
-           opcode == SpvOpTerminateInvocation;
+           opcode == SpvOpEmitMeshTasksEXT || opcode == SpvOpTerminateInvocation;
 }
 
 static struct block *start_block(struct translator *t, struct function *function)

@@ -22,7 +22,9 @@ static void record_input(struct translator *t, enum io_slot slot, const struct i
     t->shader->inputs[slot] = (struct ir_input){
         .flat =
             is_decorated(decorations, DECOR_FLAT) || (cell->type != IR_F32 && cell->type != IR_F16),
-        .no_perspective = is_decorated(decorations, DECOR_NO_PERSPECTIVE),
+        .no_perspective = is_decorated(decorations, DECOR_NO_PERSPECTIVE) ||
+                          cell->builtin == SpvBuiltInBaryCoordNoPerspKHR,
+        .per_vertex = is_decorated(decorations, DECOR_PER_VERTEX),
         .passthrough = is_decorated(decorations, DECOR_PASSTHROUGH),
     };
 }
@@ -42,6 +44,16 @@ static bool overlaps(const struct io_set *set, const struct io_cell *cell)
 {
     return io_set_has(set, cell->slot) ||
            io_set_has(set, cell->slot + slots_per_scalar(cell->type) - 1);
+}
+
+static void record_output(struct translator *t, const struct io_cell *cell)
+{
+    for (uint32_t i = 0; i < slots_per_scalar(cell->type); i++) {
+        t->shader->outputs[cell->slot + i] = cell->output;
+        t->shader->outputs[cell->slot + i].feedback_offset_bytes += i * WORD_BYTES;
+    }
+    if (cell->output.captured)
+        add_cell(&t->outputs_used, cell);
 }
 
 static void declare_feedback(struct walk *walk, struct io_cell *cell,
@@ -72,11 +84,17 @@ static void declare_output(struct walk *walk, struct io_cell *cell,
     REQUIRE(t, decorations->literals[DECOR_STREAM] < MAX_STREAMS, "Stream must be below %u",
             MAX_STREAMS);
     cell->output.stream = decorations->literals[DECOR_STREAM];
+    cell->output.per_primitive =
+        t->shader->stage == STAGE_MESH &&
+        (cell->is_builtin ? !spv_builtin_is_per_vertex(cell->builtin)
+                          : is_decorated(decorations, DECOR_PER_PRIMITIVE));
     if (t->entry.captures_feedback && is_decorated(decorations, DECOR_XFB_BUFFER))
         declare_feedback(walk, cell, decorations);
     walk->feedback_offset_bytes += slots_per_scalar(cell->type) * WORD_BYTES;
 
     add_cell(&t->outputs_declared, cell);
+    if (t->shader->stage == STAGE_MESH)
+        record_output(t, cell);
     t->has_invariant_output |= is_decorated(decorations, DECOR_INVARIANT);
     t->shader->modes.layer_is_viewport_relative |=
         cell->slot == IO_LAYER && is_decorated(decorations, DECOR_VIEWPORT_RELATIVE);
@@ -110,7 +128,9 @@ static void place_builtin(struct walk *walk, struct io_cell *cell, SpvBuiltIn bu
     cell->builtin = builtin;
     cell->component = walk->builtin_component++;
     cell->slot = spv_builtin_slot(t, builtin, cell->component, walk->is_output);
-    REQUIRE(t, cell->slot == NO_SLOT || ir_type_bits(cell->type) == 32,
+    REQUIRE(t,
+            cell->slot == NO_SLOT || ir_type_bits(cell->type) == 32 ||
+                (cell->slot == IO_CULL_PRIMITIVE && cell->type == IR_BOOL),
             "built-in %s must have 32 bits", spv_builtin_name(builtin));
 }
 
@@ -204,10 +224,23 @@ static void place(struct walk *walk, const struct type *type, const struct decor
     walk->feedback_offset_bytes = align_up(walk->feedback_offset_bytes, type->widest_bytes);
 }
 
-/* Whether the variable's outer array is over the vertices of a primitive or a patch. */
+static bool has_per_vertex_decoration(const struct variable *variable)
+{
+    const struct type *type = innermost_type(variable->pointer_type->element);
+    return is_decorated(variable->decorations, DECOR_PER_VERTEX) ||
+           (type->kind == TYPE_STRUCT && type->length &&
+            is_decorated(&type->members[0].decorations, DECOR_PER_VERTEX));
+}
+
+/* Whether the variable's outer array is over vertices, or over a mesh's primitives. */
 static bool is_per_vertex(enum shader_stage stage, const struct variable *variable, bool is_output)
 {
     struct type *type = variable->pointer_type->element;
+    if (stage == STAGE_MESH)
+        return is_output && type->kind == TYPE_ARRAY;
+    if (stage == STAGE_FRAGMENT)
+        return !is_output && type->kind == TYPE_ARRAY && has_per_vertex_decoration(variable);
+
     bool sees_vertices =
         stage == STAGE_TESS_CONTROL ||
         (!is_output && (stage == STAGE_TESS_EVALUATION || stage == STAGE_GEOMETRY));
@@ -245,16 +278,6 @@ static void move_to_free_slot(struct translator *t, const struct variable *varia
                 variable->id);
     }
     add_cell(&t->outputs_declared, cell);
-}
-
-static void record_output(struct translator *t, const struct io_cell *cell)
-{
-    for (uint32_t i = 0; i < slots_per_scalar(cell->type); i++) {
-        t->shader->outputs[cell->slot + i] = cell->output;
-        t->shader->outputs[cell->slot + i].feedback_offset_bytes += i * WORD_BYTES;
-    }
-    if (cell->output.captured)
-        add_cell(&t->outputs_used, cell);
 }
 
 static void record_outputs(struct translator *t, bool captured, struct io_set *taken)

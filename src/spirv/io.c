@@ -61,6 +61,7 @@ static void write_cells(struct translator *t, const struct io_cell *io, struct i
     for (uint32_t i = 0; i < count; i++) {
         if (io[i].slot == NO_SLOT)
             continue;
+        spv_report_mesh_output(t, &io[i], vertex, values[i]);
         if (ir_type_bits(io[i].type) == 64) {
             write_slot(t, io[i].slot, vertex, half_of(t, values[i], 0));
             write_slot(t, io[i].slot + 1, vertex, half_of(t, values[i], 1));
@@ -104,7 +105,7 @@ void spv_load_io(struct translator *t, const struct value *pointer, struct value
     struct io_access access = {.op = IR_LOAD_INPUT};
     if (pointer->type->storage == SpvStorageClassOutput)
         access.op = IR_LOAD_OUTPUT;
-    else if (t->shader->stage == STAGE_FRAGMENT)
+    else if (t->shader->stage == STAGE_FRAGMENT && !pointer->pointer->variable->per_vertex)
         access.op = IR_INTERPOLATE;
 
     uint32_t stride = cells_per_vertex(pointer->pointer);
@@ -225,6 +226,23 @@ static void emit(struct translator *t, enum ir_op op, bool names_stream)
     ir_add(&t->b, op, IR_VOID, (union ir_immediate){.index = stream}, 0, NULL);
 }
 
+/* Gives the first `count` operands as the workgroup's results. All invocations have the same. */
+static void write_workgroup_results(struct translator *t, uint32_t count)
+{
+    for (uint32_t i = 0; i < count; i++) {
+        write_slot(t, IO_WORKGROUP_RESULTS + i, int32(t, 0), spv_int32(t, i));
+        io_set_add(&t->outputs_declared, IO_WORKGROUP_RESULTS + i);
+        io_set_add(&t->outputs_used, IO_WORKGROUP_RESULTS + i);
+    }
+}
+
+void spv_launch_mesh_workgroups(struct translator *t)
+{
+    REQUIRE(t, t->shader->stage == STAGE_TASK, "it needs a task shader");
+    spv_report_launch(t);
+    write_workgroup_results(t, 3);
+}
+
 bool spv_translate_io(struct translator *t)
 {
     switch (t->now.opcode) {
@@ -235,6 +253,16 @@ bool spv_translate_io(struct translator *t)
     case SpvOpEndPrimitive:
     case SpvOpEndStreamPrimitive:
         emit(t, IR_END_PRIMITIVE, t->now.opcode == SpvOpEndStreamPrimitive);
+        return true;
+    case SpvOpSetMeshOutputsEXT:
+        REQUIRE(t, t->shader->stage == STAGE_MESH, "it needs a mesh shader");
+        spv_report_mesh_counts(t);
+        write_workgroup_results(t, 2);
+        return true;
+    case SpvOpBeginInvocationInterlockEXT:
+    case SpvOpEndInvocationInterlockEXT:
+        /* A pixel's invocations already run one after another, in primitive order. */
+        REQUIRE(t, t->shader->modes.interlocks, "the shader declares no interlock mode");
         return true;
     case SpvOpDemoteToHelperInvocation:
         REQUIRE(t, t->shader->stage == STAGE_FRAGMENT, "it needs a fragment shader");

@@ -47,6 +47,11 @@ static const SpvCapability supported_capabilities[] = {
     SpvCapabilitySampleMaskPostDepthCoverage,
     SpvCapabilityDemoteToHelperInvocation,
     SpvCapabilityStorageInputOutput16,
+    SpvCapabilityMeshShadingEXT,
+    SpvCapabilityFragmentBarycentricKHR,
+    SpvCapabilityFragmentFullyCoveredEXT,
+    SpvCapabilityFragmentShaderSampleInterlockEXT,
+    SpvCapabilityFragmentShaderPixelInterlockEXT,
 
     SpvCapabilityImageGatherExtended,
     SpvCapabilityImageCubeArray,

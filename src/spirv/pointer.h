@@ -6,7 +6,7 @@
 enum place {
     PLACE_CELLS,       /* an IR variable; the offset counts cells */
     PLACE_CONSTANT,    /* a variable that only ever holds one constant; cells */
-    PLACE_IO,          /* an input, or a control shader's output; cells, and a vertex */
+    PLACE_IO,          /* an input, or a control or mesh shader's output; cells, and a vertex */
     PLACE_MEMORY,      /* bytes from the base */
     PLACE_DESCRIPTORS, /* images, samplers, or an array of buffers; descriptors of the binding */
     PLACE_TEXEL,
@@ -157,6 +157,8 @@ void spv_store_io(struct translator *t, const struct value *pointer, const struc
 void spv_mark_output_written(struct translator *t, const struct pointer *pointer);
 void spv_initialize_control_output(struct translator *t, struct variable *variable);
 void spv_interpolate(struct translator *t, enum ir_sample_point at);
+/* The current instruction is an OpEmitMeshTasksEXT. */
+void spv_launch_mesh_workgroups(struct translator *t);
 /* Hands the outputs over at the end of the shader. */
 void spv_finish_outputs(struct translator *t);
 

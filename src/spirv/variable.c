@@ -122,6 +122,8 @@ static struct value point_to_memory(struct translator *t, struct variable *varia
     pointer.bounds = bounds;
     if (value.type->storage == SpvStorageClassWorkgroup)
         pointer.layout.packing = t->workgroup_packing;
+    if (value.type->storage == SpvStorageClassTaskPayloadWorkgroupEXT)
+        pointer.layout.packing = PACKED;
     pointer.memory_flags |= flags;
     return spv_new_pointer(t, value.type, pointer);
 }
@@ -138,7 +140,8 @@ static struct value shared_address(struct translator *t, struct variable *variab
 {
     struct ir_modes *modes = &t->shader->modes;
     struct type *type = variable->pointer_type->element;
-    REQUIRE(t, t->shader->stage == STAGE_COMPUTE, "Workgroup memory needs a compute shader");
+    REQUIRE(t, stage_has_workgroups(t->shader->stage),
+            "Workgroup memory needs a compute, task or mesh shader");
     if (!variable->has_shared_offset && !is_workgroup_block(t, variable))
         variable->shared_offset_bytes = align_up(modes->shared_bytes, type->widest_bytes);
     variable->has_shared_offset = true;
@@ -154,6 +157,24 @@ static struct value shared_address(struct translator *t, struct variable *variab
     pointer.cells[POINTER_BASE] = spv_base_address(t, IR_BASE_SHARED_MEMORY, 0);
     pointer.cells[POINTER_OFFSET] = int32(t, variable->shared_offset_bytes);
     pointer.cells[POINTER_LIMIT] = int32(t, end);
+    return pointer;
+}
+
+static struct value payload_address(struct translator *t, struct variable *variable)
+{
+    struct ir_modes *modes = &t->shader->modes;
+    uint32_t bytes = spv_size_bytes(variable->pointer_type->element, (struct layout){PACKED});
+    REQUIRE(t, t->shader->stage == STAGE_TASK || t->shader->stage == STAGE_MESH,
+            "a task payload needs a task or mesh shader");
+    REQUIRE(t, bytes <= MAX_TASK_PAYLOAD_BYTES, "the payload takes over %u bytes",
+            MAX_TASK_PAYLOAD_BYTES);
+    modes->payload_bytes = MAX(modes->payload_bytes, bytes);
+
+    /* The workgroups of a launch share one payload, and only read it. */
+    struct value pointer = point_to_memory(t, variable, BOUNDS_CLAMPED,
+                                           t->shader->stage == STAGE_MESH ? IR_MEMORY_CONSTANT : 0);
+    pointer.cells[POINTER_BASE] = spv_base_address(t, IR_BASE_PAYLOAD, 0);
+    pointer.cells[POINTER_LIMIT] = int32(t, bytes);
     return pointer;
 }
 
@@ -182,6 +203,8 @@ static bool is_uniform_block(VkDescriptorType type)
 
 static bool descriptor_fits(VkDescriptorType descriptor, enum type_kind kind)
 {
+    if (descriptor == VK_DESCRIPTOR_TYPE_MUTABLE_EXT && kind == TYPE_STRUCT)
+        return true;
     if (is_uniform_block(descriptor) || is_dynamic(descriptor) ||
         descriptor == VK_DESCRIPTOR_TYPE_STORAGE_BUFFER)
         return kind == TYPE_STRUCT;
@@ -321,6 +344,8 @@ static struct value build_address(struct translator *t, struct variable *variabl
         return create_in_cells(t, variable);
     case SpvStorageClassWorkgroup:
         return shared_address(t, variable);
+    case SpvStorageClassTaskPayloadWorkgroupEXT:
+        return payload_address(t, variable);
     case SpvStorageClassPushConstant:
         return push_constant_address(t, variable);
     case SpvStorageClassUniformConstant:
@@ -392,6 +417,8 @@ static void start_interface_variable(struct translator *t, struct variable *vari
 {
     spv_lay_out_interface(t, variable);
     if (variable->pointer_type->storage == SpvStorageClassInput) {
+        variable->address = point_to(t, variable, PLACE_IO);
+    } else if (t->shader->stage == STAGE_MESH) {
         variable->address = point_to(t, variable, PLACE_IO);
     } else if (t->shader->stage == STAGE_TESS_CONTROL) {
         variable->address = point_to(t, variable, PLACE_IO);

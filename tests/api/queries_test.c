@@ -155,7 +155,7 @@ static void each_stream_has_its_own_counts(void **state)
                                       "primitivesGeneratedQueryWithRasterizerDiscard "
                                       "primitivesGeneratedQueryWithNonZeroStreams");
     const struct graphics_info info = {
-        .target = target_of(gpu, (struct target_info){0}),
+        .target = target_of(gpu, (struct target_info){.no_color = true}),
         .raster.rasterizerDiscardEnable = VK_TRUE,
         .vertex = "void main() { gl_PointSize = 1; }",
         .geometry = R"(

@@ -395,7 +395,9 @@ static void polygon_modes_draw_the_corners_or_edges_of_what_is_not_culled(void *
         info.raster.frontFace = VK_FRONT_FACE_CLOCKWISE;
         assert_picture(corners_render(gpu, &info, corners, 6),
                        "....GGGG ....G.G. ....GG.. ....G...");
-        info.raster.rasterizerDiscardEnable = VK_TRUE;
+        info.dynamic = (VkPipelineDynamicStateCreateInfo)DYNAMIC_STATES(
+            VK_DYNAMIC_STATE_RASTERIZER_DISCARD_ENABLE);
+        vkCmdSetRasterizerDiscardEnable(gpu_commands(gpu), VK_TRUE);
         assert_all_pixels(corners_render(gpu, &info, corners, 6), CLEAR);
     }
 }

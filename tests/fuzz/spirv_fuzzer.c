@@ -5,6 +5,7 @@
 #include "../unit/spirv/layout.h"
 #include "scoria/ir/passes.h"
 #include "scoria/spirv/spirv.h"
+#include <spirv/unified1/spirv.h>
 
 #define GENERATOR_WORD 2
 #define HEADER_WORDS 5
@@ -19,12 +20,25 @@ static size_t next_instruction(const uint32_t *words, size_t position)
     return position + MAX(words[position] >> 16, 1U);
 }
 
-/* The first entry point's. Execution models are numbered as the stages are. */
+static enum shader_stage stage_of_model(uint32_t model)
+{
+    switch (model) {
+#define X(name, words, bit, model, bind_point) \
+    case SpvExecutionModel##model:             \
+        return STAGE_##name;
+        SHADER_STAGES(X)
+#undef X
+    default:
+        return STAGE_COMPUTE;
+    }
+}
+
+/* The first entry point's. */
 static enum shader_stage stage_of(const uint32_t *words, size_t count)
 {
     for (size_t at = HEADER_WORDS; at + 1 < count; at = next_instruction(words, at)) {
         if ((words[at] & 0xffff) == OP_ENTRY_POINT)
-            return MIN(words[at + 1], STAGE_COMPUTE);
+            return stage_of_model(words[at + 1]);
     }
     return STAGE_VERTEX;
 }

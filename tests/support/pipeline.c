@@ -2,7 +2,8 @@
 
 #include "shader.h"
 
-#define GRAPHICS_STAGE_COUNT 5
+/* The bits of these stages, with that of compute among them. */
+#define GRAPHICS_STAGE_COUNT 8
 
 static const char covering_triangle[] = R"(
     void main() { gl_Position = vec4(gl_VertexIndex % 2 * 4 - 1, gl_VertexIndex / 2 * 4 - 1, 0, 1); }
@@ -41,7 +42,7 @@ static struct pipeline *conclude(struct gpu *gpu, struct pipeline *pipeline, dou
 static void fill_defaults(struct graphics_info *info)
 {
     const struct target_info *target = &info->target->info;
-    if (!info->vertex) {
+    if (!info->vertex && !info->mesh) {
         info->vertex = covering_triangle;
         info->topology = info->topology ?: VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST;
     }
@@ -80,8 +81,9 @@ static const char *fragment_text(const struct graphics_info *info)
 static uint32_t create_stages(struct gpu *gpu, const struct graphics_info *info,
                               VkPipelineShaderStageCreateInfo stages[GRAPHICS_STAGE_COUNT])
 {
-    const char *const texts[GRAPHICS_STAGE_COUNT] = {info->vertex, info->control, info->evaluation,
-                                                     info->geometry, fragment_text(info)};
+    const char *const texts[GRAPHICS_STAGE_COUNT] = {
+        info->vertex,        info->control, info->evaluation, info->geometry,
+        fragment_text(info), NULL,          info->task,       info->mesh};
     uint32_t count = 0;
     for (uint32_t i = 0; i < GRAPHICS_STAGE_COUNT; i++) {
         if (texts[i]) {

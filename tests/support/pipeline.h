@@ -28,7 +28,7 @@ struct graphics_info {
     const struct target *target;
 
     /* Text for shader_compile. With no vertex shader, three vertices cover the viewport. */
-    const char *prelude, *vertex, *control, *evaluation, *geometry, *fragment;
+    const char *prelude, *vertex, *control, *evaluation, *geometry, *task, *mesh, *fragment;
     const VkSpecializationInfo *specialization;
     struct binding bindings[MAX_BINDINGS];
 

@@ -50,6 +50,15 @@ static bool preprocess(glslang_shader_t *shader, const glslang_input_t *input)
     return succeeded;
 }
 
+static glslang_stage_t glslang_stage_of(VkShaderStageFlagBits stage)
+{
+    if (stage == VK_SHADER_STAGE_TASK_BIT_EXT)
+        return GLSLANG_STAGE_TASK;
+    if (stage == VK_SHADER_STAGE_MESH_BIT_EXT)
+        return GLSLANG_STAGE_MESH;
+    return (glslang_stage_t)__builtin_ctz(stage); /* the first are in the same order */
+}
+
 static struct spirv compile_glsl(struct gpu *gpu, VkShaderStageFlagBits stage, const char *text)
 {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
@@ -59,7 +68,7 @@ static struct spirv compile_glsl(struct gpu *gpu, VkShaderStageFlagBits stage, c
     limits.max_geometry_output_vertices = (int)gpu->properties.limits.maxGeometryOutputVertices;
     const glslang_input_t input = {
         .language = GLSLANG_SOURCE_GLSL,
-        .stage = (glslang_stage_t)__builtin_ctz(stage), /* both are in pipeline order */
+        .stage = glslang_stage_of(stage),
         .client = GLSLANG_CLIENT_VULKAN,
         .client_version = GLSLANG_TARGET_VULKAN_1_3,
         .target_language = GLSLANG_TARGET_SPV,

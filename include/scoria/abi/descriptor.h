@@ -35,10 +35,9 @@ union descriptor {
     uint32_t variable_count; /* in the entry before the first, for SCORIA_DEBUG=bounds */
 };
 
-struct descriptor_tables {
-    const union descriptor *sets[MAX_DESCRIPTOR_SETS];
-    /* Each set's dynamic buffers, with their dynamic offsets already added. */
-    const union descriptor *dynamic_buffers[MAX_DESCRIPTOR_SETS];
+struct set_tables {
+    const union descriptor *descriptors;
+    const union descriptor *dynamic_buffers; /* with their dynamic offsets already added */
 };
 
 /* Where one binding lies in its set's table. */
@@ -46,7 +45,7 @@ struct binding_layout {
     uint32_t binding;
     VkDescriptorType type;
     uint32_t count; /* bytes, for an inline uniform block */
-    uint32_t first; /* index into `dynamic_buffers[set]` for the dynamic types, else `sets[set]` */
+    uint32_t first; /* index into `dynamic_buffers` for the dynamic types, else `descriptors` */
 };
 
 struct set_layout {
@@ -57,6 +56,6 @@ struct set_layout {
 
 /* What a draw or dispatch has bound. */
 struct shader_resources {
-    const struct descriptor_tables *tables;
+    const struct set_tables *tables; /* by set, up to the last that is bound */
     const void *push_constants;
 };

@@ -34,15 +34,41 @@ static inline uint32_t draw_output_corners(const struct draw_state *state)
     return output_corner_count(state->pre_raster, state->assembly->topology);
 }
 
+/* A mesh draw counts workgroups where others count vertices. */
 struct draw_range {
     uint32_t count, first; /* of vertices, or of indices */
     uint32_t instance_count, first_instance;
     int32_t vertex_offset;
     uint32_t draw_index;
-    bool indexed;
+    bool indexed, is_mesh;
 };
 
-/* What queries count. The first eleven are in the order of VkQueryPipelineStatisticFlagBits. */
+/* The mesh workgroups that one task workgroup has launched, or a draw without a task shader. */
+struct mesh_launch {
+    uint32_t size[3];
+    uint32_t end; /* how many workgroups the draw has up to and with these */
+    const uint8_t *payload;
+};
+
+/* 0 if a launch of this size is past the limits. */
+static inline uint32_t launch_workgroups(const uint32_t size[3])
+{
+    if (size[0] > MAX_LAUNCH_SIZE || size[1] > MAX_LAUNCH_SIZE || size[2] > MAX_LAUNCH_SIZE)
+        return 0;
+    uint64_t count = (uint64_t)size[0] * size[1] * size[2];
+    return count <= MAX_LAUNCH_WORKGROUPS ? (uint32_t)count : 0;
+}
+
+/* Workgroups are numbered along x first. */
+static inline void workgroup_id_of(uint32_t id[3], uint64_t number, const uint32_t size[3])
+{
+    uint64_t row = number / size[0];
+    id[0] = (uint32_t)(number % size[0]);
+    id[1] = (uint32_t)(row % size[1]);
+    id[2] = (uint32_t)(row / size[1]);
+}
+
+/* What queries count. The first thirteen are in the order of VkQueryPipelineStatisticFlagBits. */
 enum counter {
     COUNTER_INPUT_VERTICES,
     COUNTER_INPUT_PRIMITIVES,
@@ -55,7 +81,10 @@ enum counter {
     COUNTER_CONTROL_PATCHES,
     COUNTER_EVALUATION_INVOCATIONS,
     COUNTER_COMPUTE_INVOCATIONS,
+    COUNTER_TASK_INVOCATIONS,
+    COUNTER_MESH_INVOCATIONS,
     COUNTER_SAMPLES_PASSED,
+    COUNTER_MESH_PRIMITIVES,
     /* Each of these three is the first of MAX_STREAMS counters, one for each stream. */
     COUNTER_PRIMITIVES_GENERATED,
     COUNTER_FEEDBACK_NEEDED = COUNTER_PRIMITIVES_GENERATED + MAX_STREAMS,

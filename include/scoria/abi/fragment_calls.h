@@ -9,6 +9,7 @@
 #pragma once
 
 #include "scoria/abi/shader_calls.h"
+#include "scoria/abi/state.h"
 
 #define TILE_SIZE_LOG2 6
 #define TILE_SIZE (1 << TILE_SIZE_LOG2)
@@ -44,7 +45,8 @@ struct primitive {
     float w1;
     struct plane weight2;
     float w2;
-    /* a0 for all smooth vec4s of the vertex layout, then all d1, all d2, and the flat vec4s. */
+    /* a0 for all smooth vec4s of the vertex layout, then all d1, all d2, and the flat vec4s. A raw
+     * vec4 has a1 and a2 in place of d1 and d2. */
     float varyings[][4];
 };
 
@@ -98,7 +100,8 @@ struct fragment_constants {
     float blend_constants[4];
     float depth_bounds[2];
     uint32_t stencil_compare_mask[2], stencil_write_mask[2], stencil_reference[2]; /* front, back */
-    uint32_t sample_mask; /* in the form of quad_list.coverage */
+    uint32_t sample_mask;                     /* in the form of quad_list.coverage */
+    struct sample_locations sample_locations; /* if they are not the standard ones */
     uint32_t stipple_factor, stipple_pattern;
     float line_reach; /* the distance in pixels at which a smooth line has faded out */
     float depth_range[MAX_VIEWPORTS][2]; /* what depth is clamped to: smaller, larger */
@@ -127,6 +130,10 @@ struct fragment_code {
     struct stage_function *function; /* its count is of the list's groups */
     uint32_t frame_bytes;
     bool reads_inputs; /* needs more of a primitive than its depth and placement */
+    /* The shader may see what others did to its pixel, so no two quads of a group share a position.
+     */
+    bool orders_pixels;
+    bool reads_attachments; /* from their images' memory */
     /*
      * Not 0 if the shader is costly, and leaves no trace of a fragment whose pixel is drawn again.
      * Then it has four bits for each colour attachment, for the channels that are overwritten.

@@ -32,7 +32,21 @@ enum io_slot {
     /* Added by the driver: how many vertices precede this one in its geometry-shader strip. */
     IO_STRIP_POSITION,
 
-    IO_SECOND_COLOR, /* Location * 4 + Component of Index 1, for dual-source blending */
+    /* A mesh shader's, for each primitive. */
+    IO_PRIMITIVE_INDICES,
+    IO_CULL_PRIMITIVE = IO_PRIMITIVE_INDICES + 3,
+    /* Of a whole workgroup: the vertices and primitives that it makes, or the size of its launch.
+     */
+    IO_WORKGROUP_RESULTS,
+
+    /* Inputs of a fragment shader that set-up writes, and no shader. */
+    IO_BARYCENTRICS = IO_WORKGROUP_RESULTS + 3,
+    IO_LINEAR_BARYCENTRICS = IO_BARYCENTRICS + 3,
+    IO_EDGE_PLANES = IO_LINEAR_BARYCENTRICS + 3, /* distances from the edges, for FullyCovered */
+
+    IO_SECOND_COLOR =
+        IO_EDGE_PLANES +
+        3 * MAX_OWN_EDGES, /* Location * 4 + Component of Index 1, for dual-source blending */
     IO_FRAG_DEPTH = IO_SECOND_COLOR + 4 * MAX_DUAL_SOURCE_ATTACHMENTS,
     IO_STENCIL_REFERENCE,
     IO_SAMPLE_MASK,

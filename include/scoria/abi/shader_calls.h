@@ -31,7 +31,7 @@ struct stage_function {
     _Atomic bool is_tuned; /* once this is set, every call runs tuned code */
 };
 
-/* `args` is the start of the stage's arguments. Only fragment and compute code takes a count. */
+/* `args` is the start of the stage's arguments. Only fragments and workgroups have a count. */
 static inline void stage_run(struct stage_function *function, struct shader_context *args,
                              uint32_t count)
 {
@@ -55,6 +55,7 @@ static inline void stage_run(struct stage_function *function, struct shader_cont
 struct vertex_layout {
     uint32_t stride_bytes;
     uint32_t smooth_vec4s, flat_vec4s;
+    uint32_t raw_vec4s; /* the last of the smooth ones, which are read at each corner instead */
     uint16_t words[IO_SLOT_COUNT]; /* where each slot is, or NO_WORD */
 };
 
@@ -130,6 +131,52 @@ struct geometry_shader_args {
     uint8_t *output;
 };
 
+/* The arguments of a compute, task or mesh shader. */
+struct workgroup_args {
+    struct shader_context context;
+    uint32_t workgroup_id[3], workgroup_count[3];
+    uint8_t *shared_memory;
+
+    /* The rest is for task and mesh shaders, which are called for one workgroup at a time. */
+    uint32_t draw_index;
+    uint8_t *payload;
+    struct output_row *rows;
+    /* Where a mesh shader's records go. Both have room for a multiple of 16. */
+    uint8_t *vertices, *primitives;
+    uint32_t provoking_corner;
+};
+
+/* A task or mesh shader writes each slot to a row, which has a word for each vertex or primitive.
+ */
+struct output_row {
+    uint32_t margin[LANES]; /* so that a whole vector can be stored around either end of a row */
+    uint32_t words[MAX_MESH_OUTPUTS];
+};
+
+/* The rows that the caller reads afterwards. Indices and counts are within their limits by then. */
+enum fixed_row {
+    ROW_INDICES,
+    ROW_CULLED = ROW_INDICES + IO_CULL_PRIMITIVE - IO_PRIMITIVE_INDICES,
+    ROW_VERTEX_COUNT,
+    ROW_PRIMITIVE_COUNT,
+    ROW_LAUNCH_SIZE = ROW_VERTEX_COUNT, /* three rows, of a task shader; these are not limited */
+    FIXED_ROW_COUNT = ROW_LAUNCH_SIZE + 3,
+};
+
+struct workgroup_code {
+    struct stage_function *function; /* runs so many workgroups, from `workgroup_id` on along x */
+    uint32_t invocations, subgroups;
+    uint32_t frame_bytes, shared_bytes; /* for a whole workgroup */
+};
+
+struct mesh_code {
+    struct workgroup_code task, mesh;
+    uint32_t payload_bytes;
+    uint32_t row_count; /* with a spare one, whose margin ends the last */
+    uint32_t max_vertices, max_primitives, corner_count;
+    bool has_primitive_records, culls;
+};
+
 struct vertex_code {
     struct stage_function *function;
     uint32_t frame_bytes;
@@ -152,9 +199,7 @@ struct geometry_shader_code {
     uint32_t stream_count;
     /*
      * A passthrough shader's input vertices go on as they are: a slot in `passed_through` has the
-     * same word in its input as in `output`. Its own record holds every other output, as flat, and
-     * a copy of all that is otherwise read from the provoking vertex: flat varyings, point size and
-     * layer.
+     * same word in its input as in `output`. Its own record holds every other output.
      */
     bool passthrough;
     struct io_set passed_through;
@@ -178,8 +223,15 @@ struct pre_raster_code {
     struct vertex_code vertex;
     struct tessellation_code tessellation;
     struct geometry_shader_code geometry_shader;
+    struct mesh_code mesh; /* in place of those three */
 
     const struct vertex_layout *output; /* of the last stage */
+    /*
+     * The outputs of a passthrough or mesh shader that are in a record of each primitive's own.
+     * That has the layout of a vertex, and a copy of all that is otherwise read from the provoking
+     * one.
+     */
+    struct io_set per_primitive;
     uint32_t clip_distance_count, cull_distance_count;
     bool layer_is_viewport_relative;
     struct feedback_buffer_layout feedback[MAX_FEEDBACK_BUFFERS];
@@ -190,6 +242,8 @@ struct pre_raster_code {
 static inline uint32_t output_corner_count(const struct pre_raster_code *code,
                                            VkPrimitiveTopology topology)
 {
+    if (code->mesh.corner_count)
+        return code->mesh.corner_count;
     if (code->geometry_shader.output_primitive_vertices)
         return code->geometry_shader.output_primitive_vertices;
     if (code->tessellation.modes.domain)

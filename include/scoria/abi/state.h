@@ -70,6 +70,19 @@ static inline bool line_covers_whole_pixels(const struct line_state *line)
     return line->mode == VK_LINE_RASTERIZATION_MODE_BRESENHAM_EXT || line_is_smooth(line);
 }
 
+/* Four bits for each sample, in sixteenths of a pixel from its top-left corner. */
+struct sample_locations {
+    uint32_t x, y;
+};
+
+static inline struct sample_locations standard_sample_locations(uint32_t sample_count)
+{
+    assert(sample_count >= 1 && sample_count <= MAX_SAMPLES);
+    static const struct sample_locations tables[] = {
+        {0x8, 0x8}, {0x4c, 0x4c}, {0xa2e6, 0xea62}, {0xfb135d79, 0x1f7d39b5}};
+    return tables[__builtin_ctz(sample_count)];
+}
+
 enum depth_clip {
     DEPTH_CLIP_UNLESS_CLAMPED,
     DEPTH_CLIP_ON,
@@ -89,8 +102,23 @@ struct raster_state {
     bool depth_bias_enable;
     struct depth_bias depth_bias;
     struct line_state line;
+    VkConservativeRasterizationModeEXT conservative_mode;
+    float extra_overestimation; /* in pixels */
     uint32_t samples;
+    bool moves_samples; /* to these: */
+    struct sample_locations sample_locations;
 };
+
+static inline bool has_moved_samples(const struct raster_state *raster)
+{
+    return raster->moves_samples && raster->samples > 1;
+}
+
+static inline struct sample_locations sample_locations_of(const struct raster_state *raster)
+{
+    return has_moved_samples(raster) ? raster->sample_locations
+                                     : standard_sample_locations(MAX(raster->samples, 1));
+}
 
 struct multisample_state {
     uint32_t sample_mask;
@@ -109,9 +137,25 @@ struct depth_stencil_state {
     bool is_feedback_loop;       /* the fragment shader may read the attachment */
 };
 
+/* What an operation of VK_EXT_blend_operation_advanced takes. Straight is not premultiplied. */
+struct advanced_blend {
+    bool source_is_straight, destination_is_straight, clamps;
+    uint8_t overlap; /* VkBlendOverlapEXT */
+};
+
+static inline bool blend_op_is_advanced(VkBlendOp op)
+{
+    return op >= VK_BLEND_OP_ZERO_EXT && op <= VK_BLEND_OP_BLUE_EXT;
+}
+
+struct blend_function {
+    VkColorBlendEquationEXT equation;
+    struct advanced_blend advanced;
+};
+
 struct attachment_blend {
     bool enable;
-    VkColorBlendEquationEXT equation;
+    struct blend_function function;
     VkColorComponentFlags write_mask;
 };
 
@@ -143,18 +187,3 @@ struct graphics_state {
     struct blend_state blend;
     struct attachment_formats formats;
 };
-
-/* The standard sample locations, in sixteenths of a pixel from its top-left corner. */
-struct sample_location {
-    uint8_t x, y;
-};
-
-static inline struct sample_location sample_location(uint32_t sample_count, uint32_t sample)
-{
-    assert(sample < sample_count && sample_count <= MAX_SAMPLES);
-    static const struct sample_location locations[2 * MAX_SAMPLES - 1] = {
-        {8, 8},  {12, 12}, {4, 4}, {6, 2},  {14, 6}, {2, 10},  {10, 14}, {9, 5},
-        {7, 11}, {13, 9},  {5, 3}, {3, 13}, {1, 7},  {11, 15}, {15, 1},
-    };
-    return locations[sample_count - 1 + sample];
-}

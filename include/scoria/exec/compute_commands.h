@@ -9,7 +9,7 @@
 
 /* Neither the code nor what the resources point to is copied. */
 struct dispatch_state {
-    const struct compute_code *code;
+    const struct workgroup_code *code;
     struct shader_resources resources;
 };
 

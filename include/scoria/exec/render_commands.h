@@ -18,6 +18,11 @@ struct attachment {
     uint8_t clear_texel[MAX_TEXEL_BYTES];
     VkResolveModeFlagBits resolve_mode;
     struct surface resolve_surface;
+    /*
+     * Not 0 if `surface` has one sample and this many are to be drawn. The scope then draws to
+     * memory of its own, which it fills from `surface` and resolves to it with `resolve_mode`.
+     */
+    uint32_t implicit_samples;
 };
 
 struct rendering {
@@ -25,6 +30,7 @@ struct rendering {
     uint32_t layer_count;
     uint32_t view_mask; /* if not 0, these layers are drawn and `layer_count` is ignored */
     struct attachment attachments[TARGET_COUNT];
+    bool resumes; /* the implicit samples are as the scope before has left them */
 };
 
 void record_begin_rendering(struct command_list *list, const struct rendering *rendering);
@@ -39,12 +45,18 @@ void record_clear_attachment(struct command_list *list, uint32_t target, VkClear
 void record_draw(struct command_list *list, const struct draw_state *state,
                  const struct draw_range *range);
 
+enum draw_kind {
+    DRAW_VERTICES,
+    DRAW_INDICES,
+    DRAW_MESH,
+};
+
 struct indirect_draws {
     const uint8_t *parameters;
     uint32_t stride_bytes;
     uint32_t max_count;
     const uint32_t *count; /* NULL for `max_count` draws */
-    bool indexed;
+    enum draw_kind kind;
 };
 
 void record_indirect_draws(struct command_list *list, const struct draw_state *state,

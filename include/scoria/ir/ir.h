@@ -26,6 +26,7 @@
 
 #include "scoria/abi/image_op.h"
 #include "scoria/abi/io_slot.h"
+#include "scoria/abi/stage.h"
 #include "scoria/abi/tessellation.h"
 #include "scoria/ir/ops.h"
 #include "scoria/util/arena.h"
@@ -68,10 +69,11 @@ struct ir_variable {
 };
 
 enum ir_base {
-    IR_BASE_DESCRIPTOR_SET,  /* descriptor_tables.sets[set] */
-    IR_BASE_DYNAMIC_BUFFERS, /* descriptor_tables.dynamic_buffers[set] */
+    IR_BASE_DESCRIPTOR_SET,  /* set_tables.descriptors */
+    IR_BASE_DYNAMIC_BUFFERS, /* set_tables.dynamic_buffers */
     IR_BASE_PUSH_CONSTANTS,
     IR_BASE_SHARED_MEMORY,
+    IR_BASE_PAYLOAD,       /* what a task shader hands to its mesh shaders */
     IR_BASE_CONSTANT_DATA, /* ir_shader.constant_data */
 };
 
@@ -158,25 +160,17 @@ struct ir_instr {
 #define ir_for_each(instr, list) /* NOLINTNEXTLINE(*-macro-parentheses) */ \
     for (struct ir_instr *instr = (list)->first; instr; (instr) = (instr)->next)
 
-enum shader_stage {
-    STAGE_VERTEX,
-    STAGE_TESS_CONTROL,
-    STAGE_TESS_EVALUATION,
-    STAGE_GEOMETRY,
-    STAGE_FRAGMENT,
-    STAGE_COMPUTE,
-};
-#define GRAPHICS_STAGE_COUNT STAGE_COMPUTE
-
 /* The decorations of one slot. */
 struct ir_input {
     bool flat, no_perspective;
     bool passthrough;
+    bool per_vertex; /* a fragment shader reads it at each corner, not interpolated */
 };
 
 struct ir_output {
     uint8_t stream;
-    bool captured; /* by transform feedback */
+    bool per_primitive; /* of a mesh shader */
+    bool captured;      /* by transform feedback */
     uint8_t feedback_buffer;
     uint16_t feedback_offset_bytes;
 };
@@ -184,9 +178,10 @@ struct ir_output {
 /* What the module declares. Tessellation modes are zero where this stage does not name them. */
 struct ir_modes {
     struct tessellation_modes tessellation;
-    uint32_t output_vertices;           /* of a patch, or a geometry shader's maximum */
+    uint32_t output_vertices;           /* of a patch, or a geometry or mesh shader's maximum */
+    uint32_t output_primitives;         /* a mesh shader's maximum */
     uint32_t input_vertices;            /* geometry: 1, 2, 4, 3 or 6 */
-    uint32_t output_primitive_vertices; /* geometry: 1, 2 or 3 */
+    uint32_t output_primitive_vertices; /* geometry and mesh: 1, 2 or 3 */
     uint32_t invocations;
     bool passthrough;
     bool layer_is_viewport_relative;
@@ -195,10 +190,11 @@ struct ir_modes {
     bool early_fragment_tests, post_depth_coverage;
     bool per_sample; /* uses SampleId, SamplePosition or an input decorated Sample */
     bool reads_input_attachments;
+    bool interlocks; /* it has a critical section */
     bool full_quads; /* helpers must be there for every operation across lanes */
 
     uint32_t local_size[3];
-    uint32_t shared_bytes;
+    uint32_t shared_bytes, payload_bytes;
     bool zero_shared_memory;
 };
 
@@ -248,9 +244,6 @@ static inline bool ir_type_is_float(enum ir_type type)
 
 /* Whether it takes derivatives, or otherwise reads the other lanes of its quad. */
 bool ir_reads_quad(const struct ir_shader *shader, const struct ir_instr *instr);
-
-/* The name for messages, such as "tessellation control". */
-const char *shader_stage_name(enum shader_stage stage);
 
 /* NULL if memory runs out. Point `arena.on_failure` at a live failure before working on it. */
 struct ir_shader *ir_shader_create(enum shader_stage stage);

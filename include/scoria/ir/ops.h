@@ -131,8 +131,8 @@ enum ir_op_flags {
 
 /*
  * The slot, imm.io.slot, is always constant. The vertex operand is NULL unless the variable is
- * per-vertex in a stage that sees several. Only a tessellation control shader loads outputs or
- * stores them at will: elsewhere all STORE_OUTPUTs come right before an EMIT_VERTEX, or at the very
+ * per-vertex in a stage that sees several. Only control, task and mesh shaders load outputs or
+ * store them at will: elsewhere all STORE_OUTPUTs come right before an EMIT_VERTEX, or at the very
  * end of the shader's outermost list.
  */
 #define IR_STAGE_OPS(X)                                                                      \
@@ -180,6 +180,7 @@ enum ir_op_flags {
     X(SAMPLE_ID, I32, false)                                                               \
     X(SAMPLE_POSITION, F32, false)                                                         \
     X(SAMPLE_MASK, I32, true)                                                              \
+    X(FULLY_COVERED, BOOL, true)                                                           \
     X(WORKGROUP_ID, I32, false)                                                            \
     X(WORKGROUP_COUNT, I32, false)                                                         \
     X(LOCAL_ID, I32, true)                                                                 \

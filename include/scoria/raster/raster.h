@@ -33,6 +33,8 @@ struct raster_setup {
     const struct vertex_layout *layout;
     uint32_t corner_count; /* of what is rasterized: after the polygon mode */
     bool clips_depth, biases_depth, reads_inputs, stipples;
+    bool adds_inputs; /* that no shader has written: see shape_inputs.c */
+    int32_t growth;   /* of a conservative shape on each side, in subpixels; 0 for any other */
     float near_plane; /* z / w */
     float depth_unit; /* the least resolvable difference; 0 for floating-point depth */
     uint32_t primitive_bytes;
@@ -67,6 +69,8 @@ struct draw {
     const struct active_counters *counters; /* or NULL */
     const struct attachment_clear *clear;   /* if set, nothing else but `index` is */
     struct draw_range range;
+    const struct mesh_launch *launches; /* of a mesh draw; none is empty */
+    uint32_t launch_count;
     uint32_t view_index;
     uint16_t index;
     bool multiview, captures;
@@ -97,6 +101,10 @@ struct tile {
     uint32_t x, y, layer; /* in pixels */
     /* Blocked, from the tile's corner on; a NULL base where there is no attachment. */
     struct surface targets[TARGET_COUNT];
+    /* A bit for each target that is drawn in a buffer while shaders may read it from its `home`. */
+    uint32_t mirrored_targets;
+    struct surface homes[TARGET_COUNT];
+    VkRect2D area; /* that is rendered, from the tile's corner */
 };
 
 /* The part of `area` that lies in the tile, measured from the tile's corner. */
@@ -112,6 +120,16 @@ static inline void fill_samples(const struct surface *target, VkRect2D area, con
     for (uint32_t sample = 0; sample < target->samples; sample++) {
         struct surface slice = surface_slice(target, 0, sample);
         surface_fill(&slice, area, texel);
+    }
+}
+
+/* A source of one sample goes to all. */
+static inline void copy_samples(const struct surface *to, const struct surface *from, VkRect2D area)
+{
+    for (uint32_t sample = 0; sample < to->samples; sample++) {
+        struct surface to_slice = surface_slice(to, 0, sample);
+        struct surface from_slice = surface_slice(from, 0, sample % from->samples);
+        surface_copy(&to_slice, area.offset, &from_slice, area);
     }
 }
 
@@ -138,6 +156,7 @@ struct tile_rasterizer {
     uint32_t quad_count;
     struct fragment_args args; /* the owner sets `context.thread` and `context.frame` */
     const struct draw *draw;   /* that the quads belong to */
+    const struct tile *tile;
     uint8_t *heap;
     const struct draw *draws;
     uint32_t samples;

@@ -73,16 +73,15 @@ void scoria_CmdBindDescriptorSets(VkCommandBuffer commandBuffer,
         const struct descriptor_set *set = descriptor_set_from_handle(pDescriptorSets[i]);
         if (!set)
             continue;
-        point->tables.sets[firstSet + i] = set->contents.descriptors;
+        bind_point_bind_set(point, firstSet + i, set->contents.descriptors);
         if (!set->contents.schema->dynamic_buffer_count)
             continue;
         uint32_t count =
             MIN(set->contents.schema->dynamic_buffer_count, dynamicOffsetCount - offsets_used);
-        point->tables.dynamic_buffers[firstSet + i] =
+        point->tables[firstSet + i].dynamic_buffers =
             offset_dynamic_buffers(buffer, &set->contents, pDynamicOffsets + offsets_used, count);
         offsets_used += count;
     }
-    point->dirty |= DIRTY_DESCRIPTORS;
 }
 
 /* Pushes are incremental between identically defined layouts, even if they are two objects. */
@@ -112,8 +111,7 @@ static bool begin_push(struct command_buffer *buffer, VkPipelineBindPoint which,
     struct bind_point *point = bind_point_of(buffer, which);
     carry_over_pushed(set, &point->pushed);
     point->pushed = (struct pushed_set){schema, set->descriptors, set->descriptor_count};
-    point->tables.sets[set_index] = set->descriptors;
-    point->dirty |= DIRTY_DESCRIPTORS;
+    bind_point_bind_set(point, set_index, set->descriptors);
     return true;
 }
 
@@ -160,7 +158,7 @@ void scoria_CmdPushConstants(VkCommandBuffer commandBuffer, UNUSED VkPipelineLay
                                                  MAX_PUSH_CONSTANT_BYTES));
         return;
     }
-    if (stageFlags & VK_SHADER_STAGE_ALL_GRAPHICS)
+    if (stageFlags & stages_of_bind_point(VK_PIPELINE_BIND_POINT_GRAPHICS))
         push_constants(&buffer->recording.graphics, offset, size, pValues);
     if (stageFlags & VK_SHADER_STAGE_COMPUTE_BIT)
         push_constants(&buffer->recording.compute, offset, size, pValues);
@@ -169,7 +167,9 @@ void scoria_CmdPushConstants(VkCommandBuffer commandBuffer, UNUSED VkPipelineLay
 /* The newer commands name stages, and act on the bind point of each. This gives a bit for each. */
 static uint32_t bind_points_of(VkShaderStageFlags stages)
 {
-    return (stages & VK_SHADER_STAGE_ALL_GRAPHICS ? 1U << VK_PIPELINE_BIND_POINT_GRAPHICS : 0) |
+    return (stages & stages_of_bind_point(VK_PIPELINE_BIND_POINT_GRAPHICS)
+                ? 1U << VK_PIPELINE_BIND_POINT_GRAPHICS
+                : 0) |
            (stages & VK_SHADER_STAGE_COMPUTE_BIT ? 1U << VK_PIPELINE_BIND_POINT_COMPUTE : 0);
 }
 

@@ -9,11 +9,21 @@ void bind_point_lacks_code(struct command_buffer *buffer, VkResult cause);
 /* For a command that has no pipeline bound. This reports that, and fails the recording. */
 void bind_point_report_no_pipeline(struct command_buffer *buffer, const char *kind);
 
+static inline void bind_point_bind_set(struct bind_point *point, uint32_t set,
+                                       const union descriptor *descriptors)
+{
+    assert(set < MAX_DESCRIPTOR_SETS);
+    point->tables[set].descriptors = descriptors;
+    point->set_count = MAX(point->set_count, set + 1);
+    point->dirty |= DIRTY_DESCRIPTORS;
+}
+
 /* Brings `point->recorded` up to date, and leaves the dirty bits to the caller. */
 static inline void bind_point_record_resources(struct command_list *list, struct bind_point *point)
 {
     if (point->dirty & DIRTY_DESCRIPTORS)
-        point->recorded.tables = command_list_copy(list, &point->tables, sizeof(point->tables));
+        point->recorded.tables =
+            command_list_copy(list, point->tables, point->set_count * sizeof(*point->tables));
     if (point->dirty & DIRTY_PUSH_CONSTANTS)
         point->recorded.push_constants =
             command_list_copy(list, point->push_constants, point->pipeline->push_constant_bytes);

@@ -22,7 +22,8 @@ struct pushed_set {
 struct bind_point {
     const struct pipeline *pipeline;
     uint32_t dirty; /* enum dirty_bits */
-    struct descriptor_tables tables;
+    struct set_tables tables[MAX_DESCRIPTOR_SETS];
+    uint32_t set_count; /* up to the last that is bound */
     struct pushed_set pushed;
     alignas(16) uint8_t push_constants[MAX_PUSH_CONSTANT_BYTES];
     /* Copies of the above in the command list, current unless dirty. */

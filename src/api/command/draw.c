@@ -90,7 +90,7 @@ void scoria_CmdDrawMultiIndexedEXT(VkCommandBuffer commandBuffer, uint32_t drawC
 }
 
 static void draw_indirect(VkCommandBuffer handle, const uint8_t *parameters, const uint8_t *count,
-                          uint32_t max_count, uint32_t stride_bytes, bool indexed)
+                          uint32_t max_count, uint32_t stride_bytes, enum draw_kind kind)
 {
     if (!max_count)
         return;
@@ -100,7 +100,7 @@ static void draw_indirect(VkCommandBuffer handle, const uint8_t *parameters, con
         .stride_bytes = stride_bytes,
         .max_count = max_count,
         .count = (const uint32_t *)count,
-        .indexed = indexed,
+        .kind = kind,
     };
     const struct draw_state *state = current_draw_state(buffer);
     if (state)
@@ -110,13 +110,15 @@ static void draw_indirect(VkCommandBuffer handle, const uint8_t *parameters, con
 void scoria_CmdDrawIndirect(VkCommandBuffer commandBuffer, VkBuffer buffer, VkDeviceSize offset,
                             uint32_t drawCount, uint32_t stride)
 {
-    draw_indirect(commandBuffer, buffer_address(buffer, offset), NULL, drawCount, stride, false);
+    draw_indirect(commandBuffer, buffer_address(buffer, offset), NULL, drawCount, stride,
+                  DRAW_VERTICES);
 }
 
 void scoria_CmdDrawIndexedIndirect(VkCommandBuffer commandBuffer, VkBuffer buffer,
                                    VkDeviceSize offset, uint32_t drawCount, uint32_t stride)
 {
-    draw_indirect(commandBuffer, buffer_address(buffer, offset), NULL, drawCount, stride, true);
+    draw_indirect(commandBuffer, buffer_address(buffer, offset), NULL, drawCount, stride,
+                  DRAW_INDICES);
 }
 
 void scoria_CmdDrawIndirectCount(VkCommandBuffer commandBuffer, VkBuffer buffer,
@@ -125,7 +127,8 @@ void scoria_CmdDrawIndirectCount(VkCommandBuffer commandBuffer, VkBuffer buffer,
                                  uint32_t stride)
 {
     draw_indirect(commandBuffer, buffer_address(buffer, offset),
-                  buffer_address(countBuffer, countBufferOffset), maxDrawCount, stride, false);
+                  buffer_address(countBuffer, countBufferOffset), maxDrawCount, stride,
+                  DRAW_VERTICES);
 }
 
 void scoria_CmdDrawIndexedIndirectCount(VkCommandBuffer commandBuffer, VkBuffer buffer,
@@ -134,7 +137,8 @@ void scoria_CmdDrawIndexedIndirectCount(VkCommandBuffer commandBuffer, VkBuffer 
                                         uint32_t stride)
 {
     draw_indirect(commandBuffer, buffer_address(buffer, offset),
-                  buffer_address(countBuffer, countBufferOffset), maxDrawCount, stride, true);
+                  buffer_address(countBuffer, countBufferOffset), maxDrawCount, stride,
+                  DRAW_INDICES);
 }
 
 void scoria_CmdDrawIndirectByteCountEXT(VkCommandBuffer commandBuffer, uint32_t instanceCount,
@@ -155,4 +159,29 @@ void scoria_CmdDrawIndirectByteCountEXT(VkCommandBuffer commandBuffer, uint32_t 
     const struct draw_state *state = current_draw_state(buffer);
     if (state)
         record_byte_count_draw(&buffer->list, state, &parameters);
+}
+
+void scoria_CmdDrawMeshTasksEXT(VkCommandBuffer commandBuffer, uint32_t groupCountX,
+                                uint32_t groupCountY, uint32_t groupCountZ)
+{
+    const VkDrawMeshTasksIndirectCommandEXT size = {groupCountX, groupCountY, groupCountZ};
+    const uint8_t *copy =
+        command_list_copy(&command_buffer_from_handle(commandBuffer)->list, &size, sizeof(size));
+    draw_indirect(commandBuffer, copy, NULL, 1, 0, DRAW_MESH);
+}
+
+void scoria_CmdDrawMeshTasksIndirectEXT(VkCommandBuffer commandBuffer, VkBuffer buffer,
+                                        VkDeviceSize offset, uint32_t drawCount, uint32_t stride)
+{
+    draw_indirect(commandBuffer, buffer_address(buffer, offset), NULL, drawCount, stride,
+                  DRAW_MESH);
+}
+
+void scoria_CmdDrawMeshTasksIndirectCountEXT(VkCommandBuffer commandBuffer, VkBuffer buffer,
+                                             VkDeviceSize offset, VkBuffer countBuffer,
+                                             VkDeviceSize countBufferOffset, uint32_t maxDrawCount,
+                                             uint32_t stride)
+{
+    draw_indirect(commandBuffer, buffer_address(buffer, offset),
+                  buffer_address(countBuffer, countBufferOffset), maxDrawCount, stride, DRAW_MESH);
 }

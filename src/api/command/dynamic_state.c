@@ -217,6 +217,17 @@ void scoria_CmdSetDepthBias(VkCommandBuffer commandBuffer, float depthBiasConsta
     set_bytes(commandBuffer, FIELD_DEPTH_BIAS, &bias, sizeof(bias));
 }
 
+void scoria_CmdSetConservativeRasterizationModeEXT(VkCommandBuffer commandBuffer,
+                                                   VkConservativeRasterizationModeEXT mode)
+{
+    set_word(commandBuffer, FIELD_CONSERVATIVE_MODE, mode);
+}
+
+void scoria_CmdSetExtraPrimitiveOverestimationSizeEXT(VkCommandBuffer commandBuffer, float size)
+{
+    set_bytes(commandBuffer, FIELD_EXTRA_OVERESTIMATION, &size, sizeof(size));
+}
+
 void scoria_CmdSetLineWidth(VkCommandBuffer commandBuffer, float lineWidth)
 {
     set_bytes(commandBuffer, FIELD_LINE_WIDTH, &lineWidth, sizeof(lineWidth));
@@ -246,6 +257,18 @@ void scoria_CmdSetRasterizationSamplesEXT(VkCommandBuffer commandBuffer,
                                           VkSampleCountFlagBits rasterizationSamples)
 {
     set_word(commandBuffer, FIELD_SAMPLES, rasterizationSamples);
+}
+
+void scoria_CmdSetSampleLocationsEnableEXT(VkCommandBuffer commandBuffer, VkBool32 enable)
+{
+    set_flag(commandBuffer, FIELD_MOVES_SAMPLES, enable);
+}
+
+void scoria_CmdSetSampleLocationsEXT(VkCommandBuffer commandBuffer,
+                                     const VkSampleLocationsInfoEXT *info)
+{
+    struct sample_locations locations = sample_locations_from(info);
+    set_bytes(commandBuffer, FIELD_SAMPLE_LOCATIONS, &locations, sizeof(locations));
 }
 
 void scoria_CmdSetSampleMaskEXT(VkCommandBuffer commandBuffer, UNUSED VkSampleCountFlagBits samples,
@@ -366,8 +389,27 @@ void scoria_CmdSetColorBlendEquationEXT(VkCommandBuffer commandBuffer, uint32_t 
                                         uint32_t attachmentCount,
                                         const VkColorBlendEquationEXT *pColorBlendEquations)
 {
-    set_array(commandBuffer, FIELD_BLEND_EQUATION, firstAttachment, attachmentCount,
-              pColorBlendEquations, sizeof(*pColorBlendEquations));
+    for (uint32_t i = 0; i < attachmentCount; i++) {
+        struct blend_function function = {pColorBlendEquations[i]};
+        set_element(commandBuffer, FIELD_BLEND_FUNCTION, firstAttachment + i, &function,
+                    sizeof(function));
+    }
+}
+
+void scoria_CmdSetColorBlendAdvancedEXT(VkCommandBuffer commandBuffer, uint32_t firstAttachment,
+                                        uint32_t attachmentCount,
+                                        const VkColorBlendAdvancedEXT *infos)
+{
+    for (uint32_t i = 0; i < attachmentCount; i++) {
+        const VkColorBlendAdvancedEXT *info = &infos[i];
+        struct blend_function function = {
+            .equation.colorBlendOp = info->advancedBlendOp,
+            .advanced = {!info->srcPremultiplied, !info->dstPremultiplied, info->clampResults,
+                         info->blendOverlap},
+        };
+        set_element(commandBuffer, FIELD_BLEND_FUNCTION, firstAttachment + i, &function,
+                    sizeof(function));
+    }
 }
 
 void scoria_CmdSetColorWriteMaskEXT(VkCommandBuffer commandBuffer, uint32_t firstAttachment,

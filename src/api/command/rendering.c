@@ -57,6 +57,31 @@ static void parse_attachment(struct attachment *attachment, const VkRenderingAtt
     }
 }
 
+/* `mode` is what the attachment's info asks for. */
+static void add_implicit_samples(struct attachment *attachment, VkResolveModeFlagBits mode,
+                                 const VkRenderingInfo *info)
+{
+    const VkMultisampledRenderToSingleSampledInfoEXT *implicit =
+        FIND_IN_CHAIN(info->pNext, VkMultisampledRenderToSingleSampledInfoEXT);
+    if (!implicit || !implicit->multisampledRenderToSingleSampledEnable ||
+        attachment->surface.samples != 1)
+        return;
+    attachment->implicit_samples = MIN(implicit->rasterizationSamples, MAX_SAMPLES);
+    if (info->flags & VK_RENDERING_SUSPENDING_BIT)
+        return;
+    if (attachment->store_op == VK_ATTACHMENT_STORE_OP_STORE)
+        attachment->resolve_mode = mode ? mode : VK_RESOLVE_MODE_SAMPLE_ZERO_BIT;
+    attachment->store_op = VK_ATTACHMENT_STORE_OP_DONT_CARE;
+}
+
+static void add_attachment(struct attachment *attachment, const VkRenderingAttachmentInfo *given,
+                           VkImageAspectFlags aspect, const VkRenderingInfo *info)
+{
+    parse_attachment(attachment, given, aspect, info->flags);
+    if (attachment->surface.base)
+        add_implicit_samples(attachment, given->resolveMode, info);
+}
+
 static void note_written_blocks(struct rendering_scope *scope, VkImageView handle, VkRect2D area)
 {
     const struct image_view *view = image_view_from_handle(handle);
@@ -77,23 +102,27 @@ void scoria_CmdBeginRendering(VkCommandBuffer commandBuffer, const VkRenderingIn
     struct rendering_scope *scope = &buffer->recording.scope;
     const VkRenderingInfo *info = pRenderingInfo;
     struct rendering rendering = {
-        .area = info->renderArea, .layer_count = info->layerCount, .view_mask = info->viewMask};
+        .area = info->renderArea,
+        .layer_count = info->layerCount,
+        .view_mask = info->viewMask,
+        .resumes = info->flags & VK_RENDERING_RESUMING_BIT,
+    };
     struct attachment *attachments = rendering.attachments;
 
     *scope = (struct rendering_scope){0};
     for (uint32_t i = 0; i < MIN(info->colorAttachmentCount, MAX_COLOR_ATTACHMENTS); i++) {
         const VkRenderingAttachmentInfo *color = &info->pColorAttachments[i];
         struct attachment *attachment = &attachments[TARGET_COLOR + i];
-        parse_attachment(attachment, color, VK_IMAGE_ASPECT_COLOR_BIT, info->flags);
+        add_attachment(attachment, color, VK_IMAGE_ASPECT_COLOR_BIT, info);
         scope->formats.color[i] = attachment->surface.format;
-        note_written_blocks(scope,
-                            attachment->resolve_mode ? color->resolveImageView : color->imageView,
-                            info->renderArea);
+        note_written_blocks(
+            scope, attachment->resolve_surface.base ? color->resolveImageView : color->imageView,
+            info->renderArea);
     }
-    parse_attachment(&attachments[TARGET_DEPTH], info->pDepthAttachment, VK_IMAGE_ASPECT_DEPTH_BIT,
-                     info->flags);
-    parse_attachment(&attachments[TARGET_STENCIL], info->pStencilAttachment,
-                     VK_IMAGE_ASPECT_STENCIL_BIT, info->flags);
+    add_attachment(&attachments[TARGET_DEPTH], info->pDepthAttachment, VK_IMAGE_ASPECT_DEPTH_BIT,
+                   info);
+    add_attachment(&attachments[TARGET_STENCIL], info->pStencilAttachment,
+                   VK_IMAGE_ASPECT_STENCIL_BIT, info);
     scope->formats.depth = attachments[TARGET_DEPTH].surface.format;
     scope->formats.stencil = attachments[TARGET_STENCIL].surface.format;
 

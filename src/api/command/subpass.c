@@ -89,10 +89,9 @@ static void lower_target(struct command_buffer *buffer, const struct subpass_tar
             .storeOp = stores ? description->store_ops[aspect] : VK_ATTACHMENT_STORE_OP_STORE,
             .clearValue = attachment->clear_value,
         };
-        if (target->resolve_attachment != VK_ATTACHMENT_UNUSED) {
-            infos[aspect].resolveMode = target->resolve_modes[aspect];
+        infos[aspect].resolveMode = target->resolve_modes[aspect];
+        if (target->resolve_attachment != VK_ATTACHMENT_UNUSED)
             infos[aspect].resolveImageView = instance->attachments[target->resolve_attachment].view;
-        }
     }
 }
 
@@ -126,7 +125,13 @@ static void begin_subpass(struct command_buffer *buffer)
         lower_target(buffer, &subpass->colors[i], &colors[i], 1);
     lower_target(buffer, &subpass->depth_stencil, depth_stencil, PASS_ASPECT_COUNT);
 
+    const VkMultisampledRenderToSingleSampledInfoEXT implicit = {
+        .sType = VK_STRUCTURE_TYPE_MULTISAMPLED_RENDER_TO_SINGLE_SAMPLED_INFO_EXT,
+        .multisampledRenderToSingleSampledEnable = subpass->implicit_samples != 0,
+        .rasterizationSamples = subpass->implicit_samples,
+    };
     VkRenderingInfo rendering = rendering_of_views(instance, subpass->view_mask);
+    rendering.pNext = &implicit;
     rendering.colorAttachmentCount = subpass->color_count;
     rendering.pColorAttachments = colors;
     rendering.pDepthAttachment = &depth_stencil[PASS_ASPECT_MAIN];

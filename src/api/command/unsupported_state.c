@@ -12,33 +12,6 @@ static void refuse(VkCommandBuffer handle, const char *function)
                                              function + strlen("scoria_")));
 }
 
-void scoria_CmdSetColorBlendAdvancedEXT(VkCommandBuffer commandBuffer,
-                                        UNUSED uint32_t firstAttachment,
-                                        UNUSED uint32_t attachmentCount,
-                                        UNUSED const VkColorBlendAdvancedEXT *pColorBlendAdvanced)
-{
-    refuse(commandBuffer, __func__);
-}
-
-void scoria_CmdSetConservativeRasterizationModeEXT(VkCommandBuffer commandBuffer,
-                                                   UNUSED VkConservativeRasterizationModeEXT
-                                                       conservativeRasterizationMode)
-{
-    refuse(commandBuffer, __func__);
-}
-
-void scoria_CmdSetExtraPrimitiveOverestimationSizeEXT(VkCommandBuffer commandBuffer,
-                                                      UNUSED float extraPrimitiveOverestimationSize)
-{
-    refuse(commandBuffer, __func__);
-}
-
-void scoria_CmdSetSampleLocationsEnableEXT(VkCommandBuffer commandBuffer,
-                                           UNUSED VkBool32 sampleLocationsEnable)
-{
-    refuse(commandBuffer, __func__);
-}
-
 void scoria_CmdSetCoverageModulationModeNV(VkCommandBuffer commandBuffer,
                                            UNUSED VkCoverageModulationModeNV coverageModulationMode)
 {

@@ -3,6 +3,7 @@
 
 #include "api/device/limits.h"
 #include "scoria/abi/limits.h"
+#include "scoria/abi/stage.h"
 #include "scoria/format/texture.h"
 #include "scoria/util/digest.h"
 #include "scoria/util/hash_map.h"
@@ -119,7 +120,7 @@ static const VkPhysicalDeviceLimits core_limits = {
     .timestampPeriod = 1,
     .maxClipDistances = MAX_CLIP_DISTANCES,
     .maxCullDistances = MAX_CLIP_DISTANCES,
-    .maxCombinedClipAndCullDistances = MAX_CLIP_DISTANCES,
+    .maxCombinedClipAndCullDistances = 2 * MAX_CLIP_DISTANCES,
     .discreteQueuePriorities = 2,
     .pointSizeRange = {0, MAX_POINT_SIZE},
     .lineWidthRange = {1, MAX_LINE_WIDTH},
@@ -138,7 +139,11 @@ static const VkPhysicalDeviceLimits core_limits = {
      VK_SUBGROUP_FEATURE_SHUFFLE_BIT | VK_SUBGROUP_FEATURE_SHUFFLE_RELATIVE_BIT | \
      VK_SUBGROUP_FEATURE_CLUSTERED_BIT | VK_SUBGROUP_FEATURE_QUAD_BIT |           \
      VK_SUBGROUP_FEATURE_ROTATE_BIT | VK_SUBGROUP_FEATURE_ROTATE_CLUSTERED_BIT)
-#define SHADER_STAGES (VK_SHADER_STAGE_ALL_GRAPHICS | VK_SHADER_STAGE_COMPUTE_BIT)
+#define STAGE_BIT(name, words, bit, model, bind_point) | VK_SHADER_STAGE_##bit
+#define ALL_STAGES (0 SHADER_STAGES(STAGE_BIT))
+
+#define THRICE(value) {value, value, value}
+#define MAX_MESH_OUTPUT_BYTES (2 * MAX_MESH_OUTPUTS * (MAX_VARYING_WORDS + 32) * 4)
 
 /* Khronos has given Scoria no vendor ID, driver ID or conformance version, so those are zero. */
 static const struct device_properties fixed_properties = {
@@ -151,8 +156,8 @@ static const struct device_properties fixed_properties = {
 
     /* Vulkan 1.1 gave three subgroup properties a second name. */
     .subgroupSize = LANES,
-    .supportedStages = SHADER_STAGES,
-    .subgroupSupportedStages = SHADER_STAGES,
+    .supportedStages = ALL_STAGES,
+    .subgroupSupportedStages = ALL_STAGES,
     .supportedOperations = SUBGROUP_OPERATIONS,
     .subgroupSupportedOperations = SUBGROUP_OPERATIONS,
     .quadOperationsInAllStages = VK_TRUE,
@@ -160,7 +165,7 @@ static const struct device_properties fixed_properties = {
     .minSubgroupSize = LANES,
     .maxSubgroupSize = LANES,
     .maxComputeWorkgroupSubgroups = MAX_WORKGROUP_INVOCATIONS / LANES,
-    .requiredSubgroupSizeStages = SHADER_STAGES,
+    .requiredSubgroupSizeStages = ALL_STAGES,
 
     .denormBehaviorIndependence = VK_SHADER_FLOAT_CONTROLS_INDEPENDENCE_ALL,
     .roundingModeIndependence = VK_SHADER_FLOAT_CONTROLS_INDEPENDENCE_ALL,
@@ -250,6 +255,52 @@ static const struct device_properties fixed_properties = {
     .transformFeedbackRasterizationStreamSelect = VK_TRUE,
     .transformFeedbackDraw = VK_TRUE,
 
+    .maxTaskWorkGroupTotalCount = MAX_LAUNCH_WORKGROUPS,
+    .maxTaskWorkGroupCount = THRICE(MAX_LAUNCH_SIZE),
+    .maxTaskWorkGroupInvocations = MAX_WORKGROUP_INVOCATIONS,
+    .maxTaskWorkGroupSize = THRICE(MAX_WORKGROUP_INVOCATIONS),
+    .maxTaskPayloadSize = MAX_TASK_PAYLOAD_BYTES,
+    .maxTaskSharedMemorySize = MAX_SHARED_MEMORY_BYTES,
+    .maxTaskPayloadAndSharedMemorySize = MAX_TASK_PAYLOAD_BYTES + MAX_SHARED_MEMORY_BYTES,
+    .maxMeshWorkGroupTotalCount = MAX_LAUNCH_WORKGROUPS,
+    .maxMeshWorkGroupCount = THRICE(MAX_LAUNCH_SIZE),
+    .maxMeshWorkGroupInvocations = MAX_WORKGROUP_INVOCATIONS,
+    .maxMeshWorkGroupSize = THRICE(MAX_WORKGROUP_INVOCATIONS),
+    .maxMeshSharedMemorySize = MAX_SHARED_MEMORY_BYTES,
+    .maxMeshPayloadAndSharedMemorySize = MAX_TASK_PAYLOAD_BYTES + MAX_SHARED_MEMORY_BYTES,
+    .maxMeshOutputMemorySize = MAX_MESH_OUTPUT_BYTES,
+    .maxMeshPayloadAndOutputMemorySize = MAX_TASK_PAYLOAD_BYTES + MAX_MESH_OUTPUT_BYTES,
+    .maxMeshOutputComponents = MAX_VARYING_WORDS,
+    .maxMeshOutputVertices = MAX_MESH_OUTPUTS,
+    .maxMeshOutputPrimitives = MAX_MESH_OUTPUTS,
+    .maxMeshOutputLayers = MAX_FRAMEBUFFER_LAYERS,
+    .maxMeshMultiviewViewCount = MAX_VIEWS,
+    .meshOutputPerVertexGranularity = LANES,
+    .meshOutputPerPrimitiveGranularity = LANES,
+    .maxPreferredTaskWorkGroupInvocations = 4 * LANES,
+    .maxPreferredMeshWorkGroupInvocations = 4 * LANES,
+    .prefersLocalInvocationVertexOutput = VK_TRUE,
+    .prefersLocalInvocationPrimitiveOutput = VK_TRUE,
+
+    .primitiveOverestimationSize = (float)OVERESTIMATION_SUBPIXELS / (1 << SUBPIXEL_BITS),
+    .maxExtraPrimitiveOverestimationSize = MAX_EXTRA_OVERESTIMATION,
+    .extraPrimitiveOverestimationSizeGranularity = 1.0F / (1 << SUBPIXEL_BITS),
+    .primitiveUnderestimation = VK_TRUE,
+    .conservativePointAndLineRasterization = VK_TRUE,
+    .fullyCoveredFragmentShaderInputVariable = VK_TRUE,
+    .conservativeRasterizationPostDepthCoverage = VK_TRUE,
+    .sampleLocationSampleCounts = MOVABLE_SAMPLE_COUNTS,
+    .maxSampleLocationGridSize = {1, 1},
+    .sampleLocationCoordinateRange = {0, 15.0F / 16},
+    .sampleLocationSubPixelBits = 4,
+    .variableSampleLocations = VK_TRUE,
+    .advancedBlendMaxColorAttachments = MAX_COLOR_ATTACHMENTS,
+    .advancedBlendIndependentBlend = VK_TRUE,
+    .advancedBlendNonPremultipliedSrcColor = VK_TRUE,
+    .advancedBlendNonPremultipliedDstColor = VK_TRUE,
+    .advancedBlendCorrelatedOverlap = VK_TRUE,
+    .advancedBlendAllOperations = VK_TRUE,
+
     .framebufferIntegerColorSampleCounts = SUPPORTED_SAMPLE_COUNTS,
     .supportedDepthResolveModes = SELECTING_RESOLVE_MODES | VK_RESOLVE_MODE_AVERAGE_BIT,
     .supportedStencilResolveModes = SELECTING_RESOLVE_MODES,
@@ -281,4 +332,13 @@ void device_properties_init(struct device_properties *properties, VkDeviceSize h
     make_uuid(properties->optimalTilingLayoutUUID, "Scoria tiling " SCORIA_VERSION);
     struct digest build = build_digest();
     memcpy(properties->properties.pipelineCacheUUID, &build, VK_UUID_SIZE);
+}
+
+void scoria_GetPhysicalDeviceMultisamplePropertiesEXT(UNUSED VkPhysicalDevice physical,
+                                                      VkSampleCountFlagBits samples,
+                                                      VkMultisamplePropertiesEXT *properties)
+{
+    properties->maxSampleLocationGridSize = samples & MOVABLE_SAMPLE_COUNTS
+                                                ? fixed_properties.maxSampleLocationGridSize
+                                                : (VkExtent2D){0};
 }

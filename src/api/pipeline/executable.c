@@ -37,7 +37,7 @@ VkResult scoria_GetPipelineExecutablePropertiesKHR(VkDevice device UNUSED,
         if (!executable)
             continue;
         const char *stage = shader_stage_name(shader->stage);
-        executable->stages = 1U << shader->stage;
+        executable->stages = stage_info(shader->stage).bit;
         executable->subgroupSize = LANES;
         SET_TEXT(executable->name, "%s shader", stage);
         SET_TEXT(executable->description, "The %s shader, with its calls inlined", stage);

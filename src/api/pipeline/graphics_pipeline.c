@@ -72,9 +72,12 @@ static void add_subsets(struct graphics_pipeline *pipeline, struct spirv_source 
     if (subsets & SHADER_SUBSETS)
         add_stages(pipeline, stages, &request);
     request.tessellates = stages[STAGE_TESS_EVALUATION].entry_point;
+    /* A mesh shader ignores the vertex input state, whose pointers may be garbage. */
+    if (stages[STAGE_MESH].entry_point)
+        request.subsets &= ~SUBSET_VERTEX_INPUT;
     static_state_parse(&pipeline->state, &request);
     pipeline->subsets |= subsets;
-    pipeline->static_fields |= fields_of_subsets(subsets) & ~request.dynamic_fields;
+    pipeline->static_fields |= fields_of_subsets(request.subsets) & ~request.dynamic_fields;
 }
 
 static void gather(struct graphics_pipeline *pipeline, struct spirv_source *stages,
@@ -157,9 +160,9 @@ static VkResult create_program(struct graphics_pipeline *pipeline,
     return pipeline->program ? VK_SUCCESS : pipeline_report_failure(&pipeline->pipeline, &failure);
 }
 
-static bool pre_raster_code_is_static(const struct graphics_pipeline *pipeline)
+static bool pre_raster_code_is_static(const struct graphics_pipeline *pipeline, bool is_mesh)
 {
-    return !(fields_that_dirty(DIRTY_PRE_RASTER_CODE) & ~pipeline->static_fields);
+    return is_mesh || !(fields_that_dirty(DIRTY_PRE_RASTER_CODE) & ~pipeline->static_fields);
 }
 
 static bool fragment_code_is_static(const struct graphics_pipeline *pipeline)
@@ -180,7 +183,7 @@ VkResult graphics_pipeline_init(struct graphics_pipeline *pipeline,
     gather(pipeline, stages, info);
     if (pipeline->pipeline.flags & VK_PIPELINE_CREATE_LIBRARY_BIT_KHR)
         return keep_stages(pipeline, stages);
-    if (pre_raster_code_is_static(pipeline))
+    if (pre_raster_code_is_static(pipeline, stages[STAGE_MESH].entry_point))
         pipeline->pipeline.static_parts |= 1U << PART_PRE_RASTER;
     if (fragment_code_is_static(pipeline) && !always_discards(pipeline))
         pipeline->pipeline.static_parts |= 1U << PART_FRAGMENT;

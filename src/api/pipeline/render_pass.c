@@ -79,6 +79,10 @@ static void parse_subpass(struct render_pass *pass, const VkSubpassDescription2 
 {
     struct subpass *subpass = &pass->subpasses[index];
     subpass->view_mask = info->viewMask;
+    const VkMultisampledRenderToSingleSampledInfoEXT *implicit =
+        FIND_IN_CHAIN(info->pNext, VkMultisampledRenderToSingleSampledInfoEXT);
+    if (implicit && implicit->multisampledRenderToSingleSampledEnable)
+        subpass->implicit_samples = implicit->rasterizationSamples;
     subpass->inputs = inputs;
     for (uint32_t i = 0; i < info->inputAttachmentCount; i++) {
         uint32_t attachment = use_attachment(pass, &info->pInputAttachments[i], index);

@@ -27,6 +27,7 @@ struct subpass_target {
 
 struct subpass {
     uint32_t view_mask;
+    uint32_t implicit_samples; /* that attachments of one sample are drawn with, or 0 */
     uint32_t color_count;
     struct subpass_target colors[MAX_COLOR_ATTACHMENTS], depth_stencil;
     uint32_t input_count;

@@ -36,12 +36,6 @@ void scoria_DestroyShaderModule(UNUSED VkDevice device, VkShaderModule shaderMod
     object_destroy((struct object *)shader_module_from_handle(shaderModule));
 }
 
-enum shader_stage shader_stage_of(VkShaderStageFlagBits stage)
-{
-    /* The enum is in the order of the bits. Any later bit counts as compute. */
-    return (enum shader_stage)__builtin_ctz(stage | VK_SHADER_STAGE_COMPUTE_BIT);
-}
-
 /* A stage's own request overrides its pipeline's. To be more robust than was asked is allowed. */
 static bool asks_for_robust_buffers(const void *stage_chain, const void *pipeline_chain)
 {

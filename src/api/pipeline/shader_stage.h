@@ -7,8 +7,6 @@
 struct pipeline;
 struct pipeline_layout;
 
-enum shader_stage shader_stage_of(VkShaderStageFlagBits stage);
-
 static inline bool behaviour_is_robust(VkPipelineRobustnessBufferBehavior behaviour)
 {
     return behaviour >= VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_ROBUST_BUFFER_ACCESS;

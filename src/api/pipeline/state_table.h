@@ -79,6 +79,10 @@ enum dirty_bits {
       DIRTY_RASTER, DYNAMIC(DEPTH_BIAS_ENABLE))                                                    \
     X(DEPTH_BIAS, ONE(raster.depth_bias), PRE_RASTER,                                              \
       DIRTY_RASTER, DYNAMIC(DEPTH_BIAS))                                                           \
+    X(CONSERVATIVE_MODE, ONE(raster.conservative_mode), PRE_RASTER,                                \
+      DIRTY_RASTER, DYNAMIC(CONSERVATIVE_RASTERIZATION_MODE_EXT))                                  \
+    X(EXTRA_OVERESTIMATION, ONE(raster.extra_overestimation), PRE_RASTER,                          \
+      DIRTY_RASTER, DYNAMIC(EXTRA_PRIMITIVE_OVERESTIMATION_SIZE_EXT))                              \
     X(LINE_WIDTH, ONE(raster.line.width), PRE_RASTER,                                              \
       DIRTY_RASTER | DIRTY_FRAGMENT_CONSTANTS, DYNAMIC(LINE_WIDTH))                                \
     X(LINE_MODE, ONE(raster.line.mode), PRE_RASTER,                                                \
@@ -111,6 +115,11 @@ enum dirty_bits {
                                                                                                    \
     X(SAMPLES, ONE(raster.samples), OUTPUT,                                                        \
       DIRTY_RASTER | DIRTY_FRAGMENT_CODE, DYNAMIC(RASTERIZATION_SAMPLES_EXT))                      \
+    X(MOVES_SAMPLES, ONE(raster.moves_samples), OUTPUT,                                            \
+      DIRTY_RASTER | DIRTY_FRAGMENT_CODE | DIRTY_FRAGMENT_CONSTANTS,                               \
+      DYNAMIC(SAMPLE_LOCATIONS_ENABLE_EXT))                                                        \
+    X(SAMPLE_LOCATIONS, ONE(raster.sample_locations), OUTPUT,                                      \
+      DIRTY_RASTER | DIRTY_FRAGMENT_CONSTANTS, DYNAMIC(SAMPLE_LOCATIONS_EXT))                      \
     X(SAMPLE_MASK, ONE(multisample.sample_mask), OUTPUT,                                           \
       DIRTY_FRAGMENT_CONSTANTS, DYNAMIC(SAMPLE_MASK_EXT))                                          \
     X(SAMPLE_SHADING, SPAN(multisample.sample_shading, multisample.min_sample_shading), OUTPUT,    \
@@ -127,8 +136,8 @@ enum dirty_bits {
       DIRTY_FRAGMENT_CODE, DYNAMIC(COLOR_WRITE_ENABLE_EXT))                                        \
     X(BLEND_ENABLE, EACH(blend.attachments, .enable, .enable), OUTPUT,                             \
       DIRTY_FRAGMENT_CODE, DYNAMIC(COLOR_BLEND_ENABLE_EXT))                                        \
-    X(BLEND_EQUATION, EACH(blend.attachments, .equation, .equation), OUTPUT,                       \
-      DIRTY_FRAGMENT_CODE, DYNAMIC(COLOR_BLEND_EQUATION_EXT))                                      \
+    X(BLEND_FUNCTION, EACH(blend.attachments, .function, .function), OUTPUT,                       \
+      DIRTY_FRAGMENT_CODE, EITHER(COLOR_BLEND_EQUATION_EXT, COLOR_BLEND_ADVANCED_EXT))             \
     X(COLOR_WRITE_MASK, EACH(blend.attachments, .write_mask, .write_mask), OUTPUT,                 \
       DIRTY_FRAGMENT_CODE, DYNAMIC(COLOR_WRITE_MASK_EXT))                                          \
     X(BLEND_CONSTANTS, ONE(blend.constants), OUTPUT,                                               \

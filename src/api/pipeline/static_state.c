@@ -3,6 +3,7 @@
 
 #include "api/pipeline/render_pass.h"
 #include "scoria/format/format.h"
+#include <math.h>
 
 static bool is_static(const struct state_request *request, enum state_field field)
 {
@@ -95,6 +96,13 @@ static void parse_raster_chain(struct raster_state *raster, const void *chain)
         FIND_IN_CHAIN(chain, VkPipelineRasterizationDepthClipStateCreateInfoEXT);
     if (clip)
         raster->depth_clip = clip->depthClipEnable ? DEPTH_CLIP_ON : DEPTH_CLIP_OFF;
+
+    const VkPipelineRasterizationConservativeStateCreateInfoEXT *conservative =
+        FIND_IN_CHAIN(chain, VkPipelineRasterizationConservativeStateCreateInfoEXT);
+    if (conservative) {
+        raster->conservative_mode = conservative->conservativeRasterizationMode;
+        raster->extra_overestimation = conservative->extraPrimitiveOverestimationSize;
+    }
 
     const VkPipelineRasterizationLineStateCreateInfoEXT *line =
         FIND_IN_CHAIN(chain, VkPipelineRasterizationLineStateCreateInfoEXT);
@@ -198,6 +206,21 @@ static void parse_fragment_subset(struct depth_stencil_state *state,
     state->stencil[1] = info->back;
 }
 
+static uint32_t sixteenths(float coordinate)
+{
+    return coordinate > 0 ? (uint32_t)lroundf(MIN(coordinate * 16, 15)) : 0;
+}
+
+struct sample_locations sample_locations_from(const VkSampleLocationsInfoEXT *info)
+{
+    struct sample_locations locations = {0};
+    for (uint32_t i = 0; i < MIN(info->sampleLocationsCount, MAX_SAMPLES); i++) {
+        locations.x |= sixteenths(info->pSampleLocations[i].x) << 4 * i;
+        locations.y |= sixteenths(info->pSampleLocations[i].y) << 4 * i;
+    }
+    return locations;
+}
+
 /* The fragment shader's subset has this structure too, but then the two must be identical. */
 static void parse_multisample(struct graphics_state *state, const struct state_request *request)
 {
@@ -210,13 +233,27 @@ static void parse_multisample(struct graphics_state *state, const struct state_r
     multisample->min_sample_shading = info->minSampleShading;
     multisample->alpha_to_coverage = info->alphaToCoverageEnable;
     multisample->alpha_to_one = info->alphaToOneEnable;
+
+    const VkPipelineSampleLocationsStateCreateInfoEXT *locations =
+        FIND_IN_CHAIN(info->pNext, VkPipelineSampleLocationsStateCreateInfoEXT);
+    state->raster.moves_samples = locations && locations->sampleLocationsEnable;
+    if (locations && is_static(request, FIELD_SAMPLE_LOCATIONS) &&
+        (state->raster.moves_samples || !is_static(request, FIELD_MOVES_SAMPLES)))
+        state->raster.sample_locations = sample_locations_from(&locations->sampleLocationsInfo);
 }
 
 static void parse_attachment_blend(struct attachment_blend *blend,
-                                   const VkPipelineColorBlendAttachmentState *info)
+                                   const VkPipelineColorBlendAttachmentState *info,
+                                   const void *chain)
 {
+    const VkPipelineColorBlendAdvancedStateCreateInfoEXT *advanced =
+        FIND_IN_CHAIN(chain, VkPipelineColorBlendAdvancedStateCreateInfoEXT);
+    if (advanced)
+        blend->function.advanced =
+            (struct advanced_blend){!advanced->srcPremultiplied, !advanced->dstPremultiplied,
+                                    .overlap = advanced->blendOverlap};
     blend->enable = info->blendEnable;
-    blend->equation = (VkColorBlendEquationEXT){
+    blend->function.equation = (VkColorBlendEquationEXT){
         info->srcColorBlendFactor, info->dstColorBlendFactor, info->colorBlendOp,
         info->srcAlphaBlendFactor, info->dstAlphaBlendFactor, info->alphaBlendOp,
     };
@@ -230,10 +267,11 @@ static void parse_blend(struct blend_state *blend, const struct state_request *r
     blend->logic_op = info->logicOp;
     memcpy(blend->constants, info->blendConstants, sizeof(blend->constants));
 
-    if (is_static(request, FIELD_BLEND_ENABLE) || is_static(request, FIELD_BLEND_EQUATION) ||
-        is_static(request, FIELD_COLOR_WRITE_MASK)) {
+    if (info->pAttachments &&
+        (is_static(request, FIELD_BLEND_ENABLE) || is_static(request, FIELD_BLEND_FUNCTION) ||
+         is_static(request, FIELD_COLOR_WRITE_MASK))) {
         for (uint32_t i = 0; i < MIN(info->attachmentCount, MAX_COLOR_ATTACHMENTS); i++)
-            parse_attachment_blend(&blend->attachments[i], &info->pAttachments[i]);
+            parse_attachment_blend(&blend->attachments[i], &info->pAttachments[i], info->pNext);
     }
 
     const VkPipelineColorWriteCreateInfoEXT *writes =

@@ -22,3 +22,5 @@ uint32_t color_write_enables_of(const VkBool32 *enables, uint32_t count);
 /* The chain may say how the constant factor is meant. */
 struct depth_bias depth_bias_of(float constant_factor, float clamp, float slope_factor,
                                 const void *chain);
+
+struct sample_locations sample_locations_from(const VkSampleLocationsInfoEXT *info);

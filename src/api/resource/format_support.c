@@ -32,6 +32,11 @@ void scoria_GetPhysicalDeviceFormatProperties2(VkPhysicalDevice physical, VkForm
         wide->optimalTilingFeatures = info->optimal_features;
         wide->bufferFeatures = info->buffer_features;
     }
+    /* A tile is resolved while it is in the cache. */
+    VkSubpassResolvePerformanceQueryEXT *resolve =
+        FIND_IN_CHAIN(properties->pNext, VkSubpassResolvePerformanceQueryEXT);
+    if (resolve)
+        resolve->optimal = VK_TRUE;
 }
 
 static VkFormatFeatureFlags2 tiling_features(const struct format_info *format, VkImageTiling tiling)

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 #include "exec/executor.h"
+#include "scoria/abi/draw.h"
 #include "scoria/util/trace.h"
 
 /* Enough chunks that the workers finish together, and each so large that taking it costs nothing.
@@ -29,18 +30,15 @@ struct running_dispatch {
     alignas(CACHE_LINE_BYTES) _Atomic uint64_t next_group;
 };
 
-/* Groups are numbered along x first. */
-static void run_groups(const struct dispatch *dispatch, struct compute_args *args, uint64_t group,
+static void run_groups(const struct dispatch *dispatch, struct workgroup_args *args, uint64_t group,
                        uint64_t end)
 {
     const uint32_t *count = dispatch->group_count;
     while (group < end) {
-        uint64_t row = group / count[0];
-        uint32_t x = (uint32_t)(group % count[0]);
-        uint32_t length = (uint32_t)MIN(count[0] - x, end - group);
-        args->workgroup_id[0] = dispatch->first_group[0] + x;
-        args->workgroup_id[1] = dispatch->first_group[1] + (uint32_t)(row % count[1]);
-        args->workgroup_id[2] = dispatch->first_group[2] + (uint32_t)(row / count[1]);
+        workgroup_id_of(args->workgroup_id, group, count);
+        uint32_t length = (uint32_t)MIN(count[0] - args->workgroup_id[0], end - group);
+        for (uint32_t axis = 0; axis < 3; axis++)
+            args->workgroup_id[axis] += dispatch->first_group[axis];
         stage_run(dispatch->state.code->function, &args->context, length);
         group += length;
     }
@@ -50,7 +48,7 @@ static void run_chunks(void *context, uint32_t worker)
 {
     struct running_dispatch *running = context;
     const struct dispatch *dispatch = running->dispatch;
-    const struct compute_code *code = dispatch->state.code;
+    const struct workgroup_code *code = dispatch->state.code;
     /* Zeroed, so that a shader that reads what it never wrote sees nothing of the host's heap. */
     size_t scratch_bytes =
         align_up((size_t)code->frame_bytes + code->shared_bytes + 1, CACHE_LINE_BYTES);
@@ -61,7 +59,7 @@ static void run_chunks(void *context, uint32_t worker)
     }
     memset(scratch, 0, scratch_bytes);
 
-    struct compute_args args = {
+    struct workgroup_args args = {
         .context = {dispatch->state.resources, running->executor->shader_threads[worker], scratch},
         .shared_memory = scratch + code->frame_bytes,
     };

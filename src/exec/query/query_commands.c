@@ -57,6 +57,9 @@ static uint32_t list_counters(const struct counting_query *query, uint32_t count
         counters[count++] = COUNTER_FEEDBACK_WRITTEN + query->stream;
         counters[count++] = COUNTER_FEEDBACK_NEEDED + query->stream;
         break;
+    case VK_QUERY_TYPE_MESH_PRIMITIVES_GENERATED_EXT:
+        counters[count++] = COUNTER_MESH_PRIMITIVES;
+        break;
     case VK_QUERY_TYPE_PRIMITIVES_GENERATED_EXT:
         counters[count++] = COUNTER_PRIMITIVES_GENERATED + query->stream;
         break;

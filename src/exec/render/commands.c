@@ -71,10 +71,9 @@ struct indirect_command {
     struct indirect_draws draws;
 };
 
-static struct draw_range read_range(const struct indirect_draws *draws, uint32_t index)
+static struct draw_range read_range(const void *parameters, bool indexed, uint32_t index)
 {
-    const void *parameters = draws->parameters + (size_t)index * draws->stride_bytes;
-    if (draws->indexed) {
+    if (indexed) {
         const VkDrawIndexedIndirectCommand *p = parameters;
         return (struct draw_range){p->indexCount,    p->firstIndex,   p->instanceCount,
                                    p->firstInstance, p->vertexOffset, index,
@@ -93,8 +92,15 @@ static void run_indirect_draws(struct executor *executor, const void *arguments)
         return;
     uint32_t count = draws->count ? MIN(*draws->count, draws->max_count) : draws->max_count;
     for (uint32_t i = 0; i < count; i++) {
-        struct draw_range range = read_range(draws, i);
-        renderer_draw(executor->renderer, command->state, &range);
+        const void *parameters = draws->parameters + (size_t)i * draws->stride_bytes;
+        if (draws->kind == DRAW_MESH) {
+            uint32_t size[3];
+            memcpy(size, parameters, sizeof(size));
+            renderer_draw_mesh(executor->renderer, command->state, size, i);
+        } else {
+            struct draw_range range = read_range(parameters, draws->kind == DRAW_INDICES, i);
+            renderer_draw(executor->renderer, command->state, &range);
+        }
     }
 }
 

@@ -13,9 +13,11 @@
 #define LEAST_JOB_WEIGHT 1024
 #define MAX_DRAW_WEIGHT (UINT64_C(1) << 40)
 
-/* How many primitives one input primitive may become. */
+/* How many primitives one input primitive, or one mesh workgroup, may become. */
 static uint32_t amplification(const struct pre_raster_code *code)
 {
+    if (code->mesh.corner_count)
+        return MAX(code->mesh.max_primitives, 1);
     uint32_t factor = code->tessellation.evaluation ? PRIMITIVES_PER_PATCH : 1;
     if (code->geometry_shader.function && !code->geometry_shader.passthrough)
         factor *=
@@ -72,7 +74,7 @@ static uint64_t take_primitives(struct job_cursor *cursor, struct room *room)
     uint64_t weight = (uint64_t)cursor->assembler.step * amplification(cursor->code);
     uint64_t count =
         MIN(divide_up(room->bytes, cursor->bytes_per_primitive), divide_up(room->weight, weight));
-    if (count > LANES)
+    if (count > LANES && !cursor->code->mesh.corner_count)
         count -= count % LANES;
     if (!geometry_can_be_cut(&cursor->draws[cursor->draw]))
         count = UINT64_MAX;

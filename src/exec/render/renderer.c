@@ -37,13 +37,13 @@ void renderer_destroy(struct renderer *renderer)
         return;
     scheduler_destroy(renderer->scheduler);
     scope_finish(&renderer->scope);
+    scratch_finish(&renderer->task_memory);
     arena_finish(&renderer->arena);
     pages_unmap(renderer->draws, MAX_PENDING_DRAWS * sizeof(struct draw));
     free(renderer);
 }
 
-/* Memory until the next flush. NULL loses the device. */
-static void *allocate(struct renderer *renderer, size_t bytes)
+void *renderer_allocate(struct renderer *renderer, size_t bytes)
 {
     void *memory = arena_reserve(&renderer->arena, bytes, 16);
     if (!memory)
@@ -86,6 +86,7 @@ void renderer_flush(struct renderer *renderer, enum flush flush)
         call->run(renderer->executor, call->arguments);
 
     arena_reset(&renderer->arena);
+    renderer->launch_bytes = 0;
     renderer->fragment_frame_bytes = 0;
     renderer->first_call = NULL;
     renderer->counters_changed = true;
@@ -130,8 +131,9 @@ static const struct active_counters *current_counters(struct renderer *renderer)
         return renderer->counters;
     static const struct active_counters none;
     const struct active_counters *active = &renderer->executor->counters;
-    struct active_counters *copy =
-        memcmp(active, &none, sizeof(none)) != 0 ? allocate(renderer, sizeof(*copy)) : NULL;
+    struct active_counters *copy = memcmp(active, &none, sizeof(none)) != 0
+                                       ? renderer_allocate(renderer, sizeof(*copy))
+                                       : NULL;
     if (copy)
         *copy = *active;
     renderer->counters = copy;
@@ -150,7 +152,7 @@ static const struct raster_setup *setup_for(struct renderer *renderer,
 {
     if (renderer->setup_state && share_setup(renderer->setup_state, state))
         return renderer->setup;
-    struct raster_setup *setup = allocate(renderer, raster_setup_bytes(state));
+    struct raster_setup *setup = renderer_allocate(renderer, raster_setup_bytes(state));
     if (!setup)
         return NULL;
     const struct rendering *rendering = renderer->scope.rendering;
@@ -192,29 +194,37 @@ static void adopt_sample_count(struct renderer *renderer, uint32_t samples)
     renderer->scope.grid.samples = samples;
 }
 
+bool renderer_prepare_draw(struct renderer *renderer, struct draw *draw)
+{
+    const struct draw_state *state = draw->state;
+    if (!reserve_draws(renderer))
+        return false;
+    draw->multiview = renderer_view_mask(renderer) != 0;
+    draw->captures = renderer->captures;
+    if (rasterizes(&renderer->scope, state)) {
+        adopt_sample_count(renderer, MAX(state->raster->samples, 1));
+        draw->setup = setup_for(renderer, state);
+    }
+    draw->counters = current_counters(renderer);
+    return draw->setup || draw->counters || draw->captures || state->pre_raster->writes_memory;
+}
+
+void renderer_add_draw(struct renderer *renderer, const struct draw *draw)
+{
+    renderer->weight += draw_weight(draw);
+    add_draw(renderer, *draw);
+}
+
 void renderer_draw(struct renderer *renderer, const struct draw_state *state,
                    const struct draw_range *range)
 {
-    if (!range->count || !range->instance_count || !reserve_draws(renderer))
+    struct draw draw = {.state = state, .range = *range};
+    if (!range->count || !range->instance_count || !state->pre_raster->vertex.function ||
+        !renderer_prepare_draw(renderer, &draw))
         return;
-    uint32_t view_mask = renderer_view_mask(renderer);
-    struct draw draw = {
-        .state = state,
-        .range = *range,
-        .multiview = view_mask != 0,
-        .captures = renderer->captures,
-    };
-    if (rasterizes(&renderer->scope, state)) {
-        adopt_sample_count(renderer, MAX(state->raster->samples, 1));
-        draw.setup = setup_for(renderer, state);
-    }
-    draw.counters = current_counters(renderer);
-    if (!draw.setup && !draw.counters && !draw.captures && !state->pre_raster->writes_memory)
-        return;
-    for_each_bit(view, view_mask ? view_mask : 1) {
+    for_each_bit(view, MAX(renderer_view_mask(renderer), 1)) {
         draw.view_index = (uint32_t)view;
-        renderer->weight += draw_weight(&draw);
-        add_draw(renderer, draw);
+        renderer_add_draw(renderer, &draw);
     }
 }
 
@@ -222,7 +232,7 @@ static void add_clear(struct renderer *renderer, struct attachment_clear clear,
                       uint32_t first_layer, uint32_t layer_count)
 {
     uint32_t layers = renderer->scope.grid.layers;
-    struct attachment_clear *copy = allocate(renderer, sizeof(*copy));
+    struct attachment_clear *copy = renderer_allocate(renderer, sizeof(*copy));
     if (!copy || first_layer >= layers)
         return;
     *copy = clear;

@@ -29,13 +29,41 @@ static void add_target(struct scope *scope, const struct attachment *attachment,
     scope->tile_bytes += tile_bytes_of(&attachment->surface);
 }
 
+/* Makes the attachment a multisampled one that is resolved. False if memory runs out. */
+static bool add_implicit_samples(struct scope *scope, struct attachment *attachment, uint32_t index)
+{
+    struct surface *surface = &attachment->surface;
+    attachment->resolve_surface = *surface;
+    surface->samples = attachment->implicit_samples;
+    surface->blocked = true;
+    surface->row_pitch =
+        (size_t)scope->grid.columns * TILE_SIZE * BLOCK_SIZE * surface->texel_bytes;
+    surface->slice_pitch = surface->row_pitch * scope->grid.rows * (TILE_SIZE / BLOCK_SIZE);
+    surface->sample_pitch = surface->slice_pitch * scope->grid.layers;
+    if (!scratch_reserve(&scope->implicit_samples[index], surface->sample_pitch * surface->samples))
+        return false;
+    surface->base = scope->implicit_samples[index].data;
+    if (attachment->load_op == VK_ATTACHMENT_LOAD_OP_LOAD && !scope->rendering->resumes) {
+        scope->expanded_targets |= 1U << index;
+        attachment->load_op = VK_ATTACHMENT_LOAD_OP_DONT_CARE;
+    }
+    return true;
+}
+
 bool scope_begin(struct scope *scope, const struct rendering *rendering)
 {
-    *scope = (struct scope){rendering, grid_of(rendering), .visited = scope->visited};
+    memset(scope, 0, offsetof(struct scope, visited));
+    scope->resolved_rendering = *rendering;
+    scope->rendering = rendering = &scope->resolved_rendering;
+    scope->grid = grid_of(rendering);
     for (uint32_t i = 0; i < TARGET_COUNT; i++) {
-        if (rendering->attachments[i].surface.base)
-            add_target(scope, &rendering->attachments[i], i);
+        struct attachment *attachment = &scope->resolved_rendering.attachments[i];
+        if (attachment->implicit_samples && !add_implicit_samples(scope, attachment, i))
+            return false;
+        if (attachment->surface.base)
+            add_target(scope, attachment, i);
     }
+
     size_t bin_count = bin_grid_size(&scope->grid);
     for_each_bit(i, scope->transient_targets)
         scope->transient_bytes += bin_count * tile_bytes_of(&rendering->attachments[i].surface);
@@ -45,11 +73,13 @@ bool scope_begin(struct scope *scope, const struct rendering *rendering)
     if (!scratch_reserve(&scope->visited, bin_count))
         return false;
     memset(scope->visited.data, false, bin_count);
-    scope->clears_pending = scope->cleared_targets != 0;
+    scope->clears_pending = (scope->cleared_targets | scope->expanded_targets) != 0;
     return true;
 }
 
 void scope_finish(struct scope *scope)
 {
     scratch_finish(&scope->visited);
+    for (uint32_t i = 0; i < TARGET_COUNT; i++)
+        scratch_finish(&scope->implicit_samples[i]);
 }

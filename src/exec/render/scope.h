@@ -17,13 +17,19 @@ struct scope {
     struct bin_grid grid;
     /* Each of these has a bit for each enum target_index. */
     uint32_t targets, cleared_targets, resolved_targets;
+    uint32_t expanded_targets;    /* whose implicit samples are loaded from their one real sample */
     uint32_t overwritten_targets; /* whose old contents are not loaded */
     uint32_t transient_targets;   /* whose new contents are not stored either */
     size_t transient_bytes;
     bool outgrows_cache;
-    size_t tile_bytes;      /* of all targets */
-    bool clears_pending;    /* a tile is cleared on its first visit, and some may have had none */
+    size_t tile_bytes;   /* of all targets */
+    bool clears_pending; /* a tile is cleared on its first visit, and some may have had none */
+
+    /* The rest is kept from one scope to the next. */
     struct scratch visited; /* a flag for each bin */
+
+    struct rendering resolved_rendering; /* a copy, in which implicit samples are explicit */
+    struct scratch implicit_samples[TARGET_COUNT];
 };
 
 /* False if memory runs out. */

@@ -51,15 +51,6 @@ static struct surface surface_in_buffer(const struct surface *image, const struc
     return part;
 }
 
-static void copy_samples(const struct surface *to, const struct surface *from, VkRect2D area)
-{
-    for (uint32_t sample = 0; sample < to->samples; sample++) {
-        struct surface to_slice = surface_slice(to, 0, sample);
-        struct surface from_slice = surface_slice(from, 0, sample);
-        surface_copy(&to_slice, area.offset, &from_slice, area);
-    }
-}
-
 /* The rows of blocks from the tile's corner to the far corner of `area`. */
 struct block_rows {
     size_t count, bytes;
@@ -112,7 +103,7 @@ static void finish_streaming(void)
 /* Whether the tile is finished, in whole blocks, and would leave the cache before its next use. */
 static bool streams_to(const struct tile_visit *visit, const struct surface *image)
 {
-    VkRect2D area = visit->area;
+    VkRect2D area = visit->tile.area;
     return visit->is_last && visit->scope->outgrows_cache && image->blocked && !area.offset.x &&
            !area.offset.y && (area.extent.width | area.extent.height) % BLOCK_SIZE == 0;
 }
@@ -122,10 +113,10 @@ static void store_tile(const struct tile_visit *visit, const struct surface *ima
 {
     struct surface in_place = surface_at_tile(image, &visit->tile);
     if (!streams_to(visit, image)) {
-        copy_samples(&in_place, buffer, visit->area);
+        copy_samples(&in_place, buffer, visit->tile.area);
         return;
     }
-    struct block_rows rows = block_rows(image, visit->area);
+    struct block_rows rows = block_rows(image, visit->tile.area);
     for (uint32_t sample = 0; sample < image->samples; sample++) {
         for (size_t row = 0; row < rows.count; row++)
             stream_bytes(in_place.base + sample * image->sample_pitch + row * image->row_pitch,
@@ -144,7 +135,7 @@ static bool locate_tile(struct tile_visit *visit, uint32_t bin)
     tile->x = bin % scope->grid.columns * TILE_SIZE;
     tile->y = bin / scope->grid.columns % scope->grid.rows * TILE_SIZE;
     tile->layer = bin / scope->grid.columns / scope->grid.rows;
-    visit->area = tile_part(tile, rendering->area);
+    visit->tile.area = tile_part(tile, rendering->area);
     visit->is_first = scope->targets && !scope->visited.data[bin];
     if (visit->is_first)
         scope->visited.data[bin] = true;
@@ -173,15 +164,22 @@ static void open_target(struct tile_visit *visit, uint32_t index, bool will_draw
     *target =
         is_buffered ? surface_in_buffer(&in_place, &visit->buffers->targets[index]) : in_place;
     visit->buffered_targets |= is_buffered << index;
+    if (is_buffered && attachment->is_read && !attachment->implicit_samples) {
+        visit->tile.mirrored_targets |= 1U << index;
+        visit->tile.homes[index] = in_place;
+    }
 
     if (visit->is_first && attachment->load_op == VK_ATTACHMENT_LOAD_OP_CLEAR) {
-        fill_samples(target, visit->area, attachment->clear_texel);
+        fill_samples(target, visit->tile.area, attachment->clear_texel);
         if (will_draw && is_buffered && attachment->is_read)
-            fill_samples(&in_place, visit->area, attachment->clear_texel);
+            fill_samples(&in_place, visit->tile.area, attachment->clear_texel);
+    } else if (visit->is_first && visit->scope->expanded_targets >> index & 1) {
+        struct surface single = surface_at_tile(&attachment->resolve_surface, &visit->tile);
+        copy_samples(target, &single, visit->tile.area);
     } else if (is_buffered && !is_new) {
-        copy_samples(target, &in_place, visit->area);
+        copy_samples(target, &in_place, visit->tile.area);
     } else if (!is_buffered && in_place.blocked) {
-        pull_into_cache(target, visit->area);
+        pull_into_cache(target, visit->tile.area);
     }
 }
 
@@ -203,10 +201,10 @@ static void resolve_target(const struct tile_visit *visit, uint32_t index, bool 
     struct surface resolved = is_buffered ? surface_in_buffer(image, &visit->buffers->resolved)
                                           : surface_at_tile(image, &visit->tile);
     if (is_clear)
-        surface_fill(&resolved, visit->area, attachment->clear_texel);
+        surface_fill(&resolved, visit->tile.area, attachment->clear_texel);
     else
-        surface_resolve(&resolved, visit->area.offset, &visit->tile.targets[index], visit->area,
-                        attachment->resolve_mode);
+        surface_resolve(&resolved, visit->tile.area.offset, &visit->tile.targets[index],
+                        visit->tile.area, attachment->resolve_mode);
     if (is_buffered)
         store_tile(visit, image, &resolved);
 }
@@ -232,7 +230,8 @@ void visit_empty_tile(const struct scope *scope, const struct tile_buffers *buff
     if (!locate_tile(&visit, bin))
         return;
     uint32_t clears = visit.is_first ? scope->cleared_targets : 0;
-    uint32_t sources = is_last ? scope->resolved_targets & ~clears : 0;
+    uint32_t sources = visit.is_first ? scope->expanded_targets : 0;
+    sources |= is_last ? scope->resolved_targets & ~clears : 0;
     for_each_bit(i, (clears & ~private_targets(&visit)) | sources)
         open_target(&visit, i, false);
     close_targets(&visit, clears);

@@ -17,7 +17,7 @@ struct tile_visit {
     struct tile tile;
     const struct scope *scope;
     const struct tile_buffers *buffers;
-    VkRect2D area; /* the render area's part, from the tile's corner */
+
     bool is_first, is_last;
     uint32_t buffered_targets;
 };

@@ -199,6 +199,9 @@ jit_value emit_base_address(struct emitter *e, const struct ir_instr *instr);
 void emit_load(struct emitter *e, const struct ir_instr *instr);
 void emit_store(struct emitter *e, const struct ir_instr *instr);
 
+/* output_rows.c: a LOAD_OUTPUT or STORE_OUTPUT of a task or mesh shader. NULL for a store. */
+jit_value emit_row_access(struct emitter *e, const struct ir_instr *instr, jit_value row);
+
 /* atomic.c */
 jit_value emit_atomic(struct emitter *e, const struct ir_instr *instr);
 

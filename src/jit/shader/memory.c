@@ -25,10 +25,12 @@ jit_value emit_base_address(struct emitter *e, const struct ir_instr *instr)
 {
     struct builder *b = e->b;
     const struct shader_call *call = e->call;
-    size_t table = offsetof(struct descriptor_tables, sets);
+    size_t table = offsetof(struct set_tables, descriptors);
     switch (instr->imm.base.kind) {
     case IR_BASE_SHARED_MEMORY:
         return call->shared_memory;
+    case IR_BASE_PAYLOAD:
+        return LOAD_MEMBER(b, b->pointer, call->context, workgroup_args, payload);
     case IR_BASE_CONSTANT_DATA:
         if (!e->constant_data)
             e->constant_data = jit_constant_data(b, call->shader->constant_data,
@@ -38,14 +40,15 @@ jit_value emit_base_address(struct emitter *e, const struct ir_instr *instr)
         return jit_load_constant(b, b->pointer, call->context,
                                  offsetof(struct shader_context, resources.push_constants));
     case IR_BASE_DYNAMIC_BUFFERS:
-        table = offsetof(struct descriptor_tables, dynamic_buffers);
+        table = offsetof(struct set_tables, dynamic_buffers);
         break;
     default:
         break;
     }
     jit_value tables = jit_load_constant(b, b->pointer, call->context,
                                          offsetof(struct shader_context, resources.tables));
-    return jit_load_constant(b, b->pointer, tables, table + instr->imm.base.set * sizeof(void *));
+    return jit_load_constant(b, b->pointer, tables,
+                             table + instr->imm.base.set * sizeof(struct set_tables));
 }
 
 struct address memory_address(struct emitter *e, const struct ir_instr *instr)

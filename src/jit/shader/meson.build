@@ -9,6 +9,7 @@ jit_sources += files(
   'lane_shape.c',
   'mask.c',
   'memory.c',
+  'output_rows.c',
   'stage_op.c',
   'subgroup.c',
 )

@@ -24,6 +24,8 @@ struct stage_hooks {
     jit_value (*load_output)(void *stage, enum io_slot slot, jit_value vertex);
     void (*store_output)(void *stage, enum io_slot slot, jit_value vertex, jit_value value,
                          jit_value mask);
+    /* In place of those two: the `words` of the slot's struct output_row. */
+    jit_value (*output_row)(void *stage, enum io_slot slot);
     void (*emit_vertex)(void *stage, uint32_t stream, jit_value mask);
     void (*end_primitive)(void *stage, uint32_t stream, jit_value mask);
     /* It does not come back if that leaves no lane live. */
@@ -47,7 +49,7 @@ struct shader_call {
      */
     jit_value resume_point;
     jit_value frame;         /* NULL for the context's */
-    jit_value shared_memory; /* compute only */
+    jit_value shared_memory; /* only with workgroups */
     bool is_scattered;       /* the lanes are quads that were left over from whole blocks */
 };
 

@@ -30,6 +30,8 @@ jit_value emit_stage_op(struct emitter *e, const struct ir_instr *instr)
     void *stage = e->call->stage;
     enum io_slot slot = instr->imm.io.slot;
     const jit_value operands[] = {operand(e, instr, 0), operand(e, instr, 1)};
+    if (hooks->output_row && (instr->op == IR_LOAD_OUTPUT || instr->op == IR_STORE_OUTPUT))
+        return emit_row_access(e, instr, hooks->output_row(stage, slot));
     switch (instr->op) {
     case IR_LOAD_SYSTEM:
         return load_system(e, instr);

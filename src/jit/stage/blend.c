@@ -3,6 +3,7 @@
  * channels to a vector, which is within a hundredth of a step of the exact result.
  */
 #include "jit/stage/blend.h"
+#include "jit/stage/advanced_blend.h"
 
 #define ALPHA 3
 
@@ -127,8 +128,13 @@ static void blend_floats(struct builder *b, const struct color_key *key,
     }
 
     jit_value results[4] = {0};
-    for_each_bit(c, key->write_mask)
-        results[c] = blend_float_channel(&blender, c == ALPHA ? key->alpha : key->color, c);
+    if (key->advanced_op) {
+        emit_advanced_blend(b, key, blender.operands[OPERAND_SOURCE],
+                            blender.operands[OPERAND_DESTINATION], results);
+    } else {
+        for_each_bit(c, key->write_mask)
+            results[c] = blend_float_channel(&blender, c == ALPHA ? key->alpha : key->color, c);
+    }
     emit_pack(b, format, results, words);
 }
 
@@ -260,7 +266,7 @@ static jit_value blend_bytes(struct builder *b, const struct color_key *key,
 void emit_blend(struct builder *b, const struct color_key *key, const struct blend_sources *sources,
                 jit_value *words)
 {
-    if (format_is_four_unorm_bytes(&format_table[key->format]))
+    if (format_is_four_unorm_bytes(&format_table[key->format]) && !key->advanced_op)
         words[0] = blend_bytes(b, key, sources, words[0]);
     else
         blend_floats(b, key, sources, words);

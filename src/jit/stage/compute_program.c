@@ -3,12 +3,12 @@
 
 #include <stdlib.h>
 
-#include "jit/stage/compute_stage.h"
 #include "jit/stage/shader_code.h"
+#include "jit/stage/workgroup_stage.h"
 
 struct compute_program {
     struct ir_shader *shader;
-    struct compute_code code;
+    struct workgroup_code code;
     struct shader_code compiled;
 };
 
@@ -25,26 +25,21 @@ static struct code_needs emit(struct builder *b, const struct image_profile *pro
                               const void *context)
 {
     const struct compute_program *program = context;
-    return (struct code_needs){emit_compute_stage(b, profile, program->shader, &program->code)};
+    return (struct code_needs){emit_workgroup_stage(b, profile, program->shader, NULL)};
 }
 
 static bool compile(struct compute_program *program, struct jit *jit, struct failure *failure)
 {
     const struct ir_modes *modes = &program->shader->modes;
-    uint32_t invocations = invocation_count(modes->local_size);
-    if (!invocations) {
+    if (!invocation_count(modes->local_size)) {
         note_failure(failure, VK_ERROR_UNKNOWN,
                      "a workgroup of %u x %u x %u is not between 1 and %u invocations",
                      modes->local_size[0], modes->local_size[1], modes->local_size[2],
                      MAX_WORKGROUP_INVOCATIONS);
         return false;
     }
-    program->code = (struct compute_code){
-        .function = &program->compiled.function,
-        .invocations = invocations,
-        .subgroups = (uint32_t)divide_up(invocations, LANES),
-        .shared_bytes = modes->shared_bytes,
-    };
+    program->code = describe_workgroups(program->shader);
+    program->code.function = &program->compiled.function;
     struct hasher no_state = {0};
     struct shader_source source = {"compute", emit, program, program->shader, &no_state};
     if (!shader_code_init(&program->compiled, jit, source, failure))
@@ -78,7 +73,7 @@ void compute_program_destroy(struct compute_program *program)
     free(program);
 }
 
-const struct compute_code *compute_program_code(const struct compute_program *program)
+const struct workgroup_code *compute_program_code(const struct compute_program *program)
 {
     return &program->code;
 }

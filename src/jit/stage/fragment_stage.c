@@ -118,8 +118,7 @@ static jit_value interpolate(void *context, enum io_slot slot, enum ir_sample_po
 
 static jit_value load_input(void *context, enum io_slot slot, jit_value vertex)
 {
-    (void)vertex;
-    return interpolate(context, slot, IR_AT_FRAGMENT, (jit_value[2]){0});
+    return interpolate(context, slot, IR_AT_FRAGMENT, (jit_value[2]){vertex});
 }
 
 static void store_output(void *context, enum io_slot slot, jit_value vertex, jit_value value,

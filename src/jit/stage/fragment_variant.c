@@ -48,9 +48,15 @@ static struct variant *create(void *context, const void *key, struct failure *fa
         return NULL;
     }
     struct code_needs needs = fragment->compiled.needs;
-    fragment->code =
-        (struct fragment_code){&fragment->compiled.function, needs.frame_bytes, needs.reads_inputs,
-                               fragment_replaced_channels(&program->link, &fragment->key)};
+    struct ir_modes modes = source.shader ? source.shader->modes : (struct ir_modes){0};
+    fragment->code = (struct fragment_code){
+        .function = &fragment->compiled.function,
+        .frame_bytes = needs.frame_bytes,
+        .reads_inputs = needs.reads_inputs,
+        .orders_pixels = modes.interlocks || modes.reads_input_attachments,
+        .reads_attachments = modes.reads_input_attachments,
+        .replaced_channels = fragment_replaced_channels(&program->link, &fragment->key),
+    };
     return &fragment->variant;
 }
 

@@ -63,6 +63,8 @@ void graphics_program_destroy(struct graphics_program *program)
     shader_code_finish(&program->control);
     shader_code_finish(&program->evaluation);
     shader_code_finish(&program->geometry_shader);
+    shader_code_finish(&program->task);
+    shader_code_finish(&program->mesh);
     destroy_shaders(program->link.shaders);
     free(program);
 }

@@ -215,11 +215,11 @@ static jit_value sample_shift(struct builder *b, jit_value sample)
     return jit_mul(b, sample, jit_int(b, QUAD_PIXELS));
 }
 
-/* `locations` has four bits for each sample, in sixteenths of a pixel. */
-static jit_value offset_from_table(struct builder *b, uint32_t locations, jit_value sample)
+/* `locations` is one member of a struct sample_locations. */
+static jit_value offset_from_table(struct builder *b, jit_value locations, jit_value sample)
 {
-    jit_value shift = sample_shift(b, jit_and(b, sample, jit_int(b, MAX_SAMPLES - 1)));
-    jit_value sixteenths = jit_and(b, jit_ushr(b, jit_int(b, locations), shift), jit_int(b, 0xf));
+    jit_value shift = sample_shift(b, sample);
+    jit_value sixteenths = jit_and(b, jit_ushr(b, locations, shift), jit_int(b, 0xf));
     return jit_mad(b, jit_int_to_float(b, sixteenths, b->f32), jit_float(b, 1 / 16.0f),
                    jit_float(b, -0.5f));
 }
@@ -229,14 +229,16 @@ struct pixel_offset sample_offset(const struct group *group, jit_value sample)
     uint32_t count = group->key->samples;
     if (!sample || count == 1)
         return (struct pixel_offset){0};
-    uint32_t x = 0, y = 0;
-    for (uint32_t i = 0; i < MAX_SAMPLES; i++) {
-        struct sample_location location = sample_location(count, i % count);
-        x |= (uint32_t)location.x << 4 * i;
-        y |= (uint32_t)location.y << 4 * i;
+    struct builder *b = group->b;
+    struct sample_locations standard = standard_sample_locations(count);
+    jit_value x = jit_int(b, standard.x), y = jit_int(b, standard.y);
+    if (group->key->moves_samples) {
+        jit_value constants = LOAD_MEMBER(b, b->pointer, group->args, fragment_args, constants);
+        x = LOAD_MEMBER(b, b->i32, constants, fragment_constants, sample_locations.x);
+        y = LOAD_MEMBER(b, b->i32, constants, fragment_constants, sample_locations.y);
     }
-    return (struct pixel_offset){offset_from_table(group->b, x, sample),
-                                 offset_from_table(group->b, y, sample)};
+    sample = jit_and(b, sample, jit_int(b, count - 1));
+    return (struct pixel_offset){offset_from_table(b, x, sample), offset_from_table(b, y, sample)};
 }
 
 jit_value covers_sample(struct builder *b, jit_value coverage, jit_value sample)

@@ -41,7 +41,7 @@ static struct barycentrics barycentrics_at(struct group *group, struct pixel_off
     return result;
 }
 
-/* The first covered sample of a pixel that is partly covered; else the centre. */
+/* The first covered sample, or the centre if the covered samples are known to surround that. */
 static struct pixel_offset centroid(const struct group *group)
 {
     struct builder *b = group->b;
@@ -50,7 +50,7 @@ static struct pixel_offset centroid(const struct group *group)
     for (uint32_t sample = group->key->samples; sample-- > 0;) {
         jit_value index = jit_int(b, sample);
         first = jit_select(b, covers_sample(b, coverage, index), index, first);
-        all |= 1U << 4 * sample;
+        all |= (uint32_t)!group->key->moves_samples << 4 * sample;
     }
     jit_value is_partial =
         jit_and(b, jit_ne(b, coverage, jit_int(b, 0)), jit_ne(b, coverage, jit_int(b, all)));
@@ -102,6 +102,17 @@ static jit_value varying_word(struct group *group, uint32_t index)
                           offsetof(struct primitive, varyings) + index * sizeof(float));
 }
 
+static jit_value value_at_corner(struct group *group, uint32_t index, uint32_t smooth_words,
+                                 jit_value corner)
+{
+    struct builder *b = group->b;
+    jit_value value = varying_word(group, index);
+    for (uint32_t i = 1; corner && i < 3; i++)
+        value = jit_select(b, jit_eq(b, corner, jit_int(b, i)),
+                           varying_word(group, i * smooth_words + index), value);
+    return value;
+}
+
 jit_value interpolate_input(const struct fragment_inputs *inputs, enum io_slot slot,
                             enum ir_sample_point at, const jit_value operands[2])
 {
@@ -113,6 +124,8 @@ jit_value interpolate_input(const struct fragment_inputs *inputs, enum io_slot s
     uint32_t index = word - 4, smooth_words = 4 * inputs->layout->smooth_vec4s;
     if (index >= smooth_words)
         return varying_word(group, 2 * smooth_words + index);
+    if (inputs->shader->inputs[slot].per_vertex)
+        return value_at_corner(group, index, smooth_words, operands[0]);
 
     struct barycentrics all = barycentrics_for(inputs, at, operands);
     const jit_value *weights =
@@ -170,8 +183,27 @@ static jit_value layer(const struct fragment_inputs *inputs, bool of_attachment)
     if (of_attachment)
         return drawn;
     if (layout->words[IO_LAYER] < 4 * (1 + layout->smooth_vec4s + layout->flat_vec4s))
-        return jit_bitcast(b, interpolate_input(inputs, IO_LAYER, IR_AT_CENTROID, NULL), b->i32);
+        return jit_bitcast(
+            b, interpolate_input(inputs, IO_LAYER, IR_AT_CENTROID, (jit_value[2]){0}), b->i32);
     return jit_select(b, jit_ne(b, multiview, jit_int(b, 0)), jit_int(b, 0), drawn);
+}
+
+/* Set-up has scaled the planes so that half a pixel is the least distance of a covered one. */
+static jit_value is_fully_covered(const struct fragment_inputs *inputs)
+{
+    struct group *group = inputs->group;
+    struct builder *b = group->b;
+    jit_value covered = jit_all_lanes(b);
+    for (uint32_t edge = 0; edge < MAX_OWN_EDGES; edge++) {
+        jit_value plane[3];
+        for (uint32_t i = 0; i < 3; i++)
+            plane[i] = interpolate_input(inputs, IO_EDGE_PLANES + 3 * edge + i, IR_AT_FRAGMENT,
+                                         (jit_value[2]){0});
+        jit_value distance =
+            jit_mad(b, plane[1], group->x, jit_mad(b, plane[2], group->y, plane[0]));
+        covered = jit_and(b, covered, jit_ge(b, distance, jit_float(b, 0.5f)));
+    }
+    return covered;
 }
 
 jit_value fragment_system_value(const struct fragment_inputs *inputs, enum ir_system_value value,
@@ -199,6 +231,8 @@ jit_value fragment_system_value(const struct fragment_inputs *inputs, enum ir_sy
         return group->sample ? group->sample : jit_int(b, 0);
     case IR_SYSTEM_SAMPLE_POSITION:
         return position_in_pixel(group, component);
+    case IR_SYSTEM_FULLY_COVERED:
+        return is_fully_covered(inputs);
     case IR_SYSTEM_SAMPLE_MASK:
         return sample_mask(inputs);
     default:

@@ -19,7 +19,7 @@ struct fragment_inputs {
 /* Builds what all inputs share. Call it before the shader, with the other members set. */
 void prepare_fragment_inputs(struct fragment_inputs *inputs);
 
-/* As in struct stage_hooks. */
+/* As in struct stage_hooks. The first operand of a per-vertex input is the corner. */
 jit_value interpolate_input(const struct fragment_inputs *inputs, enum io_slot slot,
                             enum ir_sample_point at, const jit_value operands[2]);
 jit_value fragment_system_value(const struct fragment_inputs *inputs, enum ir_system_value value,

@@ -9,8 +9,10 @@
 struct vertex_key vertex_key_from_state(const struct linked_shaders *link,
                                         const struct vertex_input_state *input)
 {
-    const struct io_set *read = &link->shaders[STAGE_VERTEX]->usage.inputs_read;
     struct vertex_key key = {0};
+    if (!link->shaders[STAGE_VERTEX])
+        return key;
+    const struct io_set *read = &link->shaders[STAGE_VERTEX]->usage.inputs_read;
     for (uint32_t location = 0; location < MAX_VERTEX_ATTRIBUTES; location++) {
         const struct vertex_attribute *attribute = &input->attributes[location];
         if (!io_set_location(read, location) || attribute->format == VK_FORMAT_UNDEFINED)
@@ -44,8 +46,16 @@ static bool replaces(struct blend_equation equation)
            equation.op == VK_BLEND_OP_ADD;
 }
 
-static void add_blending(struct color_key *key, const VkColorBlendEquationEXT *state)
+static void add_blending(struct color_key *key, const struct blend_function *function)
 {
+    const VkColorBlendEquationEXT *state = &function->equation;
+    if (blend_op_is_advanced(state->colorBlendOp)) {
+        key->blends = true;
+        key->advanced_op = 1 + state->colorBlendOp - VK_BLEND_OP_ZERO_EXT;
+        key->advanced = function->advanced;
+        return;
+    }
+
     struct blend_equation color =
         blend_equation(state->srcColorBlendFactor, state->dstColorBlendFactor, state->colorBlendOp);
     struct blend_equation alpha =
@@ -88,7 +98,7 @@ static struct color_key color_key(const struct graphics_state *state, uint32_t i
         return (struct color_key){0};
     /* Enabling logic ops turns blending off even for the formats that have none. */
     if (attachment->enable && !blend->logic_op_enable && !format_is_integer(format))
-        add_blending(&key, &attachment->equation);
+        add_blending(&key, &attachment->function);
     return key;
 }
 
@@ -206,6 +216,7 @@ struct fragment_key fragment_key_from_state(const struct linked_shaders *link,
 {
     struct fragment_key key = {
         .samples = MAX(state->raster.samples, 1),
+        .moves_samples = has_moved_samples(&state->raster),
         .stipple = stipple(link, state),
         .smooths_lines = smooths_lines(link, state),
         .counting = counting,
@@ -244,6 +255,7 @@ struct fragment_constants fragment_constants_from_state(const struct graphics_st
         .stipple_factor = MAX(state->raster.line.stipple_factor, 1),
         .stipple_pattern = state->raster.line.stipple_pattern,
         .line_reach = (line_width(&state->raster.line) + 1) / 2,
+        .sample_locations = state->raster.sample_locations,
     };
     memcpy(constants.blend_constants, state->blend.constants, sizeof(constants.blend_constants));
     for (uint32_t face = 0; face < 2; face++) {

@@ -36,6 +36,8 @@ struct color_key {
     uint8_t logic_op; /* VkLogicOp; COPY if there is none */
     bool blends;
     struct blend_equation color, alpha;
+    uint8_t advanced_op; /* in place of those: 1 for VK_BLEND_OP_ZERO_EXT, and so on */
+    struct advanced_blend advanced;
 };
 
 struct stencil_key {
@@ -58,7 +60,7 @@ struct fragment_key {
     struct stencil_key stencil[2]; /* front, back */
     bool depth_stencil_feedback;
     uint8_t samples;
-    bool per_sample;
+    bool per_sample, moves_samples;
     bool alpha_to_coverage, alpha_to_one;
     uint8_t stipple; /* enum stipple */
     bool smooths_lines;

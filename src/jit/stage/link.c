@@ -1,6 +1,7 @@
 /* Links stages from the last to the first, so that each keeps only what a later one needs. */
 #include "jit/stage/link.h"
 
+#include "jit/stage/workgroup_stage.h"
 #include "scoria/ir/passes.h"
 #include "scoria/util/failure.h"
 
@@ -81,26 +82,56 @@ static struct io_set position_slots(void)
     return slots;
 }
 
+/* The slots that a fragment shader reads, by how its primitive has to hold them. */
+struct fragment_slots {
+    struct io_set smooth, raw, flat;
+};
+
+static void add_inputs_of_set_up(struct fragment_slots *slots, const struct ir_usage *usage)
+{
+    for (uint32_t slot = IO_BARYCENTRICS; slot < IO_EDGE_PLANES; slot++) {
+        if (io_set_has(&usage->inputs_read, slot))
+            io_set_add(&slots->smooth, slot);
+    }
+    if (usage->system_values >> IR_SYSTEM_FULLY_COVERED & 1)
+        add_range(&slots->flat, IO_EDGE_PLANES, 3 * MAX_OWN_EDGES);
+}
+
+static struct fragment_slots sort_fragment_inputs(const struct linked_shaders *link,
+                                                  const struct io_set *written)
+{
+    const struct ir_shader *fragment = link->shaders[STAGE_FRAGMENT];
+    struct fragment_slots slots = {0};
+    if (!fragment)
+        return slots;
+
+    struct io_set read = intersection(written, &fragment->usage.inputs_read);
+    for_each_slot(slot, &read) {
+        struct ir_input input = fragment->inputs[slot];
+        bool is_flat =
+            io_set_has(&link->code.per_primitive, slot) || (input.flat && !input.per_vertex);
+        io_set_add(is_flat ? &slots.flat : input.per_vertex ? &slots.raw : &slots.smooth, slot);
+    }
+    if (fragment->usage.system_values >> IR_SYSTEM_LAYER & 1 && io_set_has(written, IO_LAYER) &&
+        !link->code.layer_is_viewport_relative)
+        io_set_add(&slots.flat, IO_LAYER);
+    add_inputs_of_set_up(&slots, &fragment->usage);
+    return slots;
+}
+
 static void lay_out_for_rasterizer(struct linked_shaders *link, struct vertex_layout *layout,
                                    const struct io_set *slots)
 {
-    const struct ir_shader *fragment = link->shaders[STAGE_FRAGMENT];
     const struct geometry_shader_code *geometry = &link->code.geometry_shader;
-    struct io_set position = position_slots(), smooth = {0}, flat = {0};
-    for_each_slot(slot, slots) {
-        if (!fragment || !io_set_has(&fragment->usage.inputs_read, slot))
-            continue;
-        bool per_primitive = geometry->passthrough && !io_set_has(&geometry->passed_through, slot);
-        io_set_add(per_primitive || fragment->inputs[slot].flat ? &flat : &smooth, slot);
-    }
-    if (fragment && fragment->usage.system_values >> IR_SYSTEM_LAYER & 1 &&
-        io_set_has(slots, IO_LAYER) && !link->code.layer_is_viewport_relative)
-        io_set_add(&flat, IO_LAYER);
+    struct io_set position = position_slots();
+    struct fragment_slots inputs = sort_fragment_inputs(link, slots);
 
     struct placement placement = start_placement(layout);
     append(&placement, &position);
-    layout->smooth_vec4s = append(&placement, &smooth);
-    layout->flat_vec4s = append(&placement, &flat);
+    layout->smooth_vec4s = append(&placement, &inputs.smooth);
+    layout->raw_vec4s = append(&placement, &inputs.raw);
+    layout->smooth_vec4s += layout->raw_vec4s;
+    layout->flat_vec4s = append(&placement, &inputs.flat);
     append(&placement, slots);
     /* It is not read after clipping, so it may fill any gap. */
     if (geometry->output_primitive_vertices > 1 && !geometry->passthrough)
@@ -206,13 +237,36 @@ static void lay_out_feedback(struct linked_shaders *link, const struct ir_shader
     }
 }
 
+static struct io_set find_per_primitive(const struct linked_shaders *link,
+                                        const struct ir_shader *last, const struct io_set *slots)
+{
+    const struct geometry_shader_code *geometry = &link->code.geometry_shader;
+    struct io_set own = {0};
+    for_each_slot(slot, slots) {
+        if (geometry->passthrough ? !io_set_has(&geometry->passed_through, slot)
+                                  : last->outputs[slot].per_primitive)
+            io_set_add(&own, slot);
+    }
+    return own;
+}
+
+/* These slots of a mesh shader stay in their rows, which are the first. */
+static struct io_set slots_of_fixed_rows(void)
+{
+    struct io_set slots = {0};
+    add_range(&slots, IO_PRIMITIVE_INDICES, FIXED_ROW_COUNT);
+    return slots;
+}
+
 static void link_last_stage(struct linked_shaders *link, struct ir_shader *last)
 {
     struct pre_raster_code *code = &link->code;
     struct io_set wanted = final_outputs(link, last);
-    ir_keep_outputs(last, &wanted);
+    struct io_set kept = slots_of_fixed_rows();
+    add_set(&kept, &wanted);
+    ir_keep_outputs(last, &kept);
 
-    struct io_set slots = last->usage.outputs_written;
+    struct io_set slots = intersection(&last->usage.outputs_written, &wanted);
     if (code->geometry_shader.passthrough) {
         code->geometry_shader.passed_through = find_passed_through(link, &wanted);
         add_set(&slots, &code->geometry_shader.passed_through);
@@ -221,6 +275,7 @@ static void link_last_stage(struct linked_shaders *link, struct ir_shader *last)
     code->clip_distance_count = complete_distances(&slots, IO_CLIP_DISTANCE);
     code->cull_distance_count = complete_distances(&slots, IO_CULL_DISTANCE);
     code->layer_is_viewport_relative = last->modes.layer_is_viewport_relative;
+    code->per_primitive = find_per_primitive(link, last, &slots);
     code->output = &link->layouts[last->stage];
     lay_out_for_rasterizer(link, &link->layouts[last->stage], &slots);
 }
@@ -324,10 +379,41 @@ static void describe_geometry_shader(struct linked_shaders *link)
     };
 }
 
+static void describe_mesh_stages(struct linked_shaders *link)
+{
+    const struct ir_shader *task = link->shaders[STAGE_TASK], *mesh = link->shaders[STAGE_MESH];
+    struct io_set fixed = slots_of_fixed_rows(), used = mesh->usage.outputs_written;
+    add_set(&used, &mesh->usage.outputs_read);
+    uint32_t row_count = FIXED_ROW_COUNT;
+    for (uint32_t slot = 0; slot < IO_SLOT_COUNT; slot++) {
+        if (io_set_has(&fixed, slot))
+            link->mesh_rows[slot] = slot - IO_PRIMITIVE_INDICES;
+        else
+            link->mesh_rows[slot] = io_set_has(&used, slot) ? row_count++ : NO_WORD;
+    }
+
+    link->code.mesh = (struct mesh_code){
+        .task = task ? describe_workgroups(task) : (struct workgroup_code){0},
+        .mesh = describe_workgroups(mesh),
+        .payload_bytes = MAX(task ? task->modes.payload_bytes : 0, mesh->modes.payload_bytes),
+        .row_count = row_count + 1,
+        .max_vertices = mesh->modes.output_vertices,
+        .max_primitives = mesh->modes.output_primitives,
+        .corner_count = mesh->modes.output_primitive_vertices,
+        .has_primitive_records = next_slot(&link->code.per_primitive, 0) < IO_SLOT_COUNT,
+        .culls = io_set_has(&mesh->usage.outputs_written, IO_CULL_PRIMITIVE),
+    };
+}
+
 static void check_stages(struct ir_shader *const *shaders, struct failure *failure)
 {
-    if (!shaders[STAGE_VERTEX])
-        fail_with(failure, VK_ERROR_UNKNOWN, "the pipeline has no vertex shader");
+    if (!shaders[STAGE_VERTEX] && !shaders[STAGE_MESH])
+        fail_with(failure, VK_ERROR_UNKNOWN,
+                  "the pipeline has no vertex shader, and no mesh shader");
+    if ((shaders[STAGE_TASK] || shaders[STAGE_MESH]) &&
+        (shaders[STAGE_VERTEX] || shaders[STAGE_TESS_CONTROL] || shaders[STAGE_GEOMETRY]))
+        fail_with(failure, VK_ERROR_UNKNOWN,
+                  "the pipeline has both mesh shading and vertex shading stages");
     if (!shaders[STAGE_TESS_CONTROL] != !shaders[STAGE_TESS_EVALUATION])
         fail_with(failure, VK_ERROR_UNKNOWN,
                   "the pipeline has only one of the two tessellation shaders");
@@ -350,6 +436,8 @@ void link_shaders(struct linked_shaders *link, struct failure *failure)
         describe_geometry_shader(link);
 
     link_last_stage(link, shaders[stage_before(link, STAGE_FRAGMENT)]);
+    if (shaders[STAGE_MESH])
+        describe_mesh_stages(link);
     if (shaders[STAGE_GEOMETRY])
         link_to_reader(link, shaders[STAGE_GEOMETRY]);
     if (shaders[STAGE_TESS_CONTROL]) {
@@ -371,7 +459,7 @@ static void hash_geometry_modes(const struct geometry_shader_code *code, struct 
 struct hasher link_hash(const struct linked_shaders *link, enum shader_stage stage)
 {
     struct hasher hasher = {0};
-    if (stage != STAGE_VERTEX && stage != STAGE_TESS_EVALUATION)
+    if (stage == STAGE_TESS_CONTROL || stage == STAGE_GEOMETRY || stage == STAGE_FRAGMENT)
         HASHER_ADD(&hasher, *link_input_layout(link, stage));
     if (stage != STAGE_TESS_CONTROL && stage != STAGE_FRAGMENT)
         HASHER_ADD(&hasher, link->layouts[stage]);
@@ -381,5 +469,7 @@ struct hasher link_hash(const struct linked_shaders *link, enum shader_stage sta
     }
     if (stage == STAGE_GEOMETRY)
         hash_geometry_modes(&link->code.geometry_shader, &hasher);
+    if (stage == STAGE_MESH)
+        HASHER_ADD(&hasher, link->code.per_primitive);
     return hasher;
 }

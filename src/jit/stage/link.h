@@ -17,9 +17,10 @@ struct patch_layout {
 /* It points into itself, so it is never copied. */
 struct linked_shaders {
     struct ir_shader *shaders[GRAPHICS_STAGE_COUNT]; /* NULL for absent stages */
-    /* What the vertex, evaluation and geometry shaders write. */
+    /* What the vertex, evaluation, geometry and mesh shaders write. */
     struct vertex_layout layouts[STAGE_FRAGMENT];
     struct patch_layout patch;
+    uint16_t mesh_rows[IO_SLOT_COUNT]; /* the struct output_row of each slot, or NO_WORD */
     /* Complete, but for the functions and their frames. */
     struct pre_raster_code code;
     struct feedback_word feedback_words[IO_SLOT_COUNT];

@@ -1,9 +1,9 @@
 jit_sources += files(
+  'advanced_blend.c',
   'attachment.c',
   'blend.c',
   'color_output.c',
   'compute_program.c',
-  'compute_stage.c',
   'depth_stencil.c',
   'fragment_stage.c',
   'fragment_variant.c',
@@ -14,6 +14,7 @@ jit_sources += files(
   'interpolate.c',
   'keys.c',
   'link.c',
+  'mesh_output.c',
   'pre_raster_variant.c',
   'records.c',
   'shader_code.c',
@@ -21,4 +22,5 @@ jit_sources += files(
   'variants.c',
   'vertex_fetch.c',
   'vertex_stage.c',
+  'workgroup_stage.c',
 )

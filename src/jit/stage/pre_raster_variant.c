@@ -3,6 +3,7 @@
 
 #include "jit/stage/program.h"
 #include "jit/stage/stages.h"
+#include "jit/stage/workgroup_stage.h"
 
 struct pre_raster_variant {
     struct variant variant;
@@ -39,6 +40,20 @@ static struct code_needs emit_geometry_shader(struct builder *b,
     return (struct code_needs){emit_geometry_shader_stage(b, profile, link)};
 }
 
+static struct code_needs emit_task(struct builder *b, const struct image_profile *profile,
+                                   const void *context)
+{
+    const struct linked_shaders *link = context;
+    return (struct code_needs){emit_workgroup_stage(b, profile, link->shaders[STAGE_TASK], link)};
+}
+
+static struct code_needs emit_mesh(struct builder *b, const struct image_profile *profile,
+                                   const void *context)
+{
+    const struct linked_shaders *link = context;
+    return (struct code_needs){emit_workgroup_stage(b, profile, link->shaders[STAGE_MESH], link)};
+}
+
 static bool compile_later_stages(struct graphics_program *program, struct failure *failure)
 {
     const struct linked_shaders *link = &program->link;
@@ -50,6 +65,8 @@ static bool compile_later_stages(struct graphics_program *program, struct failur
         {STAGE_TESS_CONTROL, &program->control, {"tess_control", emit_control, link}},
         {STAGE_TESS_EVALUATION, &program->evaluation, {"tess_evaluation", emit_evaluation, link}},
         {STAGE_GEOMETRY, &program->geometry_shader, {"geometry", emit_geometry_shader, link}},
+        {STAGE_TASK, &program->task, {"task", emit_task, link}},
+        {STAGE_MESH, &program->mesh, {"mesh", emit_mesh, link}},
     };
     for (size_t i = 0; i < ARRAY_LENGTH(later); i++) {
         struct shader_source source = later[i].source;
@@ -92,6 +109,8 @@ static void attach_functions(struct pre_raster_variant *self, struct graphics_pr
         function_of(&program->evaluation, &tessellation->evaluation_frame_bytes);
     code->geometry_shader.function =
         function_of(&program->geometry_shader, &code->geometry_shader.frame_bytes);
+    code->mesh.task.function = function_of(&program->task, &code->mesh.task.frame_bytes);
+    code->mesh.mesh.function = function_of(&program->mesh, &code->mesh.mesh.frame_bytes);
 }
 
 static void destroy(struct variant *variant)
@@ -117,7 +136,7 @@ static struct variant *create(void *context, const void *key, struct failure *fa
         .program = program,
         .code = program->link.code,
     };
-    if (!compile_vertex_stage(self, failure)) {
+    if (program->link.shaders[STAGE_VERTEX] && !compile_vertex_stage(self, failure)) {
         destroy(&self->variant);
         return NULL;
     }

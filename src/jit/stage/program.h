@@ -11,9 +11,8 @@ struct graphics_program {
     struct program_options options;
     struct linked_shaders link;
     struct variant_cache pre_raster_variants, fragment_variants;
-    /* The tessellation and geometry stages depend on no state: all pre-raster variants share them.
-     */
-    struct shader_code control, evaluation, geometry_shader;
+    /* These stages depend on no state, so all pre-raster variants share them. */
+    struct shader_code control, evaluation, geometry_shader, task, mesh;
 };
 
 /* The `context` that these make variants from is the graphics program. */

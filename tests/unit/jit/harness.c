@@ -69,12 +69,12 @@ struct compute_program *compile_compute(enum cpu_isa isa, struct ir_shader *shad
 
 void run_workgroup(const struct compute_program *program, void *buffer, size_t bytes)
 {
-    const struct compute_code *code = compute_program_code(program);
+    const struct workgroup_code *code = compute_program_code(program);
     union descriptor descriptor = {.buffer = {buffer, (uint32_t)bytes}};
-    struct descriptor_tables tables = {.sets = {&descriptor}};
+    struct set_tables tables = {&descriptor};
     uint8_t *scratch = aligned_alloc(
         CACHE_LINE_BYTES, align_up(code->frame_bytes + code->shared_bytes + 1, CACHE_LINE_BYTES));
-    struct compute_args args = {
+    struct workgroup_args args = {
         .context = {.resources = {&tables}, .thread = thread, .frame = scratch},
         .workgroup_count = {1, 1, 1},
         .shared_memory = scratch + code->frame_bytes,

@@ -21,8 +21,9 @@ static struct canvas_vertex vertex_at(struct point p)
 
 static struct point sample_at(uint32_t x, uint32_t y, uint32_t sample)
 {
-    struct sample_location location = sample_location(canvas.raster.samples, sample);
-    return (struct point){x * SUBPIXELS + location.x * 16, y * SUBPIXELS + location.y * 16};
+    struct sample_locations all = standard_sample_locations(canvas.raster.samples);
+    return (struct point){x * SUBPIXELS + (all.x >> 4 * sample & 15) * 16,
+                          y * SUBPIXELS + (all.y >> 4 * sample & 15) * 16};
 }
 
 static int64_t cross(struct point from, struct point to, struct point p)

@@ -130,7 +130,7 @@ void model_color(const struct graphics_state *state, const float color[4],
     }
     bool blends = attachment->enable && !state->blend.logic_op_enable;
     for (uint32_t c = 0; c < 4; c++)
-        value.float32[c] = blends ? blend(&x, &attachment->equation, c) : color[c];
+        value.float32[c] = blends ? blend(&x, &attachment->function.equation, c) : color[c];
 
     uint8_t texel[sizeof(sample->color)];
     format_pack_row(format, &value, texel, 1);

@@ -77,7 +77,7 @@ static void random_blend(struct blend_state *blend, uint64_t *seed)
     };
     blend->attachments[0].enable = random_below(seed, 5) != 0;
     blend->attachments[0].write_mask = random_below(seed, 3) ? 0xf : random_below(seed, 16);
-    VkColorBlendEquationEXT *equation = &blend->attachments[0].equation;
+    VkColorBlendEquationEXT *equation = &blend->attachments[0].function.equation;
     equation->srcColorBlendFactor = random_below(seed, factors);
     equation->dstColorBlendFactor = random_below(seed, factors);
     equation->colorBlendOp = PICK(seed, 0, 0, 0, 1, 2, 3, 4);
@@ -198,8 +198,9 @@ static void model_sample(struct scene *scene, const struct test_primitive *primi
     const struct graphics_state *state = &scene->state;
     struct primitive header;
     memcpy(&header, primitive->header, sizeof(header));
-    struct sample_location at = sample_location(state->raster.samples, index);
-    float sample_x = (float)x + 2 + (float)at.x / 16, sample_y = (float)y + 2 + (float)at.y / 16;
+    struct sample_locations all = standard_sample_locations(state->raster.samples);
+    float sample_x = (float)x + 2 + (float)(all.x >> 4 * index & 15) / 16;
+    float sample_y = (float)y + 2 + (float)(all.y >> 4 * index & 15) / 16;
     float depth = header.depth.at_origin + header.depth.dx * sample_x + header.depth.dy * sample_y;
 
     bool per_sample = state->multisample.sample_shading;

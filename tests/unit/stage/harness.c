@@ -128,7 +128,7 @@ const struct fragment_code *fragment_of(struct graphics_program *program,
 struct shader_context test_context(void)
 {
     static alignas(CACHE_LINE_BYTES) uint8_t frame[1 << 16];
-    static const struct descriptor_tables tables;
+    static const struct set_tables tables;
     return (struct shader_context){.resources.tables = &tables, .thread = thread, .frame = frame};
 }
 

@@ -87,7 +87,7 @@ static void state_without_effect_compiles_nothing(void **unused)
     state.vertex_input.bindings[0].stride_bytes = 20;
     state.depth_stencil = (struct depth_stencil_state){.depth_test = true, .stencil_test = true};
     state.blend.attachments[0].write_mask = 0xf;
-    state.blend.attachments[0].equation.colorBlendOp = VK_BLEND_OP_MAX;
+    state.blend.attachments[0].function.equation.colorBlendOp = VK_BLEND_OP_MAX;
     state.blend.attachments[1].write_mask = 0xf;
     state.multisample.sample_mask = 5;
     state.raster.line.stipple = true;

@@ -1,15 +1,18 @@
-#include "jit/stage/compute_stage.h"
+#include "jit/stage/workgroup_stage.h"
 
 #include "jit/builder/access.h"
 #include "jit/builder/flow.h"
+#include "jit/shader/shader.h"
+#include "jit/stage/mesh_output.h"
 
 #define MAX_FRAME_BYTES ((uint64_t)1 << 30)
 
-struct compute_stage {
+struct workgroup_stage {
     struct builder *b;
     const struct ir_shader *shader;
     const struct image_profile *profile;
-    const struct compute_code *code;
+    const struct workgroup_code *code;
+    const struct linked_shaders *link;
     bool resumes; /* subgroups must wait for each other at barriers */
     uint32_t subgroup_frame_bytes;
     /* The parameters of the function that runs one subgroup. */
@@ -21,7 +24,7 @@ static jit_value load_argument(struct builder *b, jit_value args, size_t offset,
     return jit_load_constant(b, b->i32, args, offset + index * sizeof(uint32_t));
 }
 
-static jit_value first_invocation(const struct compute_stage *stage)
+static jit_value first_invocation(const struct workgroup_stage *stage)
 {
     struct builder *b = stage->b;
     return stage->code->subgroups > 1 ? jit_mul(b, stage->subgroup, jit_int(b, LANES))
@@ -29,7 +32,7 @@ static jit_value first_invocation(const struct compute_stage *stage)
 }
 
 /* A lane's coordinate is the first lane's plus a constant, unless it wraps within the subgroup. */
-static jit_value local_id(const struct compute_stage *stage, uint32_t component)
+static jit_value local_id(const struct workgroup_stage *stage, uint32_t component)
 {
     struct builder *b = stage->b;
     const uint32_t *local_size = stage->shader->modes.local_size;
@@ -61,31 +64,40 @@ static jit_value local_id(const struct compute_stage *stage, uint32_t component)
 
 static jit_value load_system(void *context, enum ir_system_value value, uint32_t component)
 {
-    const struct compute_stage *stage = context;
+    const struct workgroup_stage *stage = context;
     struct builder *b = stage->b;
     switch (value) {
     case IR_SYSTEM_WORKGROUP_ID:
         if (component == 0)
             return stage->workgroup_x;
-        return load_argument(b, stage->args, offsetof(struct compute_args, workgroup_id),
+        return load_argument(b, stage->args, offsetof(struct workgroup_args, workgroup_id),
                              component);
     case IR_SYSTEM_WORKGROUP_COUNT:
-        return load_argument(b, stage->args, offsetof(struct compute_args, workgroup_count),
+        return load_argument(b, stage->args, offsetof(struct workgroup_args, workgroup_count),
                              component);
     case IR_SYSTEM_LOCAL_ID:
         return local_id(stage, component);
     case IR_SYSTEM_SUBGROUP_ID:
         return stage->subgroup;
+    case IR_SYSTEM_DRAW_INDEX:
+        return LOAD_MEMBER(b, b->i32, stage->args, workgroup_args, draw_index);
     default:
         fail_with(b->arena.on_failure, VK_ERROR_UNKNOWN,
-                  "a compute shader reads a built-in of another stage");
+                  "a %s shader reads a built-in of another stage",
+                  shader_stage_name(stage->shader->stage));
     }
 }
 
-static const struct stage_hooks compute_hooks = {.load_system = load_system};
+static jit_value output_row(void *context, enum io_slot slot)
+{
+    const struct workgroup_stage *stage = context;
+    return mesh_output_row(stage->b, stage->link, stage->args, slot);
+}
+
+static const struct stage_hooks hooks = {.load_system = load_system, .output_row = output_row};
 
 /* Takes the arguments, the workgroup's x, the subgroup, its frame and the resume point. */
-static jit_value emit_subgroup_function(struct compute_stage *stage)
+static jit_value emit_subgroup_function(struct workgroup_stage *stage)
 {
     struct builder *b = stage->b;
     jit_type type =
@@ -97,13 +109,13 @@ static jit_value emit_subgroup_function(struct compute_stage *stage)
     struct shader_call call = {
         .shader = stage->shader,
         .image_profile = stage->profile,
-        .hooks = &compute_hooks,
+        .hooks = &hooks,
         .stage = stage,
         .context = stage->args,
         .frame = jit_parameter(b, 3),
         .resume_point = stage->resumes ? jit_parameter(b, 4) : NULL,
         .shared_memory = jit_load_constant(b, b->pointer, stage->args,
-                                           offsetof(struct compute_args, shared_memory)),
+                                           offsetof(struct workgroup_args, shared_memory)),
     };
     uint32_t invocations = stage->code->invocations;
     if (invocations % LANES)
@@ -126,7 +138,7 @@ static jit_value call_subgroup(struct builder *b, const struct workgroup_call *c
                     JIT_VALUES(call->args, call->x, subgroup, frame, resume_point));
 }
 
-static struct jit_loop for_each_subgroup(const struct compute_stage *stage)
+static struct jit_loop for_each_subgroup(const struct workgroup_stage *stage)
 {
     struct builder *b = stage->b;
     return jit_for(b, jit_int(b, 0), jit_int(b, stage->code->subgroups), jit_int(b, 1));
@@ -141,7 +153,7 @@ static void fill_with_zeros(struct builder *b, jit_value memory, size_t bytes)
  * Runs each subgroup to its next barrier, sweep after sweep. Each has its own resume point, since
  * shaders that let some invocations return before a barrier are common, though not valid.
  */
-static void emit_rounds(const struct compute_stage *stage, const struct workgroup_call *call)
+static void emit_rounds(const struct workgroup_stage *stage, const struct workgroup_call *call)
 {
     struct builder *b = stage->b;
     size_t point_bytes = stage->code->subgroups * sizeof(uint32_t);
@@ -169,13 +181,13 @@ static void emit_rounds(const struct compute_stage *stage, const struct workgrou
     jit_end_loop(b, &sweeps);
 }
 
-static void emit_workgroup(const struct compute_stage *stage, const struct workgroup_call *call)
+static void emit_workgroup(const struct workgroup_stage *stage, const struct workgroup_call *call)
 {
     struct builder *b = stage->b;
     if (stage->shader->modes.zero_shared_memory)
         fill_with_zeros(b,
                         jit_load_constant(b, b->pointer, call->args,
-                                          offsetof(struct compute_args, shared_memory)),
+                                          offsetof(struct workgroup_args, shared_memory)),
                         stage->code->shared_bytes);
     if (stage->resumes) {
         emit_rounds(stage, call);
@@ -188,15 +200,28 @@ static void emit_workgroup(const struct compute_stage *stage, const struct workg
     }
 }
 
-uint32_t emit_compute_stage(struct builder *b, const struct image_profile *profile,
-                            const struct ir_shader *shader, const struct compute_code *code)
+struct workgroup_code describe_workgroups(const struct ir_shader *shader)
 {
-    struct compute_stage *stage = &(struct compute_stage){
+    const uint32_t *size = shader->modes.local_size;
+    uint32_t invocations = size[0] * size[1] * size[2];
+    return (struct workgroup_code){
+        .invocations = invocations,
+        .subgroups = (uint32_t)divide_up(invocations, LANES),
+        .shared_bytes = shader->modes.shared_bytes,
+    };
+}
+
+uint32_t emit_workgroup_stage(struct builder *b, const struct image_profile *profile,
+                              const struct ir_shader *shader, const struct linked_shaders *link)
+{
+    const struct workgroup_code code = describe_workgroups(shader);
+    struct workgroup_stage *stage = &(struct workgroup_stage){
         .b = b,
         .shader = shader,
         .profile = profile,
-        .code = code,
-        .resumes = shader->usage.has_barrier && code->subgroups > 1,
+        .code = &code,
+        .link = link,
+        .resumes = shader->usage.has_barrier && code.subgroups > 1,
     };
     struct workgroup_call call = {.function = emit_subgroup_function(stage)};
     uint64_t frame_bytes =
@@ -205,13 +230,18 @@ uint32_t emit_compute_stage(struct builder *b, const struct image_profile *profi
         fail_with(b->arena.on_failure, VK_ERROR_OUT_OF_HOST_MEMORY,
                   "a workgroup needs %llu bytes of variables", (unsigned long long)frame_bytes);
 
-    call.args = begin_stage_function(b, "compute");
+    call.args = begin_stage_function(b, shader_stage_name(shader->stage));
     call.frames =
-        jit_load_constant(b, b->pointer, call.args, offsetof(struct compute_args, context.frame));
-    jit_value first_x = load_argument(b, call.args, offsetof(struct compute_args, workgroup_id), 0);
+        jit_load_constant(b, b->pointer, call.args, offsetof(struct workgroup_args, context.frame));
+    jit_value first_x =
+        load_argument(b, call.args, offsetof(struct workgroup_args, workgroup_id), 0);
     struct jit_loop groups = jit_for(b, jit_int(b, 0), jit_parameter(b, 1), jit_int(b, 1));
     call.x = jit_add(b, first_x, groups.index);
+    if (link)
+        begin_mesh_outputs(b, link, shader, call.args);
     emit_workgroup(stage, &call);
+    if (shader->stage == STAGE_MESH)
+        finish_mesh_outputs(b, link, call.args);
     jit_end_loop(b, &groups);
     jit_end_function(b, NULL);
     return (uint32_t)frame_bytes;
