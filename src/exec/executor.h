@@ -1,4 +1,5 @@
-/* What commands share while they run. One thread at a time runs commands, strictly in order. */
+/* What the commands of one queue share while they run. One thread at a time runs commands, strictly
+ * in order. */
 #pragma once
 
 #include "scoria/abi/draw.h"

@@ -195,7 +195,7 @@ VkResult scoria_AcquireNextImage2KHR(VkDevice device, const VkAcquireNextImageIn
 
     /* The image is idle already. */
     if (result == VK_SUCCESS || result == VK_SUBOPTIMAL_KHR)
-        queue_signal_now(device_from_handle(device)->queue, info->semaphore, info->fence);
+        queue_signal_now(device_from_handle(device)->queues[0], info->semaphore, info->fence);
     return result;
 }
 

@@ -48,6 +48,10 @@ api_tests = {
   'profile': [2],
   'shader_extension': [1, 2],
   'shared_sync': [2],
+  'queues': [3],
+  'sparse': [2],
+  'shader_object': [2],
+  'descriptor_buffer': [2],
 }
 
 # These also run on each instruction set below the machine's own: the first ones with quick code,

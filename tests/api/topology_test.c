@@ -255,7 +255,8 @@ static void patches_have_from_1_to_32_points(void **state)
         GPU_PROC(gpu, vkCmdSetPatchControlPointsEXT)(commands, size);
         bind_narrowed_indices(gpu, indices, INDEX_COUNT, size % 3);
         vkCmdDrawIndexed(commands, INDEX_COUNT, 1, 0, 0, 0);
-        target_finish(gpu, info.target);
+        target_end(gpu);
+        gpu_run(gpu);
         assert_words(seen->words, expected, INDEX_COUNT);
     }
 }

@@ -270,6 +270,33 @@ static void an_extra_vertex_is_reported_and_sound_accesses_are_not(void **state)
     assert_all_pixels(pixels_read(gpu, info.target->colors[0]), GREEN);
 }
 
+static void mesh_counts_indices_and_launches_are_checked(void **state)
+{
+    struct gpu *gpu = test_gpu(state, "meshShader taskShader maintenance4");
+    const struct graphics_info info = {
+        .target = target_create(gpu, (struct target_info){0}),
+        .prelude = "#extension GL_EXT_mesh_shader : require",
+        .task = R"(
+            layout(local_size_x = 1) in;
+            void main() { EmitMeshTasksEXT(1 + 70000 * gl_WorkGroupID.x, 1, 1); })",
+        .mesh = R"(
+            layout(local_size_x = 1) in;
+            layout(points, max_vertices = 2, max_primitives = 1) out;
+            void main() {
+                SetMeshOutputsEXT(1, 4 + gl_WorkGroupID.x);
+                gl_MeshVerticesEXT[0].gl_PointSize = 1;
+                gl_PrimitivePointIndicesEXT[0] = 1 + gl_WorkGroupID.x;
+            })",
+        .fragment = "layout(location = 0) out vec4 color; void main() { color = vec4(1); }",
+    };
+    pipeline_bind(gpu, graphics_pipeline_create(gpu, &info));
+    GPU_PROC(gpu, vkCmdDrawMeshTasksEXT)(target_begin(gpu, info.target), 2, 1, 1);
+    target_end(gpu);
+    run_and_listen(gpu);
+    ASSERT_REPORTS("EmitMeshTasks at size 70001", "SetMeshOutputs at primitive count 4",
+                   "vertex index 1");
+}
+
 static void vertex_and_index_fetch_are_checked(void **state)
 {
     struct gpu *gpu = test_gpu(state, "");
@@ -310,4 +337,5 @@ API_TEST_MAIN(API_TEST(vertex_and_index_fetch_are_checked),
               API_TEST(a_variable_count_is_the_limit),
               API_TEST(unwritten_descriptors_are_reported_unless_null_is_allowed),
               API_TEST(the_source_line_is_named),
+              API_TEST(mesh_counts_indices_and_launches_are_checked),
               API_TEST(an_extra_vertex_is_reported_and_sound_accesses_are_not))

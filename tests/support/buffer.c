@@ -42,6 +42,8 @@ static VkBufferUsageFlags every_usage(const struct gpu *gpu)
         usage |= VK_BUFFER_USAGE_CONDITIONAL_RENDERING_BIT_EXT;
     if (gpu->has_addresses)
         usage |= VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT;
+    if (gpu->has_descriptor_buffers)
+        usage |= VK_BUFFER_USAGE_RESOURCE_DESCRIPTOR_BUFFER_BIT_EXT;
     return usage;
 }
 

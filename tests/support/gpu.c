@@ -77,16 +77,23 @@ char *gpu_format(struct gpu *gpu, const char *format, ...)
 
 static void create_device(struct gpu *gpu, const struct needs *needs)
 {
-    const VkDeviceQueueCreateInfo queue = {
-        .sType = VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO,
-        .queueCount = 1,
-        .pQueuePriorities = &(float){1},
-    };
+    static const float priorities[GPU_MAX_QUEUES] = {1};
+    VkQueueFamilyProperties families[GPU_MAX_QUEUES];
+    uint32_t family_count = gpu->has_all_queues ? GPU_MAX_QUEUES : 1;
+    vkGetPhysicalDeviceQueueFamilyProperties(gpu->physical, &family_count, families);
+    VkDeviceQueueCreateInfo queues[GPU_MAX_QUEUES];
+    for (uint32_t i = 0; i < family_count; i++)
+        queues[i] = (VkDeviceQueueCreateInfo){
+            .sType = VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO,
+            .queueFamilyIndex = i,
+            .queueCount = gpu->has_all_queues ? MIN(families[i].queueCount, GPU_MAX_QUEUES) : 1,
+            .pQueuePriorities = priorities,
+        };
     const VkDeviceCreateInfo info = {
         .sType = VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO,
         .pNext = needs->features,
-        .queueCreateInfoCount = 1,
-        .pQueueCreateInfos = &queue,
+        .queueCreateInfoCount = family_count,
+        .pQueueCreateInfos = queues,
         .enabledExtensionCount = needs->extension_count,
         .ppEnabledExtensionNames = needs->extensions,
     };
@@ -126,7 +133,10 @@ struct gpu *gpu_create(const char *needs, char missing[VK_MAX_EXTENSION_NAME_SIZ
         gpu->has_addresses |= strcmp(name, "bufferDeviceAddress") == 0;
         gpu->has_feedback |= strcmp(name, "transformFeedback") == 0;
         gpu->has_conditions |= strcmp(name, "conditionalRendering") == 0;
-        if (*name && !needs_add(gpu, &wanted, name)) {
+        gpu->has_descriptor_buffers |= strcmp(name, "descriptorBuffer") == 0;
+        if (strcmp(name, "allQueues") == 0) {
+            gpu->has_all_queues = true;
+        } else if (*name && !needs_add(gpu, &wanted, name)) {
             snprintf(missing, VK_MAX_EXTENSION_NAME_SIZE, "%s", name);
             gpu_destroy(gpu);
             return NULL;

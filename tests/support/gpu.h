@@ -9,6 +9,8 @@
 
 #include "scoria/util/base.h"
 
+#define GPU_MAX_QUEUES 8 /* families, and queues of each */
+
 struct gpu {
     VkInstance instance;
     VkPhysicalDevice physical;
@@ -18,7 +20,7 @@ struct gpu {
     VkCommandPool command_pool;
     VkDeviceSize allocated_bytes; /* device memory of the buffers and images */
     double compile_ms;            /* spent creating shader modules and pipelines */
-    bool has_addresses, has_feedback, has_conditions;
+    bool has_addresses, has_feedback, has_conditions, has_descriptor_buffers, has_all_queues;
     bool is_shared; /* the device is another gpu's */
 
     VkCommandBuffer commands;
@@ -27,7 +29,8 @@ struct gpu {
 };
 
 /* `needs` is features and device extensions, separated by spaces: "geometryShader multiDraw
- * VK_NV_viewport_array2". A feature brings its extension; dynamicRendering is always on.
+ * VK_NV_viewport_array2". A feature brings its extension; dynamicRendering is always on, and
+ * "allQueues" asks for every queue of every family.
  * Returns NULL if the device lacks one, and its name in `missing`. */
 struct gpu *gpu_create(const char *needs, char missing[VK_MAX_EXTENSION_NAME_SIZE]);
 /* The same device and queue, with a command buffer and possessions of its own. */

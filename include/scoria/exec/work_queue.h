@@ -1,6 +1,8 @@
 /*
  * A thread that runs submitted command lists one after another, with the help of a pool of workers.
- * All of this is thread-safe.
+ * Sibling queues share the pool, and take turns
+ * with it. One that waits gives up its turn. They also share their waiters and their loss, so the
+ * host may use any of them to wait, to notify or to ask. All of this is thread-safe.
  *
  * To submit, take a list from work_queue_new_list, record into it, and give it to
  * work_queue_submit. The host waits for results with work_queue_wait.
@@ -17,6 +19,8 @@ struct work_queue;
 
 /* The queue's thread is one of the workers. NULL if memory or threads run out. */
 struct work_queue *work_queue_create(struct jit *jit, uint32_t worker_count);
+/* NULL likewise. It is destroyed before `first`. */
+struct work_queue *work_queue_create_sibling(struct work_queue *first);
 /* Runs what was submitted, except that nothing waits for the host any more. Accepts NULL. */
 void work_queue_destroy(struct work_queue *queue);
 
@@ -31,7 +35,7 @@ VkResult work_queue_submit(struct work_queue *queue, struct command_list *list);
  */
 VkResult work_queue_wait(struct work_queue *queue, bool (*is_met)(const void *context),
                          const void *context, uint64_t timeout_nanoseconds);
-/* Waits for the lists submitted so far. */
+/* Waits for the lists submitted to this queue so far. */
 VkResult work_queue_wait_idle(struct work_queue *queue);
 /* VK_SUCCESS or VK_ERROR_DEVICE_LOST. */
 VkResult work_queue_status(struct work_queue *queue);
@@ -54,6 +58,12 @@ void record_wait(struct command_list *list, const _Atomic uint64_t *counter, uin
 void record_signal(struct command_list *list, _Atomic uint64_t *counter, uint64_t value);
 /* Adds to the counter and notifies those who wait. */
 void record_addition(struct command_list *list, _Atomic uint64_t *counter, int64_t change);
+
+/* Work of another module that may fail, which loses the device. */
+typedef bool queue_attempt(const void *arguments);
+/* `arguments` is copied. */
+void record_attempt(struct command_list *list, queue_attempt *run, const void *arguments,
+                    size_t bytes);
 
 /* Work of another module, on the queue's thread. It may use the pool, which is NULL after a loss.
  */

@@ -73,8 +73,9 @@ enum ir_base {
     IR_BASE_DYNAMIC_BUFFERS, /* set_tables.dynamic_buffers */
     IR_BASE_PUSH_CONSTANTS,
     IR_BASE_SHARED_MEMORY,
-    IR_BASE_PAYLOAD,       /* what a task shader hands to its mesh shaders */
+
     IR_BASE_CONSTANT_DATA, /* ir_shader.constant_data */
+    IR_BASE_PAYLOAD,       /* what a task shader hands to its mesh shaders */
 };
 
 enum ir_memory_operand {
@@ -247,4 +248,6 @@ bool ir_reads_quad(const struct ir_shader *shader, const struct ir_instr *instr)
 
 /* NULL if memory runs out. Point `arena.on_failure` at a live failure before working on it. */
 struct ir_shader *ir_shader_create(enum shader_stage stage);
+/* NULL if memory runs out. The original is only read, so threads may share it. */
+struct ir_shader *ir_shader_clone(const struct ir_shader *shader);
 void ir_shader_destroy(struct ir_shader *shader);

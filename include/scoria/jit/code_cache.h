@@ -7,7 +7,9 @@
  */
 #pragma once
 
+#include "scoria/util/arena.h"
 #include "scoria/util/base.h"
+#include "scoria/util/digest.h"
 
 struct code_cache;
 
@@ -23,6 +25,13 @@ bool code_cache_export(struct code_cache *cache, void *data, size_t *bytes);
 /* Adds exported entries, up to the first that is damaged. These drop entries if memory runs out. */
 void code_cache_import(struct code_cache *cache, const void *data, size_t bytes);
 void code_cache_merge(struct code_cache *cache, struct code_cache *source);
+
+/* A cache also holds other data that a pipeline can be made from, and exports it with the code. */
+void code_cache_put_data(struct code_cache *cache, struct digest key, const void *data,
+                         size_t bytes);
+/* A copy in the arena. NULL if there is none, or memory runs out. */
+void *code_cache_get_data(struct code_cache *cache, struct digest key, struct arena *arena,
+                          size_t *bytes);
 
 /* What the creation of one pipeline asks of the compiles that it causes, and learns from them. */
 struct compile_policy {

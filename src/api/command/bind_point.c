@@ -1,14 +1,9 @@
 /* Binding of pipelines, descriptor sets, push descriptors and push constants. */
 #include "api/command/bind_point.h"
 
+#include "api/pipeline/shader_object.h"
 #include "api/resource/descriptor_set.h"
 #include "scoria/jit/jit.h"
-
-static struct bind_point *bind_point_of(struct command_buffer *buffer, VkPipelineBindPoint which)
-{
-    return which == VK_PIPELINE_BIND_POINT_COMPUTE ? &buffer->recording.compute
-                                                   : &buffer->recording.graphics;
-}
 
 void bind_point_lacks_code(struct command_buffer *buffer, VkResult cause)
 {
@@ -33,15 +28,43 @@ void scoria_CmdBindPipeline(VkCommandBuffer commandBuffer,
     struct bind_point *point = bind_point_of(buffer, bound->bind_point);
     if (point->pipeline != bound)
         point->dirty |= DIRTY_PRE_RASTER_CODE | DIRTY_FRAGMENT_CODE;
-    /* Only as many bytes were copied as the previous pipeline could read. */
-    if (point->pipeline && point->pipeline->push_constant_bytes < bound->push_constant_bytes)
-        point->dirty |= DIRTY_PUSH_CONSTANTS;
+    bind_point_read_push_constants(point, bound->push_constant_bytes);
     point->pipeline = bound;
 
     if (bound->bind_point == VK_PIPELINE_BIND_POINT_GRAPHICS) {
         const struct graphics_pipeline *graphics = (const struct graphics_pipeline *)bound;
         point->dirty |=
             state_merge(&buffer->recording.draw.state, &graphics->state, &graphics->static_mask);
+    }
+}
+
+static void bind_shader(struct command_buffer *buffer, enum shader_stage stage,
+                        struct shader_object *object)
+{
+    struct bind_point *point = bind_point_of(buffer, stage_info(stage).bind_point);
+    struct shader_object **bound = buffer->recording.shaders;
+    /* Binding a pipeline has unbound the objects of its kind. */
+    for (uint32_t other = 0; point->pipeline && other < STAGE_COUNT; other++) {
+        if (stage_info(other).bind_point == stage_info(stage).bind_point)
+            bound[other] = NULL;
+    }
+    if (point->pipeline || bound[stage] != object)
+        point->dirty |= DIRTY_PRE_RASTER_CODE | DIRTY_FRAGMENT_CODE;
+    point->pipeline = NULL;
+    bound[stage] = object;
+    if (object)
+        bind_point_read_push_constants(
+            point, MAX(point->push_constant_bytes, object->shader->ir->usage.push_constant_bytes));
+}
+
+void scoria_CmdBindShadersEXT(VkCommandBuffer handle, uint32_t count,
+                              const VkShaderStageFlagBits *stages, const VkShaderEXT *shaders)
+{
+    for (uint32_t i = 0; i < count; i++) {
+        enum shader_stage stage = shader_stage_of(stages[i]);
+        struct shader_object *object = shaders ? shader_object_from_handle(shaders[i]) : NULL;
+        if (stage <= STAGE_COMPUTE && (!object || object->shader->ir->stage == stage))
+            bind_shader(command_buffer_from_handle(handle), stage, object);
     }
 }
 
@@ -164,8 +187,7 @@ void scoria_CmdPushConstants(VkCommandBuffer commandBuffer, UNUSED VkPipelineLay
         push_constants(&buffer->recording.compute, offset, size, pValues);
 }
 
-/* The newer commands name stages, and act on the bind point of each. This gives a bit for each. */
-static uint32_t bind_points_of(VkShaderStageFlags stages)
+uint32_t bind_points_of(VkShaderStageFlags stages)
 {
     return (stages & stages_of_bind_point(VK_PIPELINE_BIND_POINT_GRAPHICS)
                 ? 1U << VK_PIPELINE_BIND_POINT_GRAPHICS

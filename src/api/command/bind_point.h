@@ -9,6 +9,24 @@ void bind_point_lacks_code(struct command_buffer *buffer, VkResult cause);
 /* For a command that has no pipeline bound. This reports that, and fails the recording. */
 void bind_point_report_no_pipeline(struct command_buffer *buffer, const char *kind);
 
+static inline struct bind_point *bind_point_of(struct command_buffer *buffer,
+                                               VkPipelineBindPoint which)
+{
+    return which == VK_PIPELINE_BIND_POINT_COMPUTE ? &buffer->recording.compute
+                                                   : &buffer->recording.graphics;
+}
+
+/* The newer commands name stages, and act on the bind point of each. This gives a bit for each. */
+uint32_t bind_points_of(VkShaderStageFlags stages);
+
+/* Only as many bytes are copied as the shaders can read. */
+static inline void bind_point_read_push_constants(struct bind_point *point, uint32_t bytes)
+{
+    if (bytes > point->push_constant_bytes)
+        point->dirty |= DIRTY_PUSH_CONSTANTS;
+    point->push_constant_bytes = bytes;
+}
+
 static inline void bind_point_bind_set(struct bind_point *point, uint32_t set,
                                        const union descriptor *descriptors)
 {
@@ -26,5 +44,5 @@ static inline void bind_point_record_resources(struct command_list *list, struct
             command_list_copy(list, point->tables, point->set_count * sizeof(*point->tables));
     if (point->dirty & DIRTY_PUSH_CONSTANTS)
         point->recorded.push_constants =
-            command_list_copy(list, point->push_constants, point->pipeline->push_constant_bytes);
+            command_list_copy(list, point->push_constants, point->push_constant_bytes);
 }

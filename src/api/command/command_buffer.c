@@ -38,6 +38,8 @@ static void inherit(struct command_buffer *buffer, const VkCommandBufferBeginInf
     if (info->flags & VK_COMMAND_BUFFER_USAGE_RENDER_PASS_CONTINUE_BIT) {
         buffer->in_rendering = true;
         buffer->recording.scope.formats = inherited_formats(inheritance);
+        color_locations_of(buffer->recording.scope.locations,
+                           FIND_IN_CHAIN(inheritance->pNext, VkRenderingAttachmentLocationInfo));
     }
 }
 

@@ -3,12 +3,14 @@
 
 #include "api/pipeline/state_table.h"
 #include "scoria/abi/draw.h"
+#include "scoria/abi/stage.h"
 #include "scoria/api/device/object.h"
 #include "scoria/exec/command_list.h"
 #include "scoria/exec/transfer_commands.h"
 
 struct pipeline;
 struct render_pass;
+struct shader_object;
 struct set_schema;
 
 /* The descriptors pushed last. A push makes a new copy, as earlier commands point to this one. */
@@ -20,8 +22,9 @@ struct pushed_set {
 
 /* What graphics and compute each have one of. */
 struct bind_point {
-    const struct pipeline *pipeline;
-    uint32_t dirty; /* enum dirty_bits */
+    const struct pipeline *pipeline; /* NULL while shader objects are in use */
+    uint32_t push_constant_bytes;    /* as far as the shaders read */
+    uint32_t dirty;                  /* enum dirty_bits */
     struct set_tables tables[MAX_DESCRIPTOR_SETS];
     uint32_t set_count; /* up to the last that is bound */
     struct pushed_set pushed;
@@ -32,6 +35,7 @@ struct bind_point {
 
 struct draw_bindings {
     struct graphics_state state;
+    struct graphics_program *program; /* current unless the code before the rasterizer is dirty */
     struct vertex_buffer vertex_buffers[MAX_VERTEX_BINDINGS];
     struct index_buffer index_buffer;
     /* The last draw's state, and its copy in the command list. */
@@ -41,6 +45,7 @@ struct draw_bindings {
 
 struct rendering_scope {
     struct attachment_formats formats;
+    uint8_t locations[MAX_COLOR_ATTACHMENTS]; /* for shader objects, as in blend_state */
     /* The blocks of compressed images that are drawn to, and must be decoded afterwards. */
     struct written_blocks written_blocks[MAX_COLOR_ATTACHMENTS];
     uint32_t written_blocks_count;
@@ -64,6 +69,8 @@ struct pass_instance {
 struct recording {
     struct bind_point graphics, compute;
     struct draw_bindings draw;
+    struct shader_object *shaders[STAGE_COUNT];
+    const uint8_t *descriptor_buffers[MAX_DESCRIPTOR_SETS];
     struct rendering_scope scope;
     struct pass_instance pass;
     uint32_t counting_queries; /* active occlusion and statistics queries */

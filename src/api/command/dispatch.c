@@ -1,5 +1,6 @@
 /* Compute dispatches. */
 #include "api/command/bind_point.h"
+#include "api/pipeline/shader_object.h"
 #include "api/resource/buffer.h"
 #include "scoria/exec/compute_commands.h"
 
@@ -8,13 +9,15 @@ static bool prepare_dispatch(struct command_buffer *buffer, struct dispatch_stat
 {
     struct bind_point *point = &buffer->recording.compute;
     const struct compute_pipeline *pipeline = (const struct compute_pipeline *)point->pipeline;
-    if (!pipeline) {
+    const struct shader_object *object = buffer->recording.shaders[STAGE_COMPUTE];
+    if (!pipeline && !object) {
         bind_point_report_no_pipeline(buffer, "compute");
         return false;
     }
     bind_point_record_resources(&buffer->list, point);
     point->dirty = 0;
-    *state = (struct dispatch_state){compute_program_code(pipeline->program), point->recorded};
+    *state = (struct dispatch_state){
+        compute_program_code(pipeline ? pipeline->program : object->compute), point->recorded};
     return true;
 }
 

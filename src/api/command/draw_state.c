@@ -2,6 +2,7 @@
 #include "api/command/draw_state.h"
 
 #include "api/command/bind_point.h"
+#include "api/pipeline/shader_object.h"
 #include "scoria/api/device/device.h"
 
 #define DIRTY_RESOURCES (DIRTY_DESCRIPTORS | DIRTY_PUSH_CONSTANTS)
@@ -19,14 +20,26 @@ static struct attachment_formats shared_formats(const struct attachment_formats 
     return formats;
 }
 
-static bool find_pre_raster_code(struct draw_bindings *draw,
+/* `pipeline` is NULL for shader objects, here and below. */
+static bool find_pre_raster_code(struct recording *recording, struct device *device,
                                  const struct graphics_pipeline *pipeline, struct failure *failure)
 {
-    draw->current.pre_raster = pipeline->pre_raster;
-    if (!draw->current.pre_raster)
+    struct draw_bindings *draw = &recording->draw;
+    draw->program =
+        pipeline ? pipeline->program : shader_objects_program(device, recording->shaders, failure);
+    draw->current.pre_raster = pipeline ? pipeline->pre_raster : NULL;
+    if (!draw->current.pre_raster && draw->program)
         draw->current.pre_raster =
-            graphics_program_pre_raster(pipeline->program, &draw->state.vertex_input, failure);
+            graphics_program_pre_raster(draw->program, &draw->state.vertex_input, failure);
     return draw->current.pre_raster;
+}
+
+/* Shader objects get from the rendering scope what no command sets. */
+static void take_state_from_scope(struct graphics_state *state, const struct rendering_scope *scope)
+{
+    state->formats = scope->formats;
+    memcpy(state->blend.locations, scope->locations, sizeof(scope->locations));
+    state->multisample.sample_shading = false;
 }
 
 static bool find_fragment_code(struct recording *recording,
@@ -37,14 +50,17 @@ static bool find_fragment_code(struct recording *recording,
     if (draw->state.raster.discard)
         return true;
 
-    draw->state.formats = shared_formats(&pipeline->state.formats, &recording->scope.formats);
+    if (pipeline)
+        draw->state.formats = shared_formats(&pipeline->state.formats, &recording->scope.formats);
+    else
+        take_state_from_scope(&draw->state, &recording->scope);
     bool counting = recording->counting_queries > 0;
-    if (!counting &&
+    if (pipeline && !counting &&
         memcmp(&draw->state.formats, &pipeline->state.formats, sizeof(draw->state.formats)) == 0)
         draw->current.fragment = pipeline->fragment;
     if (!draw->current.fragment)
         draw->current.fragment =
-            graphics_program_fragment(pipeline->program, &draw->state, counting, failure);
+            graphics_program_fragment(draw->program, &draw->state, counting, failure);
     return draw->current.fragment;
 }
 
@@ -53,7 +69,8 @@ static bool find_code(struct command_buffer *buffer, uint32_t dirty)
     struct recording *recording = &buffer->recording;
     const struct graphics_pipeline *pipeline =
         (const struct graphics_pipeline *)recording->graphics.pipeline;
-    if (!pipeline || !pipeline->program) {
+    if (pipeline ? !pipeline->program
+                 : !recording->shaders[STAGE_VERTEX] && !recording->shaders[STAGE_MESH]) {
         bind_point_report_no_pipeline(buffer, "graphics");
         return false;
     }
@@ -62,9 +79,12 @@ static bool find_code(struct command_buffer *buffer, uint32_t dirty)
         return false;
     struct failure failure;
     if (((dirty & DIRTY_PRE_RASTER_CODE) &&
-         !find_pre_raster_code(&recording->draw, pipeline, &failure)) ||
+         !find_pre_raster_code(recording, buffer->object.device, pipeline, &failure)) ||
         ((dirty & DIRTY_FRAGMENT_CODE) && !find_fragment_code(recording, pipeline, &failure))) {
-        bind_point_lacks_code(buffer, pipeline_report_failure(&pipeline->pipeline, &failure));
+        bind_point_lacks_code(
+            buffer, report_error(pipeline ? &pipeline->pipeline.object : &buffer->object,
+                                 failure.result, "cannot compile the %s: %s",
+                                 pipeline ? "pipeline" : "shader objects", failure.message));
         return false;
     }
     return true;

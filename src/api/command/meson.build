@@ -6,6 +6,7 @@ api_sources += files(
   'command_buffer.c',
   'command_pool.c',
   'copy.c',
+  'descriptor_buffer.c',
   'dispatch.c',
   'draw.c',
   'draw_state.c',

@@ -1,5 +1,6 @@
 /* Dynamic rendering, to which render passes are lowered too. */
 #include "api/command/command_buffer.h"
+#include "api/pipeline/static_state.h"
 #include "scoria/api/resource/image.h"
 #include "scoria/exec/render_commands.h"
 
@@ -110,6 +111,7 @@ void scoria_CmdBeginRendering(VkCommandBuffer commandBuffer, const VkRenderingIn
     struct attachment *attachments = rendering.attachments;
 
     *scope = (struct rendering_scope){0};
+    color_locations_of(scope->locations, NULL);
     for (uint32_t i = 0; i < MIN(info->colorAttachmentCount, MAX_COLOR_ATTACHMENTS); i++) {
         const VkRenderingAttachmentInfo *color = &info->pColorAttachments[i];
         struct attachment *attachment = &attachments[TARGET_COLOR + i];
@@ -172,10 +174,13 @@ void scoria_CmdClearAttachments(VkCommandBuffer commandBuffer, uint32_t attachme
     }
 }
 
-/* The pipeline of each draw must have the same mapping, and its code is made from that. */
-void scoria_CmdSetRenderingAttachmentLocations(UNUSED VkCommandBuffer commandBuffer,
-                                               UNUSED const VkRenderingAttachmentLocationInfo *info)
+/* Only shader objects need this. A pipeline must have the same mapping of its own. */
+void scoria_CmdSetRenderingAttachmentLocations(VkCommandBuffer commandBuffer,
+                                               const VkRenderingAttachmentLocationInfo *info)
 {
+    struct recording *recording = &command_buffer_from_handle(commandBuffer)->recording;
+    color_locations_of(recording->scope.locations, info);
+    recording->graphics.dirty |= DIRTY_FRAGMENT_CODE;
 }
 
 /* A shader reads an input attachment through its descriptor, whatever index it has. */

@@ -5,11 +5,13 @@
 #include <unistd.h>
 
 #include "api/device/capabilities.h"
+#include "api/device/queue_family.h"
 #include "scoria/api/device/instance.h"
 #include "scoria/exec/work_queue.h"
 #include "scoria/jit/jit.h"
 #include "scoria/util/settings.h"
 #include "scoria/util/trace.h"
+#include <stdlib.h>
 
 static VkResult enable_requested(struct device *device, const VkDeviceCreateInfo *info)
 {
@@ -35,32 +37,53 @@ static void start_trace(void)
     trace_open(path);
 }
 
-static VkResult queue_create(struct device *device, struct queue **created)
+static VkResult add_queue(struct device *device, uint32_t family, uint32_t index)
 {
-    if (debug_is_on(DEBUG_TRACE))
-        start_trace();
+    if (family >= QUEUE_FAMILY_COUNT || index >= queue_families[family].queueCount ||
+        device->queue_count == MAX_QUEUES)
+        return report_error(&device->object, VK_ERROR_INITIALIZATION_FAILED,
+                            "there is no queue %u of family %u", index, family);
     struct queue *queue =
         object_create(&device->object, NULL, VK_OBJECT_TYPE_QUEUE, sizeof(*queue));
     if (!queue)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
+
     uint32_t worker_count = settings_get()->worker_count;
-    queue->work = work_queue_create(device->jit, worker_count);
+    queue->work = device->queue_count ? work_queue_create_sibling(device->queues[0]->work)
+                                      : work_queue_create(device->jit, worker_count);
     if (!queue->work) {
         object_destroy(&queue->object);
         return report_error(&device->object, VK_ERROR_OUT_OF_HOST_MEMORY,
                             "cannot start %u workers: out of memory or threads", worker_count);
     }
-    *created = queue;
+    queue->family = family;
+    queue->index = index;
+    device->queues[device->queue_count++] = queue;
     return VK_SUCCESS;
 }
 
-/* Lets submitted work finish first. */
-static void queue_destroy(struct queue *queue)
+/* A device that is asked for no queue still has one, for the host's waits. */
+static VkResult add_queues(struct device *device, const VkDeviceCreateInfo *info)
 {
-    if (!queue)
-        return;
-    work_queue_destroy(queue->work);
-    object_destroy(&queue->object);
+    if (debug_is_on(DEBUG_TRACE))
+        start_trace();
+    VkResult result = VK_SUCCESS;
+    for (uint32_t i = 0; i < info->queueCreateInfoCount; i++) {
+        const VkDeviceQueueCreateInfo *asked = &info->pQueueCreateInfos[i];
+        for (uint32_t index = 0; index < asked->queueCount && result == VK_SUCCESS; index++)
+            result = add_queue(device, asked->queueFamilyIndex, index);
+    }
+    return result == VK_SUCCESS && !device->queue_count ? add_queue(device, 0, 0) : result;
+}
+
+/* Lets submitted work finish first. */
+static void destroy_queues(struct device *device)
+{
+    while (device->queue_count) {
+        struct queue *queue = device->queues[--device->queue_count];
+        work_queue_destroy(queue->work);
+        object_destroy(&queue->object);
+    }
 }
 
 static VkResult check_priorities(const struct device *device, const VkDeviceCreateInfo *info)
@@ -83,6 +106,9 @@ static VkResult device_init(struct device *device, const VkDeviceCreateInfo *inf
 {
     device->object.device = device;
     pthread_mutex_init(&device->private_data_lock, NULL);
+    pthread_mutex_init(&device->programs_lock, NULL);
+    pthread_mutex_init(&device->combinations_lock, NULL);
+    pthread_mutex_init(&device->texel_ranges_lock, NULL);
     VkResult result = enable_requested(device, info);
     if (result == VK_SUCCESS)
         result = check_priorities(device, info);
@@ -91,7 +117,7 @@ static VkResult device_init(struct device *device, const VkDeviceCreateInfo *inf
     device->jit = jit_create();
     if (!device->jit)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    return queue_create(device, &device->queue);
+    return add_queues(device, info);
 }
 
 VkResult scoria_CreateDevice(VkPhysicalDevice physical, const VkDeviceCreateInfo *info,
@@ -115,17 +141,29 @@ void scoria_DestroyDevice(VkDevice handle, const VkAllocationCallbacks *allocato
     struct device *device = device_from_handle(handle);
     if (!device)
         return;
-    queue_destroy(device->queue);
+    destroy_queues(device);
+    hash_map_finish(&device->programs, NULL);
+    hash_map_finish(&device->combinations, NULL);
+    hash_map_finish(&device->texel_ranges, free);
     if (device->jit)
         jit_destroy(device->jit);
     pthread_mutex_destroy(&device->private_data_lock);
+    pthread_mutex_destroy(&device->programs_lock);
+    pthread_mutex_destroy(&device->combinations_lock);
+    pthread_mutex_destroy(&device->texel_ranges_lock);
     object_destroy(&device->object);
 }
 
-void scoria_GetDeviceQueue2(VkDevice device, const VkDeviceQueueInfo2 *info, VkQueue *queue)
+void scoria_GetDeviceQueue2(VkDevice handle, const VkDeviceQueueInfo2 *info, VkQueue *found)
 {
-    /* The queue was created without flags, and asking with other flags must give a null handle. */
-    *queue = info->flags == 0 ? (VkQueue)device_from_handle(device)->queue : VK_NULL_HANDLE;
+    const struct device *device = device_from_handle(handle);
+    *found = VK_NULL_HANDLE;
+    /* Queues are created without flags, and asking with other flags must give a null handle. */
+    for (uint32_t i = 0; i < device->queue_count && !info->flags; i++) {
+        const struct queue *queue = device->queues[i];
+        if (queue->family == info->queueFamilyIndex && queue->index == info->queueIndex)
+            *found = queue_to_handle(queue);
+    }
 }
 
 void scoria_GetDeviceQueue(VkDevice device, uint32_t family, uint32_t index, VkQueue *queue)

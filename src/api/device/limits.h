@@ -3,7 +3,8 @@
 
 #include "scoria/util/base.h"
 
-#define MAX_BUFFER_BYTES (UINT64_C(1) << 32)
+#define MAX_BUFFER_BYTES (UINT64_C(1) << 37)
+#define SPARSE_ADDRESS_BYTES (UINT64_C(1) << 42)
 #define MEMORY_ALIGNMENT_BYTES CACHE_LINE_BYTES
 #define HOST_POINTER_ALIGNMENT_BYTES 4096
 

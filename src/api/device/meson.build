@@ -7,5 +7,6 @@ api_sources += files(
   'object.c',
   'private_data.c',
   'properties.c',
+  'queue_family.c',
   'time_domain.c',
 )

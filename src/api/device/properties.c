@@ -2,6 +2,7 @@
 #include "api/device/capabilities.h"
 
 #include "api/device/limits.h"
+#include "scoria/abi/descriptor.h"
 #include "scoria/abi/limits.h"
 #include "scoria/abi/stage.h"
 #include "scoria/format/texture.h"
@@ -32,6 +33,7 @@ static const VkPhysicalDeviceLimits core_limits = {
     .maxMemoryAllocationCount = UINT32_MAX,
     .maxSamplerAllocationCount = MANY_DESCRIPTORS,
     .bufferImageGranularity = 1,
+    .sparseAddressSpaceSize = SPARSE_ADDRESS_BYTES,
 
     .maxBoundDescriptorSets = MAX_DESCRIPTOR_SETS,
     .maxPerStageDescriptorSamplers = MANY_DESCRIPTORS,
@@ -212,6 +214,34 @@ static const struct device_properties fixed_properties = {
     .maxDescriptorSetUpdateAfterBindInlineUniformBlocks = MAX_INLINE_BLOCKS,
     .maxInlineUniformTotalSize = 2 * MAX_INLINE_BLOCKS * MAX_INLINE_BLOCK_BYTES,
 
+    .combinedImageSamplerDescriptorSingleArray = VK_TRUE,
+    .bufferlessPushDescriptors = VK_TRUE,
+    .descriptorBufferOffsetAlignment = sizeof(union descriptor),
+    .maxDescriptorBufferBindings = MAX_DESCRIPTOR_SETS,
+    .maxResourceDescriptorBufferBindings = MAX_DESCRIPTOR_SETS,
+    .maxSamplerDescriptorBufferBindings = MAX_DESCRIPTOR_SETS,
+    .maxEmbeddedImmutableSamplerBindings = MAX_DESCRIPTOR_SETS,
+    .maxEmbeddedImmutableSamplers = MANY_DESCRIPTORS,
+    .samplerDescriptorSize = sizeof(union descriptor),
+    .combinedImageSamplerDescriptorSize = sizeof(union descriptor),
+    .sampledImageDescriptorSize = sizeof(union descriptor),
+    .storageImageDescriptorSize = sizeof(union descriptor),
+    .uniformTexelBufferDescriptorSize = sizeof(union descriptor),
+    .robustUniformTexelBufferDescriptorSize = sizeof(union descriptor),
+    .storageTexelBufferDescriptorSize = sizeof(union descriptor),
+    .robustStorageTexelBufferDescriptorSize = sizeof(union descriptor),
+    .uniformBufferDescriptorSize = sizeof(union descriptor),
+    .robustUniformBufferDescriptorSize = sizeof(union descriptor),
+    .storageBufferDescriptorSize = sizeof(union descriptor),
+    .robustStorageBufferDescriptorSize = sizeof(union descriptor),
+    .inputAttachmentDescriptorSize = sizeof(union descriptor),
+    .accelerationStructureDescriptorSize = sizeof(union descriptor),
+    .maxSamplerDescriptorBufferRange = MAX_BUFFER_BYTES,
+    .maxResourceDescriptorBufferRange = MAX_BUFFER_BYTES,
+    .samplerDescriptorBufferAddressSpaceSize = SPARSE_ADDRESS_BYTES,
+    .resourceDescriptorBufferAddressSpaceSize = SPARSE_ADDRESS_BYTES,
+    .descriptorBufferAddressSpaceSize = SPARSE_ADDRESS_BYTES,
+
     .maxBufferSize = MAX_BUFFER_BYTES,
     .minImportedHostPointerAlignment = HOST_POINTER_ALIGNMENT_BYTES,
     .storageTexelBufferOffsetAlignmentBytes = BUFFER_OFFSET_ALIGNMENT,
@@ -246,7 +276,7 @@ static const struct device_properties fixed_properties = {
     .transformFeedbackPreservesTriangleFanProvokingVertex = VK_TRUE,
     .maxTransformFeedbackStreams = MAX_STREAMS,
     .maxTransformFeedbackBuffers = MAX_FEEDBACK_BUFFERS,
-    .maxTransformFeedbackBufferSize = MAX_BUFFER_BYTES,
+    .maxTransformFeedbackBufferSize = UINT64_C(1) << 32,
     .maxTransformFeedbackStreamDataSize = MAX_FEEDBACK_STRIDE_BYTES,
     .maxTransformFeedbackBufferDataSize = MAX_VARYING_WORDS * sizeof(uint32_t),
     .maxTransformFeedbackBufferDataStride = MAX_FEEDBACK_STRIDE_BYTES,
@@ -332,6 +362,8 @@ void device_properties_init(struct device_properties *properties, VkDeviceSize h
     make_uuid(properties->optimalTilingLayoutUUID, "Scoria tiling " SCORIA_VERSION);
     struct digest build = build_digest();
     memcpy(properties->properties.pipelineCacheUUID, &build, VK_UUID_SIZE);
+    memcpy(properties->shaderBinaryUUID, &build, VK_UUID_SIZE);
+    memcpy(properties->shaderModuleIdentifierAlgorithmUUID, &build, VK_UUID_SIZE);
 }
 
 void scoria_GetPhysicalDeviceMultisamplePropertiesEXT(UNUSED VkPhysicalDevice physical,

@@ -3,7 +3,7 @@
  * pipeline after another. In between, the machine code of a whole batch is compiled in parallel.
  */
 #include "api/pipeline/pipeline.h"
-#include "api/pipeline/pipeline_cache.h"
+#include "scoria/jit/code_cache.h"
 #include "scoria/util/cpu.h"
 #include "scoria/util/pool.h"
 #include "scoria/util/settings.h"
@@ -44,13 +44,15 @@ static void begin_creation(struct creation *creation, const struct create_call *
     *creation = (struct creation){
         .info = info,
         .flags = flags,
-        .policy = {pipeline_cache_code(call->cache),
-                   flags & VK_PIPELINE_CREATE_FAIL_ON_PIPELINE_COMPILE_REQUIRED_BIT},
+        .policy.forbids_compiling =
+            flags & VK_PIPELINE_CREATE_FAIL_ON_PIPELINE_COMPILE_REQUIRED_BIT,
     };
     uint64_t start = clock_nanoseconds();
-    creation->result = pipeline_create(call->device, call->bind_point, creation->info,
+    creation->result = pipeline_create(call->device, call->cache, call->bind_point, creation->info,
                                        call->allocator, &creation->pipeline);
     creation->nanoseconds = clock_nanoseconds() - start;
+    if (creation->pipeline)
+        creation->policy.cache = creation->pipeline->cache;
 }
 
 static void run_task(void *context, uint32_t index)
@@ -99,7 +101,8 @@ static void write_feedback(const struct creation *creation, VkResult result)
         return;
     const struct compile_policy *policy = &creation->policy;
     VkPipelineCreationFeedbackFlags flags = VK_PIPELINE_CREATION_FEEDBACK_VALID_BIT;
-    if (policy->module_count && policy->hit_count == policy->module_count)
+    if (result == VK_SUCCESS && !creation->pipeline->binary && policy->module_count &&
+        policy->hit_count == policy->module_count)
         flags |= VK_PIPELINE_CREATION_FEEDBACK_APPLICATION_PIPELINE_CACHE_HIT_BIT;
     *feedback->pPipelineCreationFeedback =
         (VkPipelineCreationFeedback){result == VK_SUCCESS ? flags : 0, creation->nanoseconds};

@@ -9,7 +9,7 @@
 
 #define SET_TEXT(member, ...) snprintf(member, sizeof(member), __VA_ARGS__)
 
-/* NULL past the last. A library has none, since its shaders are not translated until it is linked.
+/* NULL past the last. A library has none, since its shaders are not compiled until it is linked.
  */
 static const struct ir_shader *executable_at(VkPipeline handle, uint32_t index)
 {

@@ -1,5 +1,6 @@
 /* Graphics pipelines and libraries: gathers their state and stages, and links them. */
 #include "api/pipeline/pipeline.h"
+#include "api/pipeline/program_cache.h"
 #include "api/pipeline/shader_stage.h"
 #include "api/pipeline/static_state.h"
 #include "api/resource/descriptor_layout.h"
@@ -11,7 +12,7 @@ static bool always_discards(const struct graphics_pipeline *pipeline)
     return field_set_has(pipeline->static_fields, FIELD_DISCARD) && pipeline->state.raster.discard;
 }
 
-static void link_library(struct graphics_pipeline *pipeline, struct spirv_source *stages,
+static void link_library(struct graphics_pipeline *pipeline,
                          const struct graphics_pipeline *library)
 {
     state_merge(&pipeline->state, &library->state, &library->static_mask);
@@ -19,9 +20,9 @@ static void link_library(struct graphics_pipeline *pipeline, struct spirv_source
     pipeline->static_fields |= library->static_fields;
     pipeline->depth_stencil_feedback |= library->depth_stencil_feedback;
     pipeline->robust_vertex_fetch |= library->robust_vertex_fetch;
-    for (uint32_t stage = 0; library->library_stages && stage < GRAPHICS_STAGE_COUNT; stage++) {
-        if (library->library_stages[stage].entry_point)
-            stages[stage] = library->library_stages[stage];
+    for (uint32_t stage = 0; stage < GRAPHICS_STAGE_COUNT; stage++) {
+        if (!pipeline->shaders[stage])
+            pipeline->shaders[stage] = translated_shader_retain(library->shaders[stage]);
     }
 }
 
@@ -73,7 +74,7 @@ static void add_subsets(struct graphics_pipeline *pipeline, struct spirv_source 
         add_stages(pipeline, stages, &request);
     request.tessellates = stages[STAGE_TESS_EVALUATION].entry_point;
     /* A mesh shader ignores the vertex input state, whose pointers may be garbage. */
-    if (stages[STAGE_MESH].entry_point)
+    if (stages[STAGE_MESH].entry_point || pipeline->shaders[STAGE_MESH])
         request.subsets &= ~SUBSET_VERTEX_INPUT;
     static_state_parse(&pipeline->state, &request);
     pipeline->subsets |= subsets;
@@ -92,7 +93,7 @@ static void gather(struct graphics_pipeline *pipeline, struct spirv_source *stag
         FIND_IN_CHAIN(info->pNext, VkPipelineLibraryCreateInfoKHR);
     uint32_t library_count = libraries ? libraries->libraryCount : 0;
     for (uint32_t i = 0; i < library_count; i++)
-        link_library(pipeline, stages,
+        link_library(pipeline,
                      (struct graphics_pipeline *)pipeline_from_handle(libraries->pLibraries[i]));
 
     VkGraphicsPipelineLibraryFlagsEXT subsets = own_subsets(pipeline, info, library_count > 0);
@@ -104,65 +105,52 @@ static void gather(struct graphics_pipeline *pipeline, struct spirv_source *stag
     state_mask_init(&pipeline->static_mask, pipeline->static_fields);
 }
 
-static VkResult keep_stages(struct graphics_pipeline *library, const struct spirv_source *stages)
+static VkResult translate_stages(struct graphics_pipeline *pipeline,
+                                 const struct spirv_source *stages)
 {
-    if (!(library->subsets & SHADER_SUBSETS))
-        return VK_SUCCESS;
-    struct arena *memory = &library->library_memory;
-    library->library_stages = arena_copy(memory, stages, GRAPHICS_STAGE_COUNT * sizeof(*stages));
-    if (!library->library_stages)
-        return VK_ERROR_OUT_OF_HOST_MEMORY;
-    for (uint32_t stage = 0; stage < GRAPHICS_STAGE_COUNT; stage++) {
-        if (stages[stage].entry_point &&
-            !shader_source_keep(&library->library_stages[stage], memory))
-            return VK_ERROR_OUT_OF_HOST_MEMORY;
+    VkResult result = VK_SUCCESS;
+    for (uint32_t stage = 0; stage < GRAPHICS_STAGE_COUNT && result == VK_SUCCESS; stage++) {
+        if (stages[stage].entry_point && !pipeline->shaders[stage])
+            result = translated_shader_create(pipeline->pipeline.object.device, &stages[stage],
+                                              stage, &pipeline->shaders[stage]);
     }
+    return result;
+}
+
+static void release_shaders(struct graphics_pipeline *pipeline)
+{
+    for (uint32_t stage = 0; stage < GRAPHICS_STAGE_COUNT; stage++) {
+        translated_shader_release(pipeline->shaders[stage]);
+        pipeline->shaders[stage] = NULL;
+    }
+}
+
+static VkResult link_stages(struct graphics_pipeline *pipeline)
+{
+    struct link_request request = {.robust_vertex_fetch = pipeline->robust_vertex_fetch,
+                                   .is_private = pipeline->pipeline.cache};
+    uint32_t stage_count = always_discards(pipeline) ? STAGE_FRAGMENT : GRAPHICS_STAGE_COUNT;
+    uint32_t *push_constant_bytes = &pipeline->pipeline.push_constant_bytes;
+    for (uint32_t stage = 0; stage < stage_count; stage++) {
+        request.shaders[stage] = pipeline->shaders[stage];
+        if (request.shaders[stage])
+            *push_constant_bytes =
+                MAX(*push_constant_bytes, request.shaders[stage]->ir->usage.push_constant_bytes);
+    }
+
+    struct failure failure;
+    pipeline->linked = linked_program_acquire(pipeline->pipeline.object.device, &request, &failure);
+    release_shaders(pipeline);
+    if (!pipeline->linked)
+        return pipeline_report_failure(&pipeline->pipeline, &failure);
+    pipeline->program = pipeline->linked->program;
     return VK_SUCCESS;
 }
 
-static uint32_t push_constant_bytes_read(struct ir_shader *const shaders[GRAPHICS_STAGE_COUNT])
+static bool pre_raster_code_is_static(const struct graphics_pipeline *pipeline)
 {
-    uint32_t bytes = 0;
-    for (uint32_t stage = 0; stage < GRAPHICS_STAGE_COUNT; stage++) {
-        if (shaders[stage])
-            bytes = MAX(bytes, shaders[stage]->usage.push_constant_bytes);
-    }
-    return bytes;
-}
-
-static VkResult create_program(struct graphics_pipeline *pipeline,
-                               const struct spirv_source *stages)
-{
-    const struct device *device = pipeline->pipeline.object.device;
-    struct ir_shader *shaders[GRAPHICS_STAGE_COUNT] = {0};
-    uint32_t stage_count = always_discards(pipeline) ? STAGE_FRAGMENT : GRAPHICS_STAGE_COUNT;
-    VkResult result = VK_SUCCESS;
-    for (uint32_t stage = 0; stage < stage_count && result == VK_SUCCESS; stage++) {
-        if (stages[stage].entry_point)
-            result = shader_translate(device, &stages[stage], stage, &shaders[stage]);
-    }
-    if (result != VK_SUCCESS) {
-        for (uint32_t stage = 0; stage < stage_count; stage++) {
-            if (shaders[stage])
-                ir_shader_destroy(shaders[stage]);
-        }
-        return result;
-    }
-
-    pipeline->pipeline.push_constant_bytes = push_constant_bytes_read(shaders);
-    const struct program_options options = {
-        .robust_vertex_fetch = pipeline->robust_vertex_fetch ||
-                               device->features.robustBufferAccess ||
-                               device->features.nullDescriptor,
-    };
-    struct failure failure;
-    pipeline->program = graphics_program_create(device->jit, shaders, options, &failure);
-    return pipeline->program ? VK_SUCCESS : pipeline_report_failure(&pipeline->pipeline, &failure);
-}
-
-static bool pre_raster_code_is_static(const struct graphics_pipeline *pipeline, bool is_mesh)
-{
-    return is_mesh || !(fields_that_dirty(DIRTY_PRE_RASTER_CODE) & ~pipeline->static_fields);
+    return pipeline->shaders[STAGE_MESH] ||
+           !(fields_that_dirty(DIRTY_PRE_RASTER_CODE) & ~pipeline->static_fields);
 }
 
 static bool fragment_code_is_static(const struct graphics_pipeline *pipeline)
@@ -181,11 +169,40 @@ VkResult graphics_pipeline_init(struct graphics_pipeline *pipeline,
 {
     struct spirv_source stages[GRAPHICS_STAGE_COUNT] = {0};
     gather(pipeline, stages, info);
-    if (pipeline->pipeline.flags & VK_PIPELINE_CREATE_LIBRARY_BIT_KHR)
-        return keep_stages(pipeline, stages);
-    if (pre_raster_code_is_static(pipeline, stages[STAGE_MESH].entry_point))
+    VkResult result = translate_stages(pipeline, stages);
+    if (result != VK_SUCCESS || pipeline->pipeline.flags & VK_PIPELINE_CREATE_LIBRARY_BIT_KHR)
+        return result;
+
+    if (pre_raster_code_is_static(pipeline))
         pipeline->pipeline.static_parts |= 1U << PART_PRE_RASTER;
     if (fragment_code_is_static(pipeline) && !always_discards(pipeline))
         pipeline->pipeline.static_parts |= 1U << PART_FRAGMENT;
-    return create_program(pipeline, stages);
+    return link_stages(pipeline);
+}
+
+void graphics_pipeline_hash(struct graphics_pipeline *pipeline,
+                            const VkGraphicsPipelineCreateInfo *info, struct hasher *hasher)
+{
+    struct spirv_source stages[GRAPHICS_STAGE_COUNT] = {0};
+    gather(pipeline, stages, info);
+    struct graphics_state state;
+    memset(&state, 0, sizeof(state));
+    state_merge(&state, &pipeline->state, &pipeline->static_mask);
+    HASHER_ADD(hasher, state);
+    HASHER_ADD(hasher, pipeline->static_fields);
+    HASHER_ADD(hasher, pipeline->robust_vertex_fetch);
+    for (uint32_t stage = 0; stage < GRAPHICS_STAGE_COUNT; stage++) {
+        HASHER_ADD(hasher, stage);
+        if (pipeline->shaders[stage])
+            HASHER_ADD(hasher, pipeline->shaders[stage]->source);
+        else if (stages[stage].entry_point)
+            shader_source_hash(&stages[stage], hasher);
+    }
+    release_shaders(pipeline);
+}
+
+void graphics_pipeline_finish(struct graphics_pipeline *pipeline)
+{
+    release_shaders(pipeline);
+    linked_program_release(pipeline->pipeline.object.device, pipeline->linked);
 }

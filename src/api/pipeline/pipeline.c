@@ -3,6 +3,7 @@
 
 #include "api/pipeline/shader_stage.h"
 #include "api/resource/descriptor_layout.h"
+#include "scoria/jit/code_cache.h"
 
 VkResult pipeline_report_failure(const struct pipeline *pipeline, const struct failure *failure)
 {
@@ -39,8 +40,9 @@ VkPipelineCreateFlags2 pipeline_flags_of(VkPipelineBindPoint bind_point, const v
                : ((const VkGraphicsPipelineCreateInfo *)info)->flags;
 }
 
-VkResult pipeline_create(VkDevice device, VkPipelineBindPoint bind_point, const void *info,
-                         const VkAllocationCallbacks *allocator, struct pipeline **created)
+VkResult pipeline_create(VkDevice device, VkPipelineCache cache, VkPipelineBindPoint bind_point,
+                         const void *info, const VkAllocationCallbacks *allocator,
+                         struct pipeline **created)
 {
     bool compute = bind_point == VK_PIPELINE_BIND_POINT_COMPUTE;
     struct pipeline *pipeline = device_create_object(device, allocator, VK_OBJECT_TYPE_PIPELINE,
@@ -51,8 +53,12 @@ VkResult pipeline_create(VkDevice device, VkPipelineBindPoint bind_point, const 
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     pipeline->bind_point = bind_point;
     pipeline->flags = pipeline_flags_of(bind_point, info);
-    return compute ? compute_pipeline_init((struct compute_pipeline *)pipeline, info)
-                   : graphics_pipeline_init((struct graphics_pipeline *)pipeline, info);
+    VkResult result = pipeline_choose_cache(pipeline, cache, info);
+    if (result == VK_SUCCESS)
+        result = compute ? compute_pipeline_init((struct compute_pipeline *)pipeline, info)
+                         : graphics_pipeline_init((struct graphics_pipeline *)pipeline, info);
+    arena_finish(&pipeline->sources);
+    return result;
 }
 
 bool pipeline_compile(struct pipeline *pipeline, enum pipeline_part part, struct failure *failure)
@@ -85,10 +91,9 @@ void pipeline_destroy(struct pipeline *pipeline)
             ir_shader_destroy(compute->shader);
         compute_program_destroy(compute->program);
     } else {
-        struct graphics_pipeline *graphics = (struct graphics_pipeline *)pipeline;
-        graphics_program_destroy(graphics->program);
-        arena_finish(&graphics->library_memory);
+        graphics_pipeline_finish((struct graphics_pipeline *)pipeline);
     }
+    code_cache_destroy(pipeline->binary);
     object_destroy(&pipeline->object);
 }
 

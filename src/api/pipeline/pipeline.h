@@ -6,6 +6,11 @@
 #include "scoria/jit/compute_program.h"
 #include "scoria/jit/graphics_program.h"
 #include "scoria/spirv/spirv.h"
+#include "scoria/util/digest.h"
+
+struct code_cache;
+struct linked_program;
+struct translated_shader;
 
 /* The parts of a pipeline's code can be compiled side by side. The slowest comes first. */
 enum pipeline_part {
@@ -26,6 +31,15 @@ struct pipeline {
      * depends on dynamic state is left to the first draw that needs it.
      */
     uint32_t static_parts;
+
+    /* The code and the SPIR-V of its pipeline binary: captured, or given. Else NULL. */
+    struct code_cache *binary;
+    bool is_from_binaries;
+
+    /* Only while it is being created: */
+    struct code_cache *cache; /* for its compiles: `binary`, the application's, or NULL */
+    struct arena sources;     /* SPIR-V that has come from there */
+    uint32_t module_count;
 };
 
 DEFINE_HANDLE_CASTS(pipeline, VkPipeline)
@@ -44,18 +58,14 @@ struct graphics_pipeline {
     /* Any of its libraries may ask for these. */
     bool depth_stencil_feedback, robust_vertex_fetch;
 
-    /* NULL in a library. */
-    struct graphics_program *program;
+    struct linked_program *linked;    /* NULL in a library */
+    struct graphics_program *program; /* that one's */
     /* NULL if the code depends on dynamic state. `fragment` is the code that does not count. */
     const struct pre_raster_code *pre_raster;
     const struct fragment_code *fragment;
 
-    /*
-     * A library keeps its stages as SPIR-V, because their code depends on what they are linked
-     * with. An absent stage has no entry point.
-     */
-    struct spirv_source *library_stages;
-    struct arena library_memory;
+    /* Only a library keeps its stages. Their code depends on what they are linked with. */
+    struct translated_shader *shaders[GRAPHICS_STAGE_COUNT];
 };
 
 /* The flags of a create info of either kind, wherever they are given. */
@@ -65,8 +75,9 @@ VkPipelineCreateFlags2 pipeline_flags_of(VkPipelineBindPoint bind_point, const v
  * Does all but compile the static parts, which must follow if this succeeds. A failure is reported,
  * and leaves in `*created` what has to be destroyed.
  */
-VkResult pipeline_create(VkDevice device, VkPipelineBindPoint bind_point, const void *info,
-                         const VkAllocationCallbacks *allocator, struct pipeline **created);
+VkResult pipeline_create(VkDevice device, VkPipelineCache cache, VkPipelineBindPoint bind_point,
+                         const void *info, const VkAllocationCallbacks *allocator,
+                         struct pipeline **created);
 /* Any thread may call this. False on failure, with the cause in `failure`. */
 bool pipeline_compile(struct pipeline *pipeline, enum pipeline_part part, struct failure *failure);
 /* NULL is ignored. */
@@ -75,6 +86,14 @@ void pipeline_destroy(struct pipeline *pipeline);
 /* Fills a pipeline that has only its object and bind point. A failure is reported. */
 VkResult graphics_pipeline_init(struct graphics_pipeline *pipeline,
                                 const VkGraphicsPipelineCreateInfo *info);
+
+/* Adds what tells this create info from others. `pipeline` is zeroed but for its object. */
+void graphics_pipeline_hash(struct graphics_pipeline *pipeline,
+                            const VkGraphicsPipelineCreateInfo *info, struct hasher *hasher);
+void graphics_pipeline_finish(struct graphics_pipeline *pipeline);
+
+/* Sets the pipeline's `binary` and `cache`, as the chain of its create info and its flags ask. */
+VkResult pipeline_choose_cache(struct pipeline *pipeline, VkPipelineCache cache, const void *info);
 
 /* Reports why the pipeline's code could not be made, and returns the error. */
 VkResult pipeline_report_failure(const struct pipeline *pipeline, const struct failure *failure);

@@ -1,40 +1,12 @@
-/* Shader modules, and the translation of a pipeline's stages. */
+/* Gathers what a stage is made from, and translates it. */
 #include "api/pipeline/shader_stage.h"
 
 #include "api/pipeline/pipeline.h"
+#include "api/pipeline/shader_module.h"
 #include "api/resource/descriptor_layout.h"
 #include "scoria/jit/jit.h"
 #include "scoria/util/settings.h"
 #include "scoria/util/trace.h"
-
-struct shader_module {
-    struct object object;
-    size_t word_count;
-    uint32_t words[];
-};
-
-DEFINE_HANDLE_CASTS(shader_module, VkShaderModule)
-
-VkResult scoria_CreateShaderModule(VkDevice device, const VkShaderModuleCreateInfo *pCreateInfo,
-                                   const VkAllocationCallbacks *pAllocator,
-                                   VkShaderModule *pShaderModule)
-{
-    struct shader_module *module = device_create_object(
-        device, pAllocator, VK_OBJECT_TYPE_SHADER_MODULE, sizeof(*module) + pCreateInfo->codeSize);
-    if (!module)
-        return VK_ERROR_OUT_OF_HOST_MEMORY;
-    module->word_count = pCreateInfo->codeSize / sizeof(uint32_t);
-    if (module->word_count)
-        memcpy(module->words, pCreateInfo->pCode, pCreateInfo->codeSize);
-    *pShaderModule = shader_module_to_handle(module);
-    return VK_SUCCESS;
-}
-
-void scoria_DestroyShaderModule(UNUSED VkDevice device, VkShaderModule shaderModule,
-                                UNUSED const VkAllocationCallbacks *pAllocator)
-{
-    object_destroy((struct object *)shader_module_from_handle(shaderModule));
-}
 
 /* A stage's own request overrides its pipeline's. To be more robust than was asked is allowed. */
 static bool asks_for_robust_buffers(const void *stage_chain, const void *pipeline_chain)
@@ -47,34 +19,35 @@ static bool asks_for_robust_buffers(const void *stage_chain, const void *pipelin
                      behaviour_is_robust(asked->uniformBuffers));
 }
 
-struct spirv_source shader_source_of(const struct pipeline *pipeline,
+struct spirv_source shader_source_for(const struct device *device, const char *entry_point,
+                                      const VkSpecializationInfo *specialization)
+{
+    return (struct spirv_source){
+        .entry_point = entry_point ? entry_point : "",
+        .specialization = specialization,
+        /* A null descriptor is a buffer of size zero, so it needs the bounds checks too. */
+        .robust_buffers = device->features.robustBufferAccess || device->features.nullDescriptor ||
+                          debug_is_on(DEBUG_BOUNDS),
+        .reports_bounds = debug_is_on(DEBUG_BOUNDS),
+        .allows_null_descriptors = device->features.nullDescriptor,
+        .prints = debug_is_on(DEBUG_PRINTF),
+        .is_strict = debug_is_on(DEBUG_STRICT),
+    };
+}
+
+struct spirv_source shader_source_of(struct pipeline *pipeline,
                                      const VkPipelineShaderStageCreateInfo *info,
                                      const struct pipeline_layout *layout,
                                      const void *pipeline_chain)
 {
-    const struct device *device = pipeline->object.device;
-    struct spirv_source source = {
-        .entry_point = info->pName ? info->pName : "",
-        .specialization = info->pSpecializationInfo,
-        /* A null descriptor is a buffer of size zero, so it needs the bounds checks too. */
-        .robust_buffers = device->features.robustBufferAccess || device->features.nullDescriptor ||
-                          debug_is_on(DEBUG_BOUNDS) ||
-                          asks_for_robust_buffers(info->pNext, pipeline_chain),
-        .reports_bounds = debug_is_on(DEBUG_BOUNDS),
-        .allows_null_descriptors = device->features.nullDescriptor,
-        .prints = debug_is_on(DEBUG_PRINTF),
-        .view_is_device = pipeline->flags & VK_PIPELINE_CREATE_VIEW_INDEX_FROM_DEVICE_INDEX_BIT,
-        .is_strict = debug_is_on(DEBUG_STRICT),
-    };
-    const struct shader_module *module = shader_module_from_handle(info->module);
-    const VkShaderModuleCreateInfo *chained = FIND_IN_CHAIN(info->pNext, VkShaderModuleCreateInfo);
-    if (module) {
-        source.words = module->words;
-        source.word_count = module->word_count;
-    } else if (chained) {
-        source.words = chained->pCode;
-        source.word_count = chained->codeSize / sizeof(uint32_t);
-    }
+    struct spirv_source source =
+        shader_source_for(pipeline->object.device, info->pName, info->pSpecializationInfo);
+    source.robust_buffers |= asks_for_robust_buffers(info->pNext, pipeline_chain);
+    source.view_is_device = pipeline->flags & VK_PIPELINE_CREATE_VIEW_INDEX_FROM_DEVICE_INDEX_BIT;
+
+    struct module_words module = find_module_words(pipeline, info);
+    source.words = module.words;
+    source.word_count = module.count;
     for (uint32_t i = 0; layout && i < layout->set_count; i++) {
         if (layout->sets[i])
             source.sets[i] = layout->sets[i]->layout;
@@ -82,33 +55,25 @@ struct spirv_source shader_source_of(const struct pipeline *pipeline,
     return source;
 }
 
-static const VkSpecializationInfo *copy_specialization(const VkSpecializationInfo *original,
-                                                       struct arena *arena)
+void shader_source_hash(const struct spirv_source *source, struct hasher *hasher)
 {
-    VkSpecializationInfo copy = *original;
-    copy.pMapEntries =
-        arena_copy(arena, copy.pMapEntries, copy.mapEntryCount * sizeof(*copy.pMapEntries));
-    copy.pData = arena_copy(arena, copy.pData, copy.dataSize);
-    return copy.pMapEntries && copy.pData ? arena_copy(arena, &copy, sizeof(copy)) : NULL;
-}
-
-bool shader_source_keep(struct spirv_source *source, struct arena *arena)
-{
-    if (source->specialization) {
-        source->specialization = copy_specialization(source->specialization, arena);
-        if (!source->specialization)
-            return false;
-    }
+    static const VkSpecializationInfo unspecialized;
+    const VkSpecializationInfo *constants =
+        source->specialization ? source->specialization : &unspecialized;
+    const uint64_t facts[] = {source->word_count, constants->mapEntryCount, constants->dataSize,
+                              source->robust_buffers, source->view_is_device};
+    HASHER_ADD(hasher, facts);
+    hasher_add(hasher, source->words, source->word_count * sizeof(uint32_t));
+    hasher_add(hasher, source->entry_point, strlen(source->entry_point) + 1);
+    hasher_add(hasher, constants->pMapEntries,
+               constants->mapEntryCount * sizeof(*constants->pMapEntries));
+    hasher_add(hasher, constants->pData, constants->dataSize);
     for (uint32_t i = 0; i < MAX_DESCRIPTOR_SETS; i++) {
-        struct set_layout *set = &source->sets[i];
-        set->bindings =
-            arena_copy(arena, set->bindings, set->binding_count * sizeof(*set->bindings));
-        if (!set->bindings)
-            return false;
+        const struct set_layout *set = &source->sets[i];
+        const uint32_t shape[] = {set->binding_count, set->last_count_is_variable};
+        HASHER_ADD(hasher, shape);
+        hasher_add(hasher, set->bindings, set->binding_count * sizeof(*set->bindings));
     }
-    source->words = arena_copy(arena, source->words, source->word_count * sizeof(uint32_t));
-    source->entry_point = arena_copy(arena, source->entry_point, strlen(source->entry_point) + 1);
-    return source->words && source->entry_point;
 }
 
 /* Validating takes longer than all else that a cached pipeline needs. */
@@ -147,6 +112,8 @@ static void translate_and_validate(void *context)
 VkResult shader_translate(const struct device *device, const struct spirv_source *source,
                           enum shader_stage stage, struct ir_shader **translated)
 {
+    if (source->words == unknown_module)
+        return VK_PIPELINE_COMPILE_REQUIRED;
     struct ir_shader *shader = ir_shader_create(stage);
     if (!shader)
         return VK_ERROR_OUT_OF_HOST_MEMORY;

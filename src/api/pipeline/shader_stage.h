@@ -3,6 +3,7 @@
 
 #include "scoria/api/device/device.h"
 #include "scoria/spirv/spirv.h"
+#include "scoria/util/digest.h"
 
 struct pipeline;
 struct pipeline_layout;
@@ -12,13 +13,17 @@ static inline bool behaviour_is_robust(VkPipelineRobustnessBufferBehavior behavi
     return behaviour >= VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_ROBUST_BUFFER_ACCESS;
 }
 
-/* The result points into the create info, its module and `layout`, which may be NULL. */
-struct spirv_source shader_source_of(const struct pipeline *pipeline,
+/* What the device's features and the settings decide. The caller adds the rest. */
+struct spirv_source shader_source_for(const struct device *device, const char *entry_point,
+                                      const VkSpecializationInfo *specialization);
+/* The result points into the create info, its module, the pipeline and `layout`, which may be NULL.
+ */
+struct spirv_source shader_source_of(struct pipeline *pipeline,
                                      const VkPipelineShaderStageCreateInfo *info,
                                      const struct pipeline_layout *layout,
                                      const void *pipeline_chain);
-/* Moves all that `source` points to into the arena. False if memory runs out. */
-bool shader_source_keep(struct spirv_source *source, struct arena *arena);
+/* Adds all that the translation depends on. */
+void shader_source_hash(const struct spirv_source *source, struct hasher *hasher);
 
 /* The caller destroys the shader. A failure is reported. */
 VkResult shader_translate(const struct device *device, const struct spirv_source *source,

@@ -300,24 +300,24 @@ static bool has_color_attachment(const struct attachment_formats *formats)
     return false;
 }
 
-static void parse_locations(struct blend_state *blend, const VkGraphicsPipelineCreateInfo *info)
+void color_locations_of(uint8_t locations[MAX_COLOR_ATTACHMENTS],
+                        const VkRenderingAttachmentLocationInfo *mapping)
 {
-    const VkRenderingAttachmentLocationInfo *mapping =
-        FIND_IN_CHAIN(info->pNext, VkRenderingAttachmentLocationInfo);
-    if (info->renderPass || !mapping || !mapping->pColorAttachmentLocations)
-        return;
     for (uint32_t i = 0; i < MAX_COLOR_ATTACHMENTS; i++) {
-        uint32_t location = i < mapping->colorAttachmentCount
-                                ? mapping->pColorAttachmentLocations[i]
-                                : VK_ATTACHMENT_UNUSED;
-        blend->locations[i] = location < MAX_COLOR_ATTACHMENTS ? location : NO_LOCATION;
+        uint32_t location = i;
+        if (mapping && mapping->pColorAttachmentLocations)
+            location = i < mapping->colorAttachmentCount ? mapping->pColorAttachmentLocations[i]
+                                                         : VK_ATTACHMENT_UNUSED;
+        locations[i] = location < MAX_COLOR_ATTACHMENTS ? location : NO_LOCATION;
     }
 }
 
 static void parse_output_subset(struct graphics_state *state, const struct state_request *request)
 {
     state->formats = parse_formats(request->info);
-    parse_locations(&state->blend, request->info);
+    if (!request->info->renderPass)
+        color_locations_of(state->blend.locations,
+                           FIND_IN_CHAIN(request->info->pNext, VkRenderingAttachmentLocationInfo));
     if (request->info->pMultisampleState)
         parse_multisample(state, request);
     if (has_color_attachment(&state->formats) && request->info->pColorBlendState)

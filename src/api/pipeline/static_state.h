@@ -24,3 +24,7 @@ struct depth_bias depth_bias_of(float constant_factor, float clamp, float slope_
                                 const void *chain);
 
 struct sample_locations sample_locations_from(const VkSampleLocationsInfoEXT *info);
+
+/* As in struct blend_state. `mapping` may be NULL. */
+void color_locations_of(uint8_t locations[MAX_COLOR_ATTACHMENTS],
+                        const VkRenderingAttachmentLocationInfo *mapping);

@@ -2,6 +2,7 @@
 #include "scoria/api/queue/queue.h"
 
 #include "api/command/command_buffer.h"
+#include "api/queue/sparse_bind.h"
 #include "api/queue/sync.h"
 
 struct submit {
@@ -20,8 +21,6 @@ static bool submit_begin(struct submit *submit, const struct queue *queue)
 static void add_wait(struct submit *submit, VkSemaphore handle, uint64_t value)
 {
     struct sync *semaphore = sync_from_handle(handle);
-    if (!sync_is_counted(semaphore))
-        return;
     bool is_binary = semaphore->kind == SYNC_BINARY;
     record_wait(submit->list, sync_counter(semaphore), is_binary ? 1 : value);
     if (is_binary)
@@ -39,7 +38,7 @@ static void add_signal(struct submit *submit, VkSemaphore handle, uint64_t value
     struct sync *semaphore = sync_from_handle(handle);
     if (semaphore->kind == SYNC_TIMELINE)
         record_signal(submit->list, sync_counter(semaphore), value);
-    else if (sync_is_counted(semaphore))
+    else
         record_addition(submit->list, sync_counter(semaphore), 1);
 }
 
@@ -83,21 +82,38 @@ static uint64_t value_at(const uint64_t *values, uint32_t count, uint32_t index)
     return values && index < count ? values[index] : 0;
 }
 
+static const VkTimelineSemaphoreSubmitInfo *values_of(const void *chain)
+{
+    static const VkTimelineSemaphoreSubmitInfo none;
+    const VkTimelineSemaphoreSubmitInfo *values =
+        FIND_IN_CHAIN(chain, VkTimelineSemaphoreSubmitInfo);
+    return values ? values : &none;
+}
+
+static void add_waits(struct submit *submit, const void *chain, uint32_t count,
+                      const VkSemaphore *semaphores)
+{
+    const VkTimelineSemaphoreSubmitInfo *values = values_of(chain);
+    for (uint32_t i = 0; i < count; i++)
+        add_wait(submit, semaphores[i],
+                 value_at(values->pWaitSemaphoreValues, values->waitSemaphoreValueCount, i));
+}
+
+static void add_signals(struct submit *submit, const void *chain, uint32_t count,
+                        const VkSemaphore *semaphores)
+{
+    const VkTimelineSemaphoreSubmitInfo *values = values_of(chain);
+    for (uint32_t i = 0; i < count; i++)
+        add_signal(submit, semaphores[i],
+                   value_at(values->pSignalSemaphoreValues, values->signalSemaphoreValueCount, i));
+}
+
 static void add_batch(struct submit *submit, const VkSubmitInfo *batch)
 {
-    static const VkTimelineSemaphoreSubmitInfo no_values;
-    const VkTimelineSemaphoreSubmitInfo *values =
-        FIND_IN_CHAIN(batch->pNext, VkTimelineSemaphoreSubmitInfo);
-    if (!values)
-        values = &no_values;
-    for (uint32_t i = 0; i < batch->waitSemaphoreCount; i++)
-        add_wait(submit, batch->pWaitSemaphores[i],
-                 value_at(values->pWaitSemaphoreValues, values->waitSemaphoreValueCount, i));
+    add_waits(submit, batch->pNext, batch->waitSemaphoreCount, batch->pWaitSemaphores);
     for (uint32_t i = 0; i < batch->commandBufferCount; i++)
         add_command_buffer(submit, batch->pCommandBuffers[i]);
-    for (uint32_t i = 0; i < batch->signalSemaphoreCount; i++)
-        add_signal(submit, batch->pSignalSemaphores[i],
-                   value_at(values->pSignalSemaphoreValues, values->signalSemaphoreValueCount, i));
+    add_signals(submit, batch->pNext, batch->signalSemaphoreCount, batch->pSignalSemaphores);
 }
 
 VkResult scoria_QueueSubmit(VkQueue queue, uint32_t count, const VkSubmitInfo *batches,
@@ -136,11 +152,18 @@ VkResult scoria_QueueSubmit2(VkQueue queue, uint32_t count, const VkSubmitInfo2 
     return submit_end(&submit, fence);
 }
 
-VkResult scoria_QueueBindSparse(VkQueue queue, UNUSED uint32_t count,
-                                UNUSED const VkBindSparseInfo *batches, UNUSED VkFence fence)
+VkResult scoria_QueueBindSparse(VkQueue queue, uint32_t count, const VkBindSparseInfo *batches,
+                                VkFence fence)
 {
-    return report_error(&queue_from_handle(queue)->object, VK_ERROR_FEATURE_NOT_PRESENT,
-                        "vkQueueBindSparse: the queue does not support sparse binding");
+    struct submit submit;
+    if (!submit_begin(&submit, queue_from_handle(queue)))
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    for (const VkBindSparseInfo *batch = batches; batch < batches + count; batch++) {
+        add_waits(&submit, batch->pNext, batch->waitSemaphoreCount, batch->pWaitSemaphores);
+        record_sparse_binds(submit.list, batch);
+        add_signals(&submit, batch->pNext, batch->signalSemaphoreCount, batch->pSignalSemaphores);
+    }
+    return submit_end(&submit, fence);
 }
 
 VkResult queue_call(struct queue *queue, const struct queue_call *call)
@@ -157,7 +180,7 @@ VkResult queue_call(struct queue *queue, const struct queue_call *call)
 
 void queue_signal_now(struct queue *queue, VkSemaphore semaphore, VkFence fence)
 {
-    if (semaphore && sync_is_counted(sync_from_handle(semaphore)))
+    if (semaphore)
         *sync_counter(sync_from_handle(semaphore)) += 1;
     if (fence)
         *sync_counter(sync_from_handle(fence)) = 1;
@@ -169,7 +192,11 @@ VkResult scoria_QueueWaitIdle(VkQueue queue)
     return work_queue_wait_idle(queue_from_handle(queue)->work);
 }
 
-VkResult scoria_DeviceWaitIdle(VkDevice device)
+VkResult scoria_DeviceWaitIdle(VkDevice handle)
 {
-    return work_queue_wait_idle(work_queue_of(device));
+    const struct device *device = device_from_handle(handle);
+    VkResult result = VK_SUCCESS;
+    for (uint32_t i = 0; i < device->queue_count && result == VK_SUCCESS; i++)
+        result = work_queue_wait_idle(device->queues[i]->work);
+    return result;
 }

@@ -22,8 +22,8 @@ static struct shared_counter *shared_counter_create(const struct sync *sync,
     if (!counter)
         return NULL;
     struct counter_file *contents = (struct counter_file *)memory.address;
-    *counter =
-        (struct shared_counter){&contents->value, memory, file, sync->object.device->queue->work};
+    *counter = (struct shared_counter){&contents->value, memory, file,
+                                       work_queue_of(device_to_handle(sync->object.device))};
     work_queue_count_shared(counter->queue, 1);
     return counter;
 }

@@ -50,15 +50,6 @@ static inline _Atomic uint64_t *sync_counter(struct sync *sync)
     return shared ? shared->value : &sync->own_value;
 }
 
-/*
- * The signal of a binary semaphore is submitted before its wait, and the one queue runs in order.
- * So it has to be counted only if someone else can see it.
- */
-static inline bool sync_is_counted(const struct sync *sync)
-{
-    return sync->kind != SYNC_BINARY || sync_shared_counter(sync);
-}
-
 struct sync_request {
     enum sync_kind kind;
     uint64_t value;

@@ -4,14 +4,17 @@
 #include <inttypes.h>
 
 #include "api/device/limits.h"
+#include "api/resource/texel_range.h"
 #include "scoria/api/device/device.h"
 #include "scoria/api/resource/memory.h"
 
-static bool is_external(const VkBufferCreateInfo *info)
+static enum binding_kind binding_kind_of(const VkBufferCreateInfo *info)
 {
+    if (info->flags & VK_BUFFER_CREATE_SPARSE_BINDING_BIT)
+        return BINDS_SPARSELY;
     const VkExternalMemoryBufferCreateInfo *external =
         FIND_IN_CHAIN(info->pNext, VkExternalMemoryBufferCreateInfo);
-    return external && external->handleTypes;
+    return external && external->handleTypes ? BINDS_EXTERNAL_MEMORY : BINDS_OWN_MEMORY;
 }
 
 VkResult scoria_CreateBuffer(VkDevice device, const VkBufferCreateInfo *info,
@@ -25,22 +28,37 @@ VkResult scoria_CreateBuffer(VkDevice device, const VkBufferCreateInfo *info,
     if (!buffer)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     buffer->size_bytes = info->size;
-    buffer->external = is_external(info);
+    buffer->binding = binding_kind_of(info);
+    if (buffer->binding == BINDS_SPARSELY) {
+        VkResult result = reserve_sparse_range(&buffer->object, &buffer->sparse, info->size);
+        if (result != VK_SUCCESS) {
+            object_destroy(&buffer->object);
+            return result;
+        }
+        buffer->address = buffer->sparse.address;
+    }
     *created = buffer_to_handle(buffer);
     return VK_SUCCESS;
 }
 
-void scoria_DestroyBuffer(VkDevice device UNUSED, VkBuffer buffer,
+void scoria_DestroyBuffer(VkDevice device, VkBuffer handle,
                           const VkAllocationCallbacks *allocator UNUSED)
 {
-    object_destroy(object_from_handle((uint64_t)buffer));
+    struct buffer *buffer = buffer_from_handle(handle);
+    if (!buffer)
+        return;
+    forget_texel_ranges(device_from_handle(device), buffer->sparse.address,
+                        buffer->sparse.size_bytes);
+    sparse_range_release(&buffer->sparse);
+    object_destroy(&buffer->object);
 }
 
 void scoria_GetDeviceBufferMemoryRequirements(VkDevice device UNUSED,
                                               const VkDeviceBufferMemoryRequirements *info,
                                               VkMemoryRequirements2 *requirements)
 {
-    fill_memory_requirements(requirements, info->pCreateInfo->size, is_external(info->pCreateInfo));
+    fill_memory_requirements(requirements, info->pCreateInfo->size,
+                             binding_kind_of(info->pCreateInfo));
 }
 
 void scoria_GetBufferMemoryRequirements2(VkDevice device UNUSED,
@@ -48,7 +66,7 @@ void scoria_GetBufferMemoryRequirements2(VkDevice device UNUSED,
                                          VkMemoryRequirements2 *requirements)
 {
     const struct buffer *buffer = buffer_from_handle(info->buffer);
-    fill_memory_requirements(requirements, buffer->size_bytes, buffer->external);
+    fill_memory_requirements(requirements, buffer->size_bytes, buffer->binding);
 }
 
 void scoria_GetBufferMemoryRequirements(VkDevice device, VkBuffer buffer,

@@ -2,13 +2,15 @@
 #pragma once
 
 #include "scoria/api/device/object.h"
+#include "scoria/api/resource/memory.h"
 #include "scoria/format/texture.h"
 
 struct buffer {
     struct object object;
     uint8_t *address; /* NULL until memory is bound */
     VkDeviceSize size_bytes;
-    bool external;
+    enum binding_kind binding;
+    struct sparse_range sparse;
 };
 
 DEFINE_HANDLE_CASTS(buffer, VkBuffer)

@@ -95,8 +95,10 @@ static void place_bindings(struct set_schema *schema, struct binding_layout *bin
         bindings[i].first = *length;
         *length += table_entries(bindings[i].type, bindings[i].count);
     }
-    schema->layout =
-        (struct set_layout){info->bindingCount, bindings, variable_binding(info) != NULL};
+    /* In a descriptor buffer, nothing says how many there really are. */
+    bool is_variable = variable_binding(info) &&
+                       !(info->flags & VK_DESCRIPTOR_SET_LAYOUT_CREATE_DESCRIPTOR_BUFFER_BIT_EXT);
+    schema->layout = (struct set_layout){info->bindingCount, bindings, is_variable};
 }
 
 uint32_t set_schema_find_binding(const struct set_schema *schema, uint32_t number)

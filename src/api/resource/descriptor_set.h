@@ -19,6 +19,9 @@ void set_contents_clear(const struct set_contents *contents);
 /* `write->dstSet` is ignored. */
 void set_contents_write(const struct set_contents *contents, const VkWriteDescriptorSet *write);
 
+/* Makes one descriptor from an item of the kind that an update template has for its type. */
+void descriptor_write(union descriptor *descriptor, VkDescriptorType type, const void *item);
+
 struct descriptor_set {
     struct object object;
     struct set_contents contents;

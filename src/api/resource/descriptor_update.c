@@ -157,6 +157,14 @@ static void write_descriptor(const struct descriptor_run *run, uint32_t index, c
     }
 }
 
+/* A write may leave the half of an image descriptor alone that its type does not use. */
+static void become(struct descriptor_run *run, VkDescriptorType type)
+{
+    run->type = type;
+    for (uint32_t i = 0; i < run->count; i++)
+        run->descriptors[i].image = (struct image_descriptor){&null_texture, &null_sampler};
+}
+
 static void apply_entry(const struct set_contents *contents,
                         const VkDescriptorUpdateTemplateEntry *entry, const uint8_t *data)
 {
@@ -166,6 +174,8 @@ static void apply_entry(const struct set_contents *contents,
         struct descriptor_run run = cursor_take(&cursor, entry->descriptorCount - done);
         if (run.count == 0)
             return;
+        if (run.type == VK_DESCRIPTOR_TYPE_MUTABLE_EXT)
+            become(&run, entry->descriptorType);
         if (run.type == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK) {
             memcpy(run.bytes, items + done, run.count);
         } else {
@@ -182,6 +192,7 @@ void set_contents_write(const struct set_contents *contents, const VkWriteDescri
         .dstBinding = write->dstBinding,
         .dstArrayElement = write->dstArrayElement,
         .descriptorCount = write->descriptorCount,
+        .descriptorType = write->descriptorType,
     };
     const void *data;
     if (write->descriptorType == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK) {
@@ -197,6 +208,13 @@ void set_contents_write(const struct set_contents *contents, const VkWriteDescri
         entry.stride = sizeof(VkDescriptorImageInfo);
     }
     apply_entry(contents, &entry, data);
+}
+
+void descriptor_write(union descriptor *descriptor, VkDescriptorType type, const void *item)
+{
+    struct descriptor_run run = {.descriptors = descriptor, .count = 1};
+    become(&run, type);
+    write_descriptor(&run, 0, item);
 }
 
 void set_contents_write_template(const struct set_contents *contents,

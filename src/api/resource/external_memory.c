@@ -90,6 +90,6 @@ VkResult scoria_GetMemoryHostPointerPropertiesEXT(VkDevice device,
 {
     if (type != HOST_ALLOCATION)
         return refuse_handle_type(&device_from_handle(device)->object, type);
-    properties->memoryTypeBits = MEMORY_TYPE_BITS;
+    properties->memoryTypeBits = 1U << MEMORY_TYPE_PRIVATE;
     return VK_SUCCESS;
 }

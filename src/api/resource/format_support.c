@@ -6,9 +6,6 @@
 
 #define ATTACHMENT_FEATURES \
     (VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT | VK_FORMAT_FEATURE_2_DEPTH_STENCIL_ATTACHMENT_BIT)
-#define SPARSE_FLAGS                                                             \
-    (VK_IMAGE_CREATE_SPARSE_BINDING_BIT | VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT | \
-     VK_IMAGE_CREATE_SPARSE_ALIASED_BIT)
 /* The bits that VkFormatFeatureFlags shares with VkFormatFeatureFlags2. */
 #define FIRST_FEATURE_BITS 0x7fffffff
 
@@ -105,7 +102,10 @@ static bool usage_is_supported(const VkPhysicalDeviceImageFormatInfo2 *info)
 static bool image_is_supported(const VkPhysicalDeviceImageFormatInfo2 *info)
 {
     const struct format_info *format = format_info(info->format);
-    if (info->flags & (SPARSE_FLAGS | VK_IMAGE_CREATE_PROTECTED_BIT))
+    if (info->flags & (VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT | VK_IMAGE_CREATE_PROTECTED_BIT))
+        return false;
+    if (info->flags & VK_IMAGE_CREATE_SPARSE_BINDING_BIT &&
+        (info->flags & VK_IMAGE_CREATE_DISJOINT_BIT || info->tiling != VK_IMAGE_TILING_OPTIMAL))
         return false;
     if (format->needs_ycbcr_conversion && info->type != VK_IMAGE_TYPE_2D)
         return false;
@@ -194,7 +194,7 @@ VkResult scoria_GetPhysicalDeviceImageFormatProperties(VkPhysicalDevice physical
     return result;
 }
 
-/* No image is sparse. */
+/* No image is partly resident. */
 
 void scoria_GetPhysicalDeviceSparseImageFormatProperties(
     VkPhysicalDevice physical UNUSED, VkFormat format UNUSED, VkImageType type UNUSED,

@@ -6,11 +6,13 @@
 #include "scoria/api/device/instance.h"
 #include "scoria/api/resource/memory.h"
 
-static bool is_external(const VkImageCreateInfo *info)
+static enum binding_kind binding_kind_of(const VkImageCreateInfo *info)
 {
+    if (info->flags & VK_IMAGE_CREATE_SPARSE_BINDING_BIT)
+        return BINDS_SPARSELY;
     const VkExternalMemoryImageCreateInfo *external =
         FIND_IN_CHAIN(info->pNext, VkExternalMemoryImageCreateInfo);
-    return external && external->handleTypes;
+    return external && external->handleTypes ? BINDS_EXTERNAL_MEMORY : BINDS_OWN_MEMORY;
 }
 
 static VkResult lay_out(VkDevice device, const VkImageCreateInfo *info, struct image_layout *layout)
@@ -41,7 +43,15 @@ VkResult scoria_CreateImage(VkDevice device, const VkImageCreateInfo *info,
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     image->layout = layout;
     image->flags = info->flags;
-    image->external = is_external(info);
+    image->binding = binding_kind_of(info);
+    if (image->binding == BINDS_SPARSELY) {
+        result = reserve_sparse_range(&image->object, &image->sparse, layout.size_bytes);
+        if (result != VK_SUCCESS) {
+            object_destroy(&image->object);
+            return result;
+        }
+        image_layout_bind(&image->layout, 0, image->sparse.address);
+    }
     *created = image_to_handle(image);
     return VK_SUCCESS;
 }
@@ -49,6 +59,8 @@ VkResult scoria_CreateImage(VkDevice device, const VkImageCreateInfo *info,
 void scoria_DestroyImage(VkDevice device UNUSED, VkImage image,
                          const VkAllocationCallbacks *allocator UNUSED)
 {
+    if (image)
+        sparse_range_release(&image_from_handle(image)->sparse);
     object_destroy(object_from_handle((uint64_t)image));
 }
 
@@ -61,7 +73,7 @@ void scoria_GetDeviceImageMemoryRequirements(VkDevice device,
     struct image_layout layout;
     if (lay_out(device, info->pCreateInfo, &layout) == VK_SUCCESS)
         bytes = image_layout_memory_bytes(&layout, info->planeAspect);
-    fill_memory_requirements(requirements, bytes, is_external(info->pCreateInfo));
+    fill_memory_requirements(requirements, bytes, binding_kind_of(info->pCreateInfo));
 }
 
 void scoria_GetImageMemoryRequirements2(VkDevice device UNUSED,
@@ -72,7 +84,7 @@ void scoria_GetImageMemoryRequirements2(VkDevice device UNUSED,
     const VkImagePlaneMemoryRequirementsInfo *plane =
         FIND_IN_CHAIN(info->pNext, VkImagePlaneMemoryRequirementsInfo);
     VkDeviceSize bytes = image_layout_memory_bytes(&image->layout, plane ? plane->planeAspect : 0);
-    fill_memory_requirements(requirements, bytes, image->external);
+    fill_memory_requirements(requirements, bytes, image->binding);
 }
 
 void scoria_GetImageMemoryRequirements(VkDevice device, VkImage image,
@@ -154,7 +166,7 @@ void scoria_GetDeviceImageSubresourceLayout(VkDevice device,
         describe_subresource(&layout, &info->pSubresource->imageSubresource, answer);
 }
 
-/* No image is sparse. */
+/* No image is partly resident. */
 
 void scoria_GetImageSparseMemoryRequirements(VkDevice device UNUSED, VkImage image UNUSED,
                                              uint32_t *count,

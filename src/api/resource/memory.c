@@ -1,4 +1,4 @@
-/* Device memory. There is one heap and one memory type, which is everything at once. */
+/* Device memory. There is one heap, whose memory types are everything at once. */
 #include "scoria/api/resource/memory.h"
 
 #include <inttypes.h>
@@ -7,9 +7,11 @@
 #include <unistd.h>
 
 #include "api/device/limits.h"
+#include "api/resource/texel_range.h"
 #include "scoria/api/device/device.h"
 #include "scoria/api/device/instance.h"
 #include "scoria/util/host_memory.h"
+#include <errno.h>
 
 #define HUGE_PAGE_BYTES (UINT64_C(2) << 20)
 /* Smaller allocations come from the C library. */
@@ -18,11 +20,12 @@
 void scoria_GetPhysicalDeviceMemoryProperties(VkPhysicalDevice physical,
                                               VkPhysicalDeviceMemoryProperties *properties)
 {
+    const VkMemoryPropertyFlags everything =
+        VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT | VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT |
+        VK_MEMORY_PROPERTY_HOST_COHERENT_BIT | VK_MEMORY_PROPERTY_HOST_CACHED_BIT;
     *properties = (VkPhysicalDeviceMemoryProperties){
-        .memoryTypeCount = 1,
-        .memoryTypes[0].propertyFlags =
-            VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT | VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT |
-            VK_MEMORY_PROPERTY_HOST_COHERENT_BIT | VK_MEMORY_PROPERTY_HOST_CACHED_BIT,
+        .memoryTypeCount = MEMORY_TYPE_COUNT,
+        .memoryTypes = {{everything}, {everything}},
         .memoryHeapCount = 1,
         .memoryHeaps[0].size = physical_device_from_handle(physical)->heap_bytes,
         .memoryHeaps[0].flags = VK_MEMORY_HEAP_DEVICE_LOCAL_BIT,
@@ -91,6 +94,18 @@ static void free_bytes(uint8_t *address, VkDeviceSize size_bytes)
         free(address);
 }
 
+static uint64_t aliasable_bytes(VkDeviceSize size_bytes)
+{
+    return align_up(size_bytes + MEMORY_PADDING_BYTES, SPARSE_BLOCK_BYTES);
+}
+
+static uint8_t *map_aliasable(VkDeviceSize size_bytes)
+{
+    uint8_t *pages = mmap(NULL, aliasable_bytes(size_bytes), PROT_READ | PROT_WRITE,
+                          MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+    return pages == MAP_FAILED ? NULL : pages;
+}
+
 static void allocate(struct device_memory *memory, const VkMemoryAllocateInfo *info)
 {
     const VkExportMemoryAllocateInfo *export =
@@ -98,6 +113,10 @@ static void allocate(struct device_memory *memory, const VkMemoryAllocateInfo *i
     if (export && export->handleTypes & VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT) {
         memory->file = shared_memory_map(&memory->shared, padded_bytes(memory->size_bytes));
         memory->address = memory->shared.address;
+    } else if (info->memoryTypeIndex == MEMORY_TYPE_SHARED &&
+               memory->object.device->features.sparseBinding) {
+        memory->can_be_aliased = true;
+        memory->address = map_aliasable(memory->size_bytes);
     } else {
         memory->address = allocate_bytes(memory->size_bytes);
     }
@@ -144,12 +163,15 @@ void scoria_FreeMemory(VkDevice device UNUSED, VkDeviceMemory handle,
     struct device_memory *memory = device_memory_from_handle(handle);
     if (!memory)
         return;
+    forget_texel_ranges(memory->object.device, memory->address, memory->size_bytes);
     bool is_own = memory->address && !memory->imported;
     if (is_own)
         physical_device_of(&memory->object)->allocated_bytes -= memory->size_bytes;
     if (memory->shared.address) {
         shared_memory_unmap(&memory->shared);
         close(memory->file);
+    } else if (is_own && memory->can_be_aliased) {
+        munmap(memory->address, aliasable_bytes(memory->size_bytes));
     } else if (is_own) {
         free_bytes(memory->address, memory->size_bytes);
     }
@@ -220,20 +242,33 @@ void scoria_GetDeviceGroupPeerMemoryFeatures(VkDevice device UNUSED, uint32_t he
 }
 
 void fill_memory_requirements(VkMemoryRequirements2 *requirements, VkDeviceSize bytes,
-                              bool external)
+                              enum binding_kind kind)
 {
     /* Imported memory ends where the application says, so the padding is part of the resource. */
-    if (external)
+    if (kind == BINDS_EXTERNAL_MEMORY)
         bytes += MEMORY_PADDING_BYTES;
+    uint64_t alignment = kind == BINDS_SPARSELY ? SPARSE_BLOCK_BYTES : MEMORY_ALIGNMENT_BYTES;
     requirements->memoryRequirements = (VkMemoryRequirements){
-        .size = align_up(bytes, MEMORY_ALIGNMENT_BYTES),
-        .alignment = MEMORY_ALIGNMENT_BYTES,
-        .memoryTypeBits = MEMORY_TYPE_BITS,
+        .size = align_up(bytes, alignment),
+        .alignment = alignment,
+        .memoryTypeBits =
+            kind == BINDS_SPARSELY ? 1U << MEMORY_TYPE_SHARED : low_bits(MEMORY_TYPE_COUNT),
     };
+
     VkMemoryDedicatedRequirements *dedicated =
         FIND_IN_CHAIN(requirements->pNext, VkMemoryDedicatedRequirements);
     if (dedicated)
         dedicated->prefersDedicatedAllocation = dedicated->requiresDedicatedAllocation = VK_FALSE;
+}
+
+VkResult reserve_sparse_range(const struct object *resource, struct sparse_range *range,
+                              VkDeviceSize bytes)
+{
+    if (sparse_range_reserve(range, bytes))
+        return VK_SUCCESS;
+    return report_error(resource, VK_ERROR_OUT_OF_DEVICE_MEMORY,
+                        "cannot reserve %" PRIu64 " bytes of addresses for a sparse resource: %s",
+                        bytes, strerror(errno));
 }
 
 void report_bound(const void *chain)

@@ -1,5 +1,6 @@
 api_sources += files(
   'buffer.c',
+  'descriptor_buffer.c',
   'descriptor_layout.c',
   'descriptor_pool.c',
   'descriptor_update.c',
@@ -10,4 +11,5 @@ api_sources += files(
   'memory.c',
   'query_pool.c',
   'sampler.c',
+  'texel_range.c',
 )

@@ -31,8 +31,9 @@ static const char *or_empty(const char *text)
 struct module assemble(const struct assembly *assembly)
 {
     static const char *const models[] = {
-        "Vertex",   "TessellationControl", "TessellationEvaluation", "Geometry",
-        "Fragment", "GLCompute",
+#define X(name, words, bit, model, bind_point) #model,
+        SHADER_STAGES(X)
+#undef X
     };
     char *text;
     assert_true(asprintf(&text, module_format, or_empty(assembly->capabilities),

@@ -6,13 +6,15 @@
 #pragma once
 
 #include "scoria/api/device/object.h"
+#include "scoria/api/resource/memory.h"
 #include "scoria/format/texture.h"
 
 struct image {
     struct object object;
     struct image_layout layout;
     VkImageCreateFlags flags;
-    bool external;
+    enum binding_kind binding;
+    struct sparse_range sparse;
 };
 
 DEFINE_HANDLE_CASTS(image, VkImage)
