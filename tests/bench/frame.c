@@ -55,6 +55,13 @@ struct draw *frame_add_pass(struct frame *frame, const struct target *target, ui
     return draws;
 }
 
+void frame_add_recorded_pass(struct frame *frame, const struct target *target, record_draws *record,
+                             const void *data)
+{
+    *add_pass(frame) = (struct pass){target, .record = record, .data = data};
+    frame->picture = target->resolved[0];
+}
+
 void frame_add_draw(struct frame *frame, struct graphics_info info, struct draw draw)
 {
     info.prelude = info.prelude ?: scene_prelude;
@@ -84,7 +91,9 @@ static void record_draw(struct gpu *gpu, const struct draw *draw, const struct d
     }
     pipeline_push(gpu, draw->pipeline, &draw->object, sizeof(draw->object));
     uint32_t count = mesh && !draw->count ? mesh->count : draw->count;
-    if (mesh && mesh->indices)
+    if (draw->workgroups)
+        GPU_PROC(gpu, vkCmdDrawMeshTasksEXT)(gpu->commands, draw->workgroups, 1, 1);
+    else if (mesh && mesh->indices)
         vkCmdDrawIndexed(gpu->commands, count, draw->instances ?: 1, draw->first, 0, 0);
     else
         vkCmdDraw(gpu->commands, count, draw->instances ?: 1, draw->first, 0);
@@ -99,6 +108,8 @@ static void record_pass(struct gpu *gpu, const struct pass *pass)
     }
     static const struct draw nothing;
     target_begin(gpu, pass->target);
+    if (pass->record)
+        pass->record(gpu, pass);
     for (uint32_t i = 0; i < pass->draw_count; i++)
         record_draw(gpu, &pass->draws[i], i ? &pass->draws[i - 1] : &nothing);
     target_end(gpu);

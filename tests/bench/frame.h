@@ -25,9 +25,13 @@ struct draw {
     const struct mesh *mesh; /* null for vertices without attributes */
     uint32_t first, count;   /* the count defaults to the mesh's */
     uint32_t instances;      /* default 1 */
+    uint32_t workgroups;     /* instead of all that, of a task or mesh shader */
     struct object object;
     VkDescriptorSet set; /* default the pipeline's */
 };
+
+struct pass;
+typedef void record_draws(struct gpu *gpu, const struct pass *pass);
 
 struct pass {
     const struct target *target; /* null for a dispatch */
@@ -35,6 +39,8 @@ struct pass {
     uint32_t draw_count;
     const struct pipeline *kernel;
     uint32_t groups[2];
+    record_draws *record; /* instead of `draws` */
+    const void *data;     /* for `record` */
 };
 
 struct frame {
@@ -49,6 +55,7 @@ enum scene_kind {
     SCENE_GEOMETRY,
     SCENE_GRAPHICS,
     SCENE_GAME,
+    SCENE_MESH,
     SCENE_COMPUTE,
     SCENE_EXTRA
 };
@@ -64,7 +71,7 @@ struct scene {
 
 /* Each list ends with an entry that has no name. */
 extern const struct scene pixel_scenes[], mesh_scenes[], geometry_scenes[], meadow_scenes[],
-    material_scenes[], pass_scenes[], compute_scenes[];
+    material_scenes[], pass_scenes[], compute_scenes[], meshlet_scenes[], binding_scenes[];
 
 /* By default the size of the screen, R8G8B8A8 and D32, and cleared to the background. */
 struct target_info screen_info(void);
@@ -76,6 +83,8 @@ uint32_t frame_scale_side(const struct frame *frame, uint32_t cells);
 
 /* Returns the pass's draws, to be filled in. */
 struct draw *frame_add_pass(struct frame *frame, const struct target *target, uint32_t draw_count);
+void frame_add_recorded_pass(struct frame *frame, const struct target *target, record_draws *record,
+                             const void *data);
 /* A pass of one draw, with a new pipeline that has the scenes' prelude unless it has its own. */
 void frame_add_draw(struct frame *frame, struct graphics_info info, struct draw draw);
 void frame_add_dispatch(struct frame *frame, const struct compute_info *info, uint32_t groups_x,

@@ -16,11 +16,12 @@ from pathlib import Path
 CLIENT = sys.argv.pop(1)
 SCENES = [json.loads(line)
           for line in subprocess.check_output([CLIENT, "--list"], text=True).splitlines()]
+HUGE_SCENES = {"amplify", "mesh_flood"}
 GAME_SCENES = {scene["name"] for scene in SCENES if scene["kind"] == "game"}
 
 
 def picture_hash(scene: str, *options: str, **settings: str) -> str:
-    scale = "0.02" if scene == "amplify" else "0.05" if scene in GAME_SCENES else "0.2"
+    scale = "0.02" if scene in HUGE_SCENES else "0.05" if scene in GAME_SCENES else "0.2"
     output = subprocess.check_output(
         [CLIENT, scene, "--frames=1", "--warm-up=0", f"--scale={scale}", *options],
         env=os.environ | settings, text=True)
