@@ -49,14 +49,21 @@ static struct surface level_shape(const struct image_layout *layout,
         .samples = layout->samples,
         .blocked = plane->blocked,
     };
-    if (plane->blocked) {
+    if (layout->is_paged) {
+        surface.page = page_shape(surface.texel_bytes, layout->type == VK_IMAGE_TYPE_3D);
+        surface.row_pitch =
+            divide_up(surface.width, 1U << surface.page.width_log2) * SPARSE_PAGE_BYTES;
+        surface.slice_pitch =
+            surface.row_pitch * divide_up(surface.height, 1U << surface.page.height_log2);
+    } else if (plane->blocked) {
         surface.row_pitch = blocked_row_pitch(surface.width, surface.texel_bytes);
         surface.slice_pitch = surface.row_pitch * divide_up(surface.height, BLOCK_SIZE);
     } else {
         surface.row_pitch = linear_row_pitch(surface.width, surface.texel_bytes);
         surface.slice_pitch = surface.row_pitch * surface.height;
     }
-    surface.sample_pitch = surface.slice_pitch * surface.slices;
+    surface.sample_pitch =
+        surface.slice_pitch * divide_up(surface.slices, 1U << surface.page.depth_log2);
     return surface;
 }
 
@@ -82,7 +89,10 @@ static void add_plane(struct image_layout *layout, uint32_t index, struct format
         .blocked = blocked,
         .offset = layout->disjoint ? 0 : layout->size_bytes,
     };
-    plane->size_bytes = level_offset(layout, plane, layout->levels) + PLANE_SLACK_BYTES;
+    plane->size_bytes = level_offset(layout, plane, layout->levels);
+    /* A sparse range has slack of its own. */
+    if (!layout->is_paged)
+        plane->size_bytes += PLANE_SLACK_BYTES;
     layout->size_bytes += plane->size_bytes;
 }
 
@@ -110,9 +120,10 @@ void image_layout_init(struct image_layout *layout, const VkImageCreateInfo *inf
         .layers = info->arrayLayers,
         .samples = info->samples,
         .disjoint = info->flags & VK_IMAGE_CREATE_DISJOINT_BIT && format->plane_count > 1,
+        .is_paged = info->flags & VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT,
         .plane_count = format->plane_count,
     };
-    bool blocked = prefers_blocks(info);
+    bool blocked = !layout->is_paged && prefers_blocks(info);
     for (uint32_t i = 0; i < format->plane_count; i++)
         add_plane(layout, i, format->planes[i], blocked);
 
@@ -173,8 +184,8 @@ static struct surface plane_surface(const struct image_layout *layout, uint32_t 
     const struct plane_layout *plane = &layout->planes[index];
     struct surface surface = level_shape(layout, plane, level);
     if (plane->base) {
-        surface.base =
-            plane->base + level_offset(layout, plane, level) + first_slice * surface.slice_pitch;
+        surface.base = plane->base + level_offset(layout, plane, level);
+        surface.base = surface_slice_base(&surface, first_slice);
     }
     surface.slices -= first_slice;
     return surface;

@@ -60,7 +60,7 @@ static void fill_run(uint8_t *run, size_t bytes, const uint8_t pattern[PATTERN_B
     memcpy(run, pattern, bytes);
 }
 
-void surface_fill(const struct surface *surface, VkRect2D area, const void *texel)
+static void fill_unpaged(const struct surface *surface, VkRect2D area, const void *texel)
 {
     size_t bytes = surface->texel_bytes;
     alignas(CACHE_LINE_BYTES) uint8_t pattern[PATTERN_BYTES];
@@ -83,6 +83,46 @@ void surface_fill(const struct surface *surface, VkRect2D area, const void *texe
         for (uint32_t y = strip->y; y < strip->y + strip->height; y++) {
             for (uint32_t x = strip->x; x < strip->x + strip->width; x++)
                 memcpy(texel_address(surface, x, y), texel, bytes);
+        }
+    }
+}
+
+/* The part of a surface from one texel to the far corner of its page, which is unpaged. */
+struct page_part {
+    struct surface surface;
+    VkOffset2D offset; /* of the texel in that */
+    uint32_t width, height;
+};
+
+/* A surface without pages is one large page. */
+static struct page_part page_part_at(const struct surface *surface, uint32_t x, uint32_t y)
+{
+    if (!surface_is_paged(surface))
+        return (struct page_part){*surface, {(int32_t)x, (int32_t)y}, UINT32_MAX, UINT32_MAX};
+    uint32_t width = 1U << surface->page.width_log2, height = 1U << surface->page.height_log2;
+    return (struct page_part){
+        .surface = {texel_address(surface, x, y), .texel_bytes = surface->texel_bytes,
+                    .row_pitch = (size_t)width * surface->texel_bytes},
+        .width = width - x % width,
+        .height = height - y % height,
+    };
+}
+
+static bool is_absent(const struct surface *surface, const struct page_part *part)
+{
+    return surface_is_paged(surface) && sparse_page_state(part->surface.base) == PAGE_ABSENT;
+}
+
+void surface_fill(const struct surface *surface, VkRect2D area, const void *texel)
+{
+    VkExtent2D size = area.extent;
+    for (uint32_t y = 0; y < area.extent.height; y += size.height) {
+        for (uint32_t x = 0; x < area.extent.width; x += size.width) {
+            struct page_part part = page_part_at(surface, area.offset.x + x, area.offset.y + y);
+            size.width = MIN(part.width, area.extent.width - x);
+            size.height = MIN(part.height, area.extent.height - y);
+            if (!is_absent(surface, &part))
+                fill_unpaged(&part.surface, (VkRect2D){part.offset, size}, texel);
         }
     }
 }
@@ -229,10 +269,9 @@ static struct texel_area aligned_part(struct copy copy, struct texel_area area)
     return area;
 }
 
-void surface_copy(const struct surface *destination, VkOffset2D destination_offset,
-                  const struct surface *source, VkRect2D source_area)
+static void copy_unpaged(const struct surface *destination, VkOffset2D destination_offset,
+                         const struct surface *source, VkRect2D source_area)
 {
-    assert(destination->texel_bytes == source->texel_bytes);
     struct copy copy = {destination, source, destination_offset.x - source_area.offset.x,
                         destination_offset.y - source_area.offset.y};
     struct texel_area outer = area_from_rect(source_area);
@@ -247,5 +286,24 @@ void surface_copy(const struct surface *destination, VkOffset2D destination_offs
     for (uint32_t i = 0; i < 4; i++) {
         if (strips[i].width && strips[i].height)
             WITH_TEXEL_BYTES(source->texel_bytes, copy_texels, copy, strips[i])
+    }
+}
+
+void surface_copy(const struct surface *destination, VkOffset2D destination_offset,
+                  const struct surface *source, VkRect2D source_area)
+{
+    assert(destination->texel_bytes == source->texel_bytes);
+    VkExtent2D whole = source_area.extent, size = whole;
+    for (uint32_t y = 0; y < whole.height; y += size.height) {
+        for (uint32_t x = 0; x < whole.width; x += size.width) {
+            struct page_part to =
+                page_part_at(destination, destination_offset.x + x, destination_offset.y + y);
+            struct page_part from =
+                page_part_at(source, source_area.offset.x + x, source_area.offset.y + y);
+            size.width = MIN(MIN(to.width, from.width), whole.width - x);
+            size.height = MIN(MIN(to.height, from.height), whole.height - y);
+            if (!is_absent(destination, &to))
+                copy_unpaged(&to.surface, to.offset, &from.surface, (VkRect2D){from.offset, size});
+        }
     }
 }

@@ -142,6 +142,7 @@ void texture_init_image(struct texture *texture, const struct image_layout *imag
         key->has_min_lod = true;
     }
     texture->max_lod = (float)(texture->levels - 1);
+    key->is_sparse = image->is_paged;
     key->mipmapped = texture->levels > 1;
     key->holds_blocks = image->decoded_count && !format_is_compressed(format_info(info->format));
 }
@@ -150,8 +151,10 @@ void texture_keep_slices(struct texture *texture, uint32_t first, uint32_t count
 {
     struct texture_plane *plane = &texture->planes[0];
     first = MIN(first, texture->extent[2] - 1);
-    plane->base +=
-        first * ((uint64_t)plane->slice_pitches.high[0] << 32 | plane->slice_pitches.low[0]);
+    /* In pages, slices are not evenly spaced, so compiled code adds `first_slice` itself. */
+    if (!texture->key.is_sparse)
+        plane->base +=
+            first * ((uint64_t)plane->slice_pitches.high[0] << 32 | plane->slice_pitches.low[0]);
     texture->first_slice += first;
     texture->extent[2] = CLAMP(count, 1, texture->extent[2] - first);
     describe_size(plane, 0, texture->extent);
@@ -171,6 +174,7 @@ void texture_init_buffer(struct texture *texture, VkFormat format, uint8_t *addr
     describe_size(texture->planes, 0, texture->extent);
     texture->key.format = format_index(format);
     texture->key.swizzle = IDENTITY_SWIZZLE;
+    texture->key.is_sparse = sparse_page_state(address) != PAGE_ORDINARY;
 }
 
 static VkClearColorValue border_color(const VkSamplerCreateInfo *info)

@@ -6,6 +6,7 @@
 
 #include "geometry/list.h"
 #include "geometry/worker.h"
+#include "scoria/util/sparse_range.h"
 
 #define MAX_CAPTURE_BYTES (64U << 10)
 
@@ -146,6 +147,7 @@ static void write_capture(const struct capture *capture)
                        &words[v], sizeof(*words));
             words += (size_t)capture->primitive_count * capture->corner_count;
         }
+        sparse_discard(capture->destinations[i], vertex_count * buffer->stride_bytes);
     }
 }
 

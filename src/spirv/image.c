@@ -161,7 +161,8 @@ static void read_image_operands(struct translator *t, struct image_instruction *
 static struct ir_instr *add_call(struct translator *t, const struct image_instruction *call,
                                  enum ir_type type)
 {
-    spv_report_image(t, call->op, call->operands, coordinate_count(&call->op));
+    if (!call->op.asks_residency)
+        spv_report_image(t, call->op, call->operands, coordinate_count(&call->op));
     return ir_add(&t->b, IR_IMAGE, type, (union ir_immediate){.image = call->op},
                   IMAGE_OPERAND_COUNT, call->operands);
 }
@@ -186,16 +187,66 @@ static enum ir_type result_word_type(enum ir_type type)
     return ir_type_bits(type) == 64 ? IR_I32 : word_type(type);
 }
 
+/* With four offsets, each gives the texel (i0, j0) of its own footprint, which is component 3. */
+static void gather_four_times(struct translator *t, struct image_instruction call,
+                              enum ir_type type, struct ir_instr *cells[TEXEL_WORDS])
+{
+    for (uint32_t i = 0; i < TEXEL_WORDS; i++) {
+        for (uint32_t axis = 0; axis < 2; axis++) {
+            call.operands[IMAGE_OFFSET + axis] =
+                convert(t, IR_S2S, IR_I32, call.gather_offsets[2 * i + axis]);
+        }
+        cells[i] = result_component(t, add_call(t, &call, result_word_type(type)), type, 3);
+    }
+}
+
+static void read_texel(struct translator *t, const struct image_instruction *call,
+                       enum ir_type type, uint32_t count, struct ir_instr *cells[TEXEL_WORDS])
+{
+    if (call->gather_offsets) {
+        gather_four_times(t, *call, type, cells);
+        return;
+    }
+    struct ir_instr *image = add_call(t, call, result_word_type(type));
+    for (uint32_t i = 0; i < count; i++)
+        cells[i] = result_component(t, image, type, i);
+}
+
+/* It is 0 if every texel that the instruction reads is resident. */
+static struct ir_instr *residency_code(struct translator *t, struct image_instruction call)
+{
+    call.op.asks_residency = true;
+    call.op.gather_component = 0;
+    call.operands[IMAGE_DREF] = NULL;
+    uint32_t count = call.op.action == IMAGE_GATHER ? TEXEL_WORDS : 1;
+    struct ir_instr *absent[TEXEL_WORDS];
+    read_texel(t, &call, IR_I32, count, absent);
+    for (uint32_t i = 1; i < count; i++)
+        absent[0] = binary(t, IR_OR, absent[0], absent[i]);
+    return binary(t, IR_UMIN, absent[0], ir_const(&t->b, IR_I32, 1));
+}
+
+/* The result of a sparse instruction is a struct of a residency code and the texel. */
 static void define_result(struct translator *t, const struct image_instruction *call)
 {
     const struct type *type = spv_result_type(t);
+    struct ir_instr *cells[1 + TEXEL_WORDS];
+    uint32_t count = 0;
+    if (type->kind == TYPE_STRUCT && type->length == 2) {
+        const struct type *code = type->members[0].type;
+        REQUIRE(t, code->kind == TYPE_SCALAR, "a residency code is a scalar");
+        cells[count++] = from_word(t, code->scalar, residency_code(t, *call));
+        type = type->members[1].type;
+    }
     REQUIRE(t, type->kind == TYPE_SCALAR || type->kind == TYPE_VECTOR,
             "the result is not a scalar or a vector");
-    struct ir_instr *image = add_call(t, call, result_word_type(type->scalar));
-    struct ir_instr *cells[TEXEL_WORDS];
-    for (uint32_t i = 0; i < type->cell_count; i++)
-        cells[i] = result_component(t, image, type->scalar, i);
-    spv_define_cells(t, cells, type->cell_count);
+    read_texel(t, call, type->scalar, type->cell_count, cells + count);
+    spv_define_cells(t, cells, count + type->cell_count);
+}
+
+static void texels_resident(struct translator *t)
+{
+    spv_define_scalar(t, binary(t, IR_IEQ, spv_int32(t, 0), ir_const(&t->b, IR_I32, 0)));
 }
 
 static void project(struct translator *t, struct image_instruction *call)
@@ -229,21 +280,6 @@ static void sample(struct translator *t, bool has_reference, bool is_projected)
     define_result(t, &call);
 }
 
-/* With four offsets, each gives the texel (i0, j0) of its own footprint, which is component 3. */
-static void gather_four_times(struct translator *t, struct image_instruction *call)
-{
-    enum ir_type type = spv_result_type(t)->scalar;
-    struct ir_instr *cells[TEXEL_WORDS];
-    for (uint32_t i = 0; i < TEXEL_WORDS; i++) {
-        for (uint32_t axis = 0; axis < 2; axis++) {
-            call->operands[IMAGE_OFFSET + axis] =
-                convert(t, IR_S2S, IR_I32, call->gather_offsets[2 * i + axis]);
-        }
-        cells[i] = result_component(t, add_call(t, call, result_word_type(type)), type, 3);
-    }
-    spv_define_cells(t, cells, TEXEL_WORDS);
-}
-
 static void gather(struct translator *t, bool has_reference)
 {
     struct image_instruction call = start_call(t, IMAGE_GATHER);
@@ -255,10 +291,7 @@ static void gather(struct translator *t, bool has_reference)
     else
         call.op.gather_component = spv_constant(t, spv_word(t, 2)) % TEXEL_WORDS;
     read_image_operands(t, &call, 3);
-    if (call.gather_offsets)
-        gather_four_times(t, &call);
-    else
-        define_result(t, &call);
+    define_result(t, &call);
 }
 
 /* An input attachment's coordinate is relative to the fragment, in the layer being drawn. */
@@ -370,11 +403,15 @@ bool spv_translate_image(struct translator *t)
 {
     switch (t->now.opcode) {
     case SpvOpImageSampleImplicitLod:
+    case SpvOpImageSparseSampleImplicitLod:
     case SpvOpImageSampleExplicitLod:
+    case SpvOpImageSparseSampleExplicitLod:
         sample(t, false, false);
         return true;
     case SpvOpImageSampleDrefImplicitLod:
+    case SpvOpImageSparseSampleDrefImplicitLod:
     case SpvOpImageSampleDrefExplicitLod:
+    case SpvOpImageSparseSampleDrefExplicitLod:
         sample(t, true, false);
         return true;
     case SpvOpImageSampleProjImplicitLod:
@@ -386,11 +423,20 @@ bool spv_translate_image(struct translator *t)
         sample(t, true, true);
         return true;
     case SpvOpImageGather:
+    case SpvOpImageSparseGather:
+        gather(t, false);
+        return true;
     case SpvOpImageDrefGather:
-        gather(t, t->now.opcode == SpvOpImageDrefGather);
+    case SpvOpImageSparseDrefGather:
+        gather(t, true);
+        return true;
+    case SpvOpImageSparseTexelsResident:
+        texels_resident(t);
         return true;
     case SpvOpImageFetch:
+    case SpvOpImageSparseFetch:
     case SpvOpImageRead:
+    case SpvOpImageSparseRead:
         fetch(t);
         return true;
     case SpvOpImageWrite:

@@ -62,6 +62,7 @@ static const SpvCapability supported_capabilities[] = {
     SpvCapabilityInputAttachment,
     SpvCapabilityInt64ImageEXT,
     SpvCapabilityMinLod,
+    SpvCapabilitySparseResidency,
     SpvCapabilitySampled1D,
     SpvCapabilitySampledCubeArray,
     SpvCapabilitySampledBuffer,

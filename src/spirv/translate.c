@@ -61,6 +61,7 @@ static void translate_module(struct translator *t)
     spv_start_reports(t);
     spv_start_globals(t);
     spv_finish_modes(t);
+    t->shader->modes.has_sparse_buffers = t->source->has_sparse_buffers;
     spv_translate_entry_point(t);
     spv_finish_outputs(t);
     spv_finish_constant_data(t);

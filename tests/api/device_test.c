@@ -95,9 +95,9 @@ static void unsupported_feature_is_refused_by_name(void **state)
 {
     (void)state;
     const VkPhysicalDeviceFeatures2 core = {.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2,
-                                            .features.sparseBinding = VK_TRUE};
+                                            .features.sparseResidency16Samples = VK_TRUE};
     assert_int_equal(try_device(&core, NULL), VK_ERROR_FEATURE_NOT_PRESENT);
-    assert_non_null(strstr(instance_log.driver_errors, "sparseBinding"));
+    assert_non_null(strstr(instance_log.driver_errors, "sparseResidency16Samples"));
 
     const VkPhysicalDeviceVulkan11Features chained = {
         .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_1_FEATURES, .protectedMemory = VK_TRUE};

@@ -232,7 +232,7 @@ static void extended_usage_counts_the_formats_of_views(void **state)
     assert_true(supports_image(VK_FORMAT_BC1_RGB_UNORM_BLOCK, storage, extended | blocks));
     assert_false(
         supports_image(VK_FORMAT_D32_SFLOAT, VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT, extended));
-    assert_false(supports_image(VK_FORMAT_R8_UNORM, storage, VK_IMAGE_CREATE_SPARSE_BINDING_BIT));
+    assert_false(supports_image(VK_FORMAT_R8_UNORM, storage, VK_IMAGE_CREATE_PROTECTED_BIT));
 }
 
 static void buffer_view_without_a_format_is_an_error(void **state)

@@ -313,7 +313,7 @@ static void refused_shader_is_named_with_the_cause(void **state)
 {
     const struct graphics_info info = {.fragment = R"(
         OpCapability Shader
-        OpCapability SparseResidency
+        OpCapability FragmentDensityEXT
         OpMemoryModel Logical GLSL450
         OpEntryPoint Fragment %main "main"
         OpExecutionMode %main OriginUpperLeft
@@ -324,7 +324,7 @@ static void refused_shader_is_named_with_the_cause(void **state)
         OpReturn
         OpFunctionEnd)"};
     check_refusal(test_gpu(state, ""), info, "fragment shader \"main\"");
-    assert_non_null(strstr(instance_log.driver_errors, "SparseResidency"));
+    assert_non_null(strstr(instance_log.driver_errors, "FragmentDensityEXT"));
 }
 
 /* Only SPIRV-Tools' validator sees this fault, and no cache may take its refusal for a pass. */

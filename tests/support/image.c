@@ -53,6 +53,8 @@ static VkImage create_bound_image(struct gpu *gpu, const struct image_info *info
     VkImage image;
     CHECK_VK(vkCreateImage(gpu->device, &create, NULL, &image));
     GPU_OWN(gpu, vkDestroyImage, image);
+    if (info->flags & VK_IMAGE_CREATE_SPARSE_BINDING_BIT)
+        return image;
     VkMemoryRequirements requirements;
     vkGetImageMemoryRequirements(gpu->device, image, &requirements);
     CHECK_VK(vkBindImageMemory(gpu->device, image, memory_allocate(gpu, &requirements, 0), 0));

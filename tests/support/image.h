@@ -12,7 +12,7 @@ struct image_info {
     uint32_t levels;
     VkSampleCountFlagBits samples;
     VkImageUsageFlags usage;  /* default sampled; transfers are always allowed */
-    VkImageCreateFlags flags; /* CUBE_COMPATIBLE makes the view a cube */
+    VkImageCreateFlags flags; /* CUBE_COMPATIBLE makes the view a cube; SPARSE_* bind nothing */
     VkImageTiling tiling;
     const void *view_next; /* the pNext of its views */
 };

@@ -78,4 +78,7 @@ struct image_op {
     uint8_t gather_component;
     uint8_t atomic;   /* enum atomic_op */
     bool is_writable; /* a storage image: its texels may change while the shader runs */
+    /* Instead of texels, it gives results that are not zero where they would come from absent
+     * pages. */
+    bool asks_residency;
 };

@@ -38,6 +38,7 @@ struct image_layout {
     VkExtent3D extent;
     uint32_t levels, layers, samples;
     bool disjoint;
+    bool is_paged;          /* it may be partly resident */
     uint32_t plane_count;   /* the format's own */
     uint32_t decoded_count; /* those that follow them */
     struct plane_layout planes[MAX_PLANES];
@@ -45,8 +46,8 @@ struct image_layout {
 };
 
 /*
- * With optimal tiling, attachments are blocked unless they are mipmapped colour textures. All else
- * is linear.
+ * Partly resident images are in pages. Otherwise, with optimal tiling, attachments are blocked
+ * unless they are mipmapped colour textures. All else is linear.
  */
 void image_layout_init(struct image_layout *layout, const VkImageCreateInfo *info);
 

@@ -33,6 +33,7 @@ union texture_key {
         uint64_t opaque : 1;       /* decoded from a format without alpha, which borders lack too */
         uint64_t holds_blocks : 1; /* an uncompressed view of a compressed image */
         uint64_t is_large : 1;     /* a plane of it is too long for signed 32-bit offsets */
+        uint64_t is_sparse : 1;    /* pages may be absent; an image is then stored in pages */
         /* Sampler Y'CbCr conversion. The swizzle is then the conversion's. */
         uint64_t ycbcr : 1;
         uint64_t ycbcr_model : 3; /* VkSamplerYcbcrModelConversion */

@@ -191,8 +191,9 @@ struct ir_modes {
     bool early_fragment_tests, post_depth_coverage;
     bool per_sample; /* uses SampleId, SamplePosition or an input decorated Sample */
     bool reads_input_attachments;
-    bool interlocks; /* it has a critical section */
-    bool full_quads; /* helpers must be there for every operation across lanes */
+    bool has_sparse_buffers; /* what it writes may lie in an absent page */
+    bool interlocks;         /* it has a critical section */
+    bool full_quads;         /* helpers must be there for every operation across lanes */
 
     uint32_t local_size[3];
     uint32_t shared_bytes, payload_bytes;

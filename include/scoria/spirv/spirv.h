@@ -28,6 +28,7 @@ struct spirv_source {
     struct set_layout sets[MAX_DESCRIPTOR_SETS];
     /* Out-of-range buffer loads give zero, and such stores and atomics do nothing. */
     bool robust_buffers;
+    bool has_sparse_buffers;      /* which may be partly resident */
     bool reports_bounds;          /* see bounds_report.h; it covers buffers if they are robust */
     bool allows_null_descriptors; /* if not, one is reported as never written */
     bool prints;                  /* debugPrintfEXT is carried out, rather than dropped */

@@ -356,6 +356,11 @@ void device_properties_init(struct device_properties *properties, VkDeviceSize h
 {
     *properties = fixed_properties;
     properties->properties.limits = core_limits;
+    properties->properties.sparseProperties = (VkPhysicalDeviceSparseProperties){
+        .residencyStandard2DBlockShape = VK_TRUE,
+        .residencyStandard3DBlockShape = VK_TRUE,
+        .residencyNonResidentStrict = VK_TRUE,
+    };
     properties->maxMemoryAllocationSize = MAX(heap_bytes, MIN_RESOURCE_BYTES);
     make_uuid(properties->deviceUUID, "Scoria device");
     make_uuid(properties->driverUUID, "Scoria driver " SCORIA_VERSION);

@@ -28,6 +28,7 @@ struct spirv_source shader_source_for(const struct device *device, const char *e
         /* A null descriptor is a buffer of size zero, so it needs the bounds checks too. */
         .robust_buffers = device->features.robustBufferAccess || device->features.nullDescriptor ||
                           debug_is_on(DEBUG_BOUNDS),
+        .has_sparse_buffers = device->features.sparseResidencyBuffer,
         .reports_bounds = debug_is_on(DEBUG_BOUNDS),
         .allows_null_descriptors = device->features.nullDescriptor,
         .prints = debug_is_on(DEBUG_PRINTF),
@@ -60,8 +61,9 @@ void shader_source_hash(const struct spirv_source *source, struct hasher *hasher
     static const VkSpecializationInfo unspecialized;
     const VkSpecializationInfo *constants =
         source->specialization ? source->specialization : &unspecialized;
-    const uint64_t facts[] = {source->word_count, constants->mapEntryCount, constants->dataSize,
-                              source->robust_buffers, source->view_is_device};
+    const uint64_t facts[] = {source->word_count,     constants->mapEntryCount,
+                              constants->dataSize,    source->robust_buffers,
+                              source->view_is_device, source->has_sparse_buffers};
     HASHER_ADD(hasher, facts);
     hasher_add(hasher, source->words, source->word_count * sizeof(uint32_t));
     hasher_add(hasher, source->entry_point, strlen(source->entry_point) + 1);

@@ -1,5 +1,6 @@
 /* Which formats, and which images of them, are supported. The format table has the facts. */
 #include "api/device/capabilities.h"
+#include "api/resource/sparse_image.h"
 #include "scoria/api/device/instance.h"
 #include "scoria/api/resource/memory.h"
 #include "scoria/format/image_layout.h"
@@ -102,7 +103,10 @@ static bool usage_is_supported(const VkPhysicalDeviceImageFormatInfo2 *info)
 static bool image_is_supported(const VkPhysicalDeviceImageFormatInfo2 *info)
 {
     const struct format_info *format = format_info(info->format);
-    if (info->flags & (VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT | VK_IMAGE_CREATE_PROTECTED_BIT))
+    if (info->flags & VK_IMAGE_CREATE_PROTECTED_BIT)
+        return false;
+    if (info->flags & VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT &&
+        !image_can_be_paged(info->format, info->type, info->tiling))
         return false;
     if (info->flags & VK_IMAGE_CREATE_SPARSE_BINDING_BIT &&
         (info->flags & VK_IMAGE_CREATE_DISJOINT_BIT || info->tiling != VK_IMAGE_TILING_OPTIMAL))
@@ -116,10 +120,11 @@ static bool image_is_supported(const VkPhysicalDeviceImageFormatInfo2 *info)
 static VkSampleCountFlags sample_counts(const VkPhysicalDeviceImageFormatInfo2 *info)
 {
     const struct format_info *format = format_info(info->format);
-    bool multisamples = info->tiling == VK_IMAGE_TILING_OPTIMAL && info->type == VK_IMAGE_TYPE_2D &&
-                        !(info->flags & VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT) &&
-                        (format->optimal_features & ATTACHMENT_FEATURES) &&
-                        !format->needs_ycbcr_conversion;
+    bool multisamples =
+        info->tiling == VK_IMAGE_TILING_OPTIMAL && info->type == VK_IMAGE_TYPE_2D &&
+        !(info->flags &
+          (VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT | VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT)) &&
+        (format->optimal_features & ATTACHMENT_FEATURES) && !format->needs_ycbcr_conversion;
     return multisamples ? SUPPORTED_SAMPLE_COUNTS : VK_SAMPLE_COUNT_1_BIT;
 }
 
@@ -192,21 +197,4 @@ VkResult scoria_GetPhysicalDeviceImageFormatProperties(VkPhysicalDevice physical
     VkResult result = scoria_GetPhysicalDeviceImageFormatProperties2(physical, &info, &chain);
     *properties = chain.imageFormatProperties;
     return result;
-}
-
-/* No image is partly resident. */
-
-void scoria_GetPhysicalDeviceSparseImageFormatProperties(
-    VkPhysicalDevice physical UNUSED, VkFormat format UNUSED, VkImageType type UNUSED,
-    VkSampleCountFlagBits samples UNUSED, VkImageUsageFlags usage UNUSED,
-    VkImageTiling tiling UNUSED, uint32_t *count, VkSparseImageFormatProperties *properties UNUSED)
-{
-    *count = 0;
-}
-
-void scoria_GetPhysicalDeviceSparseImageFormatProperties2(
-    VkPhysicalDevice physical UNUSED, const VkPhysicalDeviceSparseImageFormatInfo2 *info UNUSED,
-    uint32_t *count, VkSparseImageFormatProperties2 *properties UNUSED)
-{
-    *count = 0;
 }

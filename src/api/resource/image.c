@@ -2,6 +2,7 @@
 #include "scoria/api/resource/image.h"
 
 #include "api/resource/sampler.h"
+#include "api/resource/sparse_image.h"
 #include "scoria/api/device/device.h"
 #include "scoria/api/device/instance.h"
 #include "scoria/api/resource/memory.h"
@@ -15,12 +16,18 @@ static enum binding_kind binding_kind_of(const VkImageCreateInfo *info)
     return external && external->handleTypes ? BINDS_EXTERNAL_MEMORY : BINDS_OWN_MEMORY;
 }
 
-static VkResult lay_out(VkDevice device, const VkImageCreateInfo *info, struct image_layout *layout)
+VkResult image_lay_out(VkDevice device, const VkImageCreateInfo *info, struct image_layout *layout)
 {
     const struct object *subject = &device_from_handle(device)->object;
     if (format_index(info->format) == 0)
         return report_error(subject, VK_ERROR_FORMAT_NOT_SUPPORTED,
                             "images of format %d are not supported", info->format);
+    if (info->flags & VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT &&
+        (info->samples > 1 || binding_kind_of(info) != BINDS_SPARSELY ||
+         !image_can_be_paged(info->format, info->imageType, info->tiling)))
+        return report_error(subject, VK_ERROR_FORMAT_NOT_SUPPORTED,
+                            "such a %s image cannot be partly resident",
+                            format_info(info->format)->name);
     image_layout_init(layout, info);
     if (layout->size_bytes > physical_device_of(subject)->properties.maxMemoryAllocationSize)
         return report_error(subject, VK_ERROR_OUT_OF_DEVICE_MEMORY,
@@ -34,7 +41,7 @@ VkResult scoria_CreateImage(VkDevice device, const VkImageCreateInfo *info,
                             const VkAllocationCallbacks *allocator, VkImage *created)
 {
     struct image_layout layout;
-    VkResult result = lay_out(device, info, &layout);
+    VkResult result = image_lay_out(device, info, &layout);
     if (result != VK_SUCCESS)
         return result;
     struct image *image =
@@ -71,7 +78,7 @@ void scoria_GetDeviceImageMemoryRequirements(VkDevice device,
     /* This query cannot fail, so an impossible image asks for more memory than there can be. */
     VkDeviceSize bytes = INT64_MAX;
     struct image_layout layout;
-    if (lay_out(device, info->pCreateInfo, &layout) == VK_SUCCESS)
+    if (image_lay_out(device, info->pCreateInfo, &layout) == VK_SUCCESS)
         bytes = image_layout_memory_bytes(&layout, info->planeAspect);
     fill_memory_requirements(requirements, bytes, binding_kind_of(info->pCreateInfo));
 }
@@ -162,31 +169,8 @@ void scoria_GetDeviceImageSubresourceLayout(VkDevice device,
 {
     struct image_layout layout = {.layers = 1};
     answer->subresourceLayout = (VkSubresourceLayout){0};
-    if (lay_out(device, info->pCreateInfo, &layout) == VK_SUCCESS)
+    if (image_lay_out(device, info->pCreateInfo, &layout) == VK_SUCCESS)
         describe_subresource(&layout, &info->pSubresource->imageSubresource, answer);
-}
-
-/* No image is partly resident. */
-
-void scoria_GetImageSparseMemoryRequirements(VkDevice device UNUSED, VkImage image UNUSED,
-                                             uint32_t *count,
-                                             VkSparseImageMemoryRequirements *requirements UNUSED)
-{
-    *count = 0;
-}
-
-void scoria_GetImageSparseMemoryRequirements2(
-    VkDevice device UNUSED, const VkImageSparseMemoryRequirementsInfo2 *info UNUSED,
-    uint32_t *count, VkSparseImageMemoryRequirements2 *requirements UNUSED)
-{
-    *count = 0;
-}
-
-void scoria_GetDeviceImageSparseMemoryRequirements(
-    VkDevice device UNUSED, const VkDeviceImageMemoryRequirements *info UNUSED, uint32_t *count,
-    VkSparseImageMemoryRequirements2 *requirements UNUSED)
-{
-    *count = 0;
 }
 
 VkImageSubresourceRange image_resolve_range(const struct image *image,

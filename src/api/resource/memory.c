@@ -96,7 +96,7 @@ static void free_bytes(uint8_t *address, VkDeviceSize size_bytes)
 
 static uint64_t aliasable_bytes(VkDeviceSize size_bytes)
 {
-    return align_up(size_bytes + MEMORY_PADDING_BYTES, SPARSE_BLOCK_BYTES);
+    return align_up(size_bytes + MEMORY_PADDING_BYTES, SPARSE_PAGE_BYTES);
 }
 
 static uint8_t *map_aliasable(VkDeviceSize size_bytes)
@@ -247,7 +247,7 @@ void fill_memory_requirements(VkMemoryRequirements2 *requirements, VkDeviceSize 
     /* Imported memory ends where the application says, so the padding is part of the resource. */
     if (kind == BINDS_EXTERNAL_MEMORY)
         bytes += MEMORY_PADDING_BYTES;
-    uint64_t alignment = kind == BINDS_SPARSELY ? SPARSE_BLOCK_BYTES : MEMORY_ALIGNMENT_BYTES;
+    uint64_t alignment = kind == BINDS_SPARSELY ? SPARSE_PAGE_BYTES : MEMORY_ALIGNMENT_BYTES;
     requirements->memoryRequirements = (VkMemoryRequirements){
         .size = align_up(bytes, alignment),
         .alignment = alignment,

@@ -11,5 +11,6 @@ api_sources += files(
   'memory.c',
   'query_pool.c',
   'sampler.c',
+  'sparse_image.c',
   'texel_range.c',
 )

@@ -4,6 +4,7 @@
 #include "exec/executor.h"
 #include "exec/query/results.h"
 #include "scoria/util/cpu.h"
+#include "scoria/util/sparse_range.h"
 
 static void run_reset(struct executor *executor, const void *arguments)
 {
@@ -27,6 +28,8 @@ static void run_copy(struct executor *executor, const void *arguments)
     (void)executor;
     const struct result_copy *copy = arguments;
     query_range_read(&copy->range, &copy->output);
+    sparse_discard(copy->output.address,
+                   copy->range.count * copy->output.stride_bytes + query_range_bytes(&copy->range));
 }
 
 void record_copy_query_results(struct command_list *list, struct query_range range,

@@ -1,5 +1,6 @@
 /* The commands of a rendering scope: each is recorded here, and run on the renderer. */
 #include "exec/render/renderer.h"
+#include "scoria/util/sparse_range.h"
 
 static void run_begin_rendering(struct executor *executor, const void *arguments)
 {
@@ -182,7 +183,7 @@ static void run_end_feedback(struct executor *executor, const void *arguments)
     renderer_flush(renderer, FLUSH_DRAWS);
     renderer->captures = false;
     for (uint32_t i = 0; i < MAX_FEEDBACK_BUFFERS; i++) {
-        if (counters[i])
+        if (counters[i] && sparse_page_state(counters[i]) != PAGE_ABSENT)
             *counters[i] = (uint32_t)renderer->feedback.offset_bytes[i];
     }
 }

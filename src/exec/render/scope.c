@@ -36,6 +36,7 @@ static bool add_implicit_samples(struct scope *scope, struct attachment *attachm
     attachment->resolve_surface = *surface;
     surface->samples = attachment->implicit_samples;
     surface->blocked = true;
+    surface->page = (struct page_shape){0};
     surface->row_pitch =
         (size_t)scope->grid.columns * TILE_SIZE * BLOCK_SIZE * surface->texel_bytes;
     surface->slice_pitch = surface->row_pitch * scope->grid.rows * (TILE_SIZE / BLOCK_SIZE);

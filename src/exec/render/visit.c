@@ -46,6 +46,7 @@ static struct surface surface_in_buffer(const struct surface *image, const struc
     part.width = part.height = TILE_SIZE;
     part.slices = 1;
     part.blocked = true;
+    part.page = (struct page_shape){0};
     part.row_pitch = (size_t)TILE_SIZE * BLOCK_SIZE * image->texel_bytes;
     part.slice_pitch = part.sample_pitch = part.row_pitch * (TILE_SIZE / BLOCK_SIZE);
     return part;

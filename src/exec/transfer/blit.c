@@ -83,8 +83,7 @@ static void strip_init(struct strip *strip, const struct blit_plan *plan, int32_
 
 static const uint8_t *source_row(const struct blit_plan *plan, uint32_t y, uint32_t slice)
 {
-    return plan->source.base + slice * plan->source.slice_pitch +
-           surface_offset(&plan->source, 0, y);
+    return surface_slice_base(&plan->source, slice) + surface_offset(&plan->source, 0, y);
 }
 
 static ALWAYS_INLINE void gather_sized(uint8_t *texels, const uint8_t *row, const uint32_t *offsets,
@@ -206,10 +205,8 @@ static void blit_strip(const struct blit_plan *plan, const struct surface *desti
     strip_init(&strip, plan, area.offset.x, area.extent.width);
 
     alignas(CACHE_LINE_BYTES) uint8_t rows[BLOCK_SIZE][STRIP_WIDTH * MAX_TEXEL_BYTES];
-    struct surface staging = *destination;
-    staging.base = rows[0];
-    staging.blocked = false;
-    staging.row_pitch = sizeof(rows[0]);
+    const struct surface staging = {rows[0], .texel_bytes = destination->texel_bytes,
+                                    .row_pitch = sizeof(rows[0])};
 
     int32_t bottom = area.offset.y + (int32_t)area.extent.height;
     for (int32_t top = area.offset.y, count; top < bottom; top += count) {
@@ -346,9 +343,9 @@ static void record_as_copy(struct command_list *list, const struct blit_plan *pl
         .slices = plan->slices,
     };
     uint32_t source_slice = find_tap(&plan->z, (int32_t)plan->first_slice).texels[0];
-    copy.source.base += source_slice * copy.source.slice_pitch;
+    copy.source.base = surface_slice_base(&copy.source, source_slice);
     copy.source.slices -= source_slice;
-    copy.destination.base += plan->first_slice * copy.destination.slice_pitch;
+    copy.destination.base = surface_slice_base(&copy.destination, plan->first_slice);
     record_surface_copy(list, &copy);
 }
 

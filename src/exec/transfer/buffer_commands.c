@@ -4,6 +4,7 @@
 #include "exec/executor.h"
 #include "exec/transfer/bands.h"
 #include "scoria/exec/transfer_commands.h"
+#include "scoria/util/sparse_range.h"
 #include "scoria/util/trace.h"
 
 struct buffer_write {
@@ -28,6 +29,7 @@ static void write_piece(void *context, uint32_t piece, uint32_t worker)
         memcpy(destination, write->source + offset, bytes);
     else
         wmemset(destination, (wchar_t)write->word, bytes / sizeof(write->word));
+    sparse_discard(destination, bytes);
     trace_end(start, "write buffer");
 }
 

@@ -21,6 +21,8 @@ bool blit_is_halving(const struct blit *blit)
 {
     const struct surface *destination = &blit->destination;
     const struct surface *source = &blit->source;
+    if (surface_is_paged(destination) || surface_is_paged(source))
+        return false;
     bool suits_layout = destination->blocked ? !is_srgb(destination)
                                              : destination->width * TEXEL_BYTES % sizeof(quad) == 0;
     return destination->format == source->format && destination->blocked == source->blocked &&

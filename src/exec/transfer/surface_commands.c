@@ -48,6 +48,11 @@ static void copy_band(const void *context, uint32_t slice, VkRect2D band)
         struct surface destination = surface_slice(&copy->destination, slice, sample);
         struct surface source = surface_slice(&copy->source, slice, sample);
         surface_copy(&destination, band.offset, &source, source_of(copy, band));
+        /* The destination may be a sparse buffer. */
+        if (!destination.blocked && !surface_is_paged(&destination))
+            sparse_discard(destination.base +
+                               surface_offset(&destination, band.offset.x, band.offset.y),
+                           band.extent.height * destination.row_pitch);
     }
 }
 

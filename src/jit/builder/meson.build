@@ -4,6 +4,7 @@ jit_sources += files(
   'atomic.c',
   'flow.c',
   'half.c',
+  'residency.c',
   'rounding.c',
   'shuffle.c',
   'transcendental.c',

@@ -101,7 +101,7 @@ jit_value emit_atomic(struct emitter *e, const struct ir_instr *instr)
     atomic.base = addresses.base;
     atomic.offsets = addresses.offsets;
     jit_value lanes = atomic.op == ATOMIC_LOAD ? trusted_lanes(e) : writing_lanes(e);
-    jit_value mask = jit_and(e->b, lanes, at.in_bounds);
+    jit_value mask = lanes_in_memory(e, &at, lanes);
 
     bool is_associative = atomic.op >= ATOMIC_ADD && atomic.op <= ATOMIC_UMAX;
     if (is_associative && at.is_uniform)

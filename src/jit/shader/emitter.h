@@ -195,6 +195,8 @@ struct based_offsets {
 };
 
 struct based_offsets address_offsets(struct emitter *e, const struct address *at);
+/* Those of `lanes` that are in bounds, and not in an absent page. */
+jit_value lanes_in_memory(struct emitter *e, const struct address *at, jit_value lanes);
 jit_value emit_base_address(struct emitter *e, const struct ir_instr *instr);
 void emit_load(struct emitter *e, const struct ir_instr *instr);
 void emit_store(struct emitter *e, const struct ir_instr *instr);

@@ -5,6 +5,7 @@
  */
 #include "jit/shader/emitter.h"
 
+#include "jit/builder/residency.h"
 #include "scoria/abi/shader_calls.h"
 
 /* The most that a lane moves at once: four 64-bit values. */
@@ -91,6 +92,15 @@ struct based_offsets address_offsets(struct emitter *e, const struct address *at
     /* Gathers take signed offsets, which reach all of 4 GiB from its middle. */
     return (struct based_offsets){jit_offset_by(b, at->base, 1U << 31),
                                   jit_xor(b, offsets, jit_int(b, INT32_MIN))};
+}
+
+jit_value lanes_in_memory(struct emitter *e, const struct address *at, jit_value lanes)
+{
+    lanes = jit_and(e->b, lanes, at->in_bounds);
+    if (!at->is_far || !e->call->shader->modes.has_sparse_buffers)
+        return lanes;
+    struct based_offsets all = address_offsets(e, at);
+    return jit_resident_lanes(e->b, all.base, all.offsets, lanes);
 }
 
 static struct lane_access describe_access(struct emitter *e, const struct ir_instr *instr,
@@ -495,6 +505,7 @@ void emit_store(struct emitter *e, const struct ir_instr *instr)
 {
     enum ir_type type = instr->operands[IR_MEMORY_VALUES]->type;
     struct lane_access access = describe_access(e, instr, type, writing_lanes(e));
+    access.mask = lanes_in_memory(e, &access.at, writing_lanes(e));
     jit_value values[MAX_RESULTS];
     for (uint32_t i = 0; i < MAX_RESULTS; i++)
         values[i] = operand(e, instr, IR_MEMORY_VALUES + i);

@@ -7,6 +7,8 @@
 static jit_value border_value(const struct image_code *code, uint32_t channel)
 {
     struct builder *b = code->b;
+    if (code->op.asks_residency)
+        return jit_float(code->b, 0);
     size_t offset = offsetof(struct sampler, border) + channel * sizeof(uint32_t);
     jit_type type = format_is_integer(&code->format) ? b->i32 : b->f32;
     jit_value value = jit_load_constant(b, type, code->operands[IMAGE_SAMPLER], offset);

@@ -32,7 +32,13 @@ struct image_code {
     /* The plane that is being read, which only Y'CbCr sampling changes. */
     uint32_t plane;
     struct format_info format;
+    struct page_shape page; /* zeros unless the image is in pages */
 };
+
+static inline bool is_paged(const struct image_code *code)
+{
+    return code->page.width_log2;
+}
 
 /* `type` names a scalar type of the builder. */
 #define TEXTURE_MEMBER(code, type, member) \

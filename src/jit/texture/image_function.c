@@ -47,7 +47,7 @@ void emit_action(const struct image_code *code, jit_value results[4])
     bool has_whole_texels = code->format.layout <= FORMAT_SHARED_EXPONENT;
     bool is_storage = code->format.optimal_features & VK_FORMAT_FEATURE_2_STORAGE_IMAGE_BIT;
     enum image_action action = code->op.action;
-    if (!code->view.format)
+    if (!code->view.format || (code->op.asks_residency && !code->view.is_sparse))
         return;
     if (action == IMAGE_SAMPLE)
         emit_sample(code, results);
@@ -63,6 +63,14 @@ void emit_action(const struct image_code *code, jit_value results[4])
         emit_atomic_texels(code, results);
 }
 
+/* Samples an image that is 1 in absent pages and 0 elsewhere, its border included. */
+static void sample_residency(struct image_code *code)
+{
+    code->format = *format_info(VK_FORMAT_R32_SFLOAT);
+    code->view.swizzle = SWIZZLE_R;
+    code->sampler.reduction = VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE;
+}
+
 static struct image_code code_for(struct builder *b, struct image_key key)
 {
     struct image_code code = {
@@ -74,6 +82,10 @@ static struct image_code code_for(struct builder *b, struct image_key key)
     code.format = format_table[code.view.format];
     if (code.view.opaque)
         code.format.channels[3].bits = 0;
+    if (code.view.is_sparse && code.op.dim != IMAGE_BUFFER)
+        code.page = page_shape(code.format.texel_bytes, code.op.dim == IMAGE_3D);
+    if (code.op.asks_residency && code.op.action != IMAGE_FETCH)
+        sample_residency(&code);
     return code;
 }
 

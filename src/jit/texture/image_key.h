@@ -19,6 +19,7 @@ union instruction_key {
         uint64_t arrayed : 1;
         uint64_t gather_component : 2;
         uint64_t atomic : 4;
+        uint64_t asks_residency : 1;
     };
     uint64_t bits;
 };

@@ -74,10 +74,48 @@ struct level load_level(const struct image_code *code, jit_value index)
     return level;
 }
 
-/* The blocked order is surface_offset's. */
+/* One axis's part of an offset in pages. Within a page, a step along it is 1 << `step_log2` bytes.
+ */
+static jit_value paged_offset(const struct image_code *code, jit_value coord, uint32_t size_log2,
+                              uint32_t step_log2, jit_value page_pitch)
+{
+    struct builder *b = code->b;
+    jit_value page = jit_ushr(b, coord, jit_int(b, size_log2));
+    jit_value within =
+        jit_shl(b, jit_and(b, coord, jit_int(b, (1 << size_log2) - 1)), jit_int(b, step_log2));
+    return jit_mad(b, as_offset(code, page), page_pitch, as_offset(code, within));
+}
+
+static jit_value paged_row_offset(const struct image_code *code, const struct level *level,
+                                  jit_value y, jit_value slice)
+{
+    struct builder *b = code->b;
+    struct page_shape page = code->page;
+    uint32_t slice_log2 = SPARSE_PAGE_BITS - page.depth_log2;
+    jit_value offset = level->offset;
+    if (slice && page.depth_log2)
+        slice = jit_add(b, slice, TEXTURE_MEMBER(code, i32, first_slice));
+    if (slice)
+        offset = jit_add(
+            b, offset, paged_offset(code, slice, page.depth_log2, slice_log2, level->slice_pitch));
+    if (y)
+        offset = jit_add(b, offset,
+                         paged_offset(code, y, page.height_log2, slice_log2 - page.height_log2,
+                                      level->row_pitch));
+    return offset;
+}
+
+/* The orders of blocks and pages are surface_offset's. */
 jit_value column_offset(const struct image_code *code, jit_value x)
 {
     struct builder *b = code->b;
+    if (is_paged(code)) {
+        struct page_shape page = code->page;
+        uint32_t texel_log2 =
+            SPARSE_PAGE_BITS - page.depth_log2 - page.height_log2 - page.width_log2;
+        return paged_offset(code, x, page.width_log2, texel_log2,
+                            as_offset(code, jit_int(b, SPARSE_PAGE_BYTES)));
+    }
     if (code->view.blocked) {
         jit_value blocks = jit_shl(b, jit_and(b, x, jit_int(b, ~3)), jit_int(b, 1));
         x = jit_add(b, jit_add(b, x, jit_and(b, x, jit_int(b, ~1))), blocks);
@@ -89,6 +127,8 @@ jit_value row_offset(const struct image_code *code, const struct level *level, j
                      jit_value slice)
 {
     struct builder *b = code->b;
+    if (is_paged(code))
+        return paged_row_offset(code, level, y, slice);
     jit_value offset = slice ? jit_mad(b, as_offset(code, slice), level->slice_pitch, level->offset)
                              : level->offset;
     if (!y)

@@ -7,8 +7,8 @@ bool can_fetch_rows(const struct image_code *code, const struct image_call *call
     jit_value level = call->operands[IMAGE_LOD];
     return call->row_lanes >= MIN_ROW_LANES && call->op.action == IMAGE_FETCH &&
            call->op.dim == IMAGE_2D && (code->op.operands & ~harmless) == plain &&
-           (!level || LLVMIsNull(level)) && !code->view.blocked && !code->view.has_min_lod &&
-           code->format.layout <= FORMAT_SHARED_EXPONENT &&
+           (!level || LLVMIsNull(level)) && !code->view.blocked && !is_paged(code) &&
+           !code->view.has_min_lod && code->format.layout <= FORMAT_SHARED_EXPONENT &&
            __builtin_popcount(code->format.texel_bytes) == 1;
 }
 

@@ -12,6 +12,7 @@
 
 static const struct jit_import image_imports[] = {
     {"decode_written_block", (const void *)decode_written_block},
+    {"sparse_page_states", (const void *)&sparse_page_states},
     {0},
 };
 

@@ -2,6 +2,7 @@
  */
 #include "jit/builder/atomic.h"
 #include "jit/builder/flow.h"
+#include "jit/builder/residency.h"
 #include "jit/texture/image_code.h"
 
 struct texel_position {
@@ -64,10 +65,25 @@ static struct texel_position locate_texel(const struct image_code *code)
     return position;
 }
 
+static struct texel_position locate_written_texel(const struct image_code *code)
+{
+    struct texel_position position = locate_texel(code);
+    if (code->view.is_sparse)
+        position.inside =
+            jit_resident_lanes(code->b, load_plane_base(code), position.offsets, position.inside);
+    return position;
+}
+
 void emit_fetch(const struct image_code *code, jit_value results[4])
 {
     struct builder *b = code->b;
     struct texel_position position = locate_texel(code);
+    if (code->op.asks_residency) {
+        results[0] = jit_uresize(
+            b, jit_absent_lanes(b, load_plane_base(code), position.offsets, position.inside),
+            b->i32);
+        return;
+    }
     jit_value words[MAX_TEXEL_WORDS];
     load_texel(code, (struct texel_place){position.offsets, position.inside}, words);
     jit_value values[4];
@@ -91,7 +107,7 @@ static jit_value on_lane(struct builder *b, jit_value vector, jit_value lane)
 void emit_write(const struct image_code *code)
 {
     struct builder *b = code->b;
-    struct texel_position position = locate_texel(code);
+    struct texel_position position = locate_written_texel(code);
     jit_value words[MAX_TEXEL_WORDS];
     emit_pack(b, &code->format, &code->operands[IMAGE_DATA], words);
     store_texel(code, position.offsets, position.inside, words);
@@ -128,7 +144,7 @@ void emit_atomic_texels(const struct image_code *code, jit_value results[4])
     if (!is_wide && code->format.texel_bytes != sizeof(uint32_t))
         return;
     jit_type type = is_wide ? b->i64 : is_float ? b->f32 : b->i32;
-    struct texel_position position = locate_texel(code);
+    struct texel_position position = locate_written_texel(code);
     jit_value old_values = jit_spill(b, jit_zero(jit_lanes_type(type)));
 
     struct jit_loop loop = jit_for_each_lane(b, position.inside);

@@ -12,7 +12,7 @@ bool can_use_swatch(const struct image_code *code)
     uint32_t bytes = code->format.texel_bytes;
     return code->b->isa == CPU_ISA_AVX512 && code->b->effort == EFFORT_FULL &&
            !code->is_scattered && code->op.dim == IMAGE_2D && !code->op.arrayed &&
-           !code->view.mipmapped && !code->view.ycbcr && !code->view.is_large &&
+           !code->view.mipmapped && !code->view.ycbcr && !code->view.is_large && !is_paged(code) &&
            !code->sampler.anisotropic && code->format.layout <= FORMAT_SHARED_EXPONENT &&
            __builtin_popcount(bytes) == 1 && bytes <= (code->view.blocked ? 8 : 4);
 }

@@ -2,6 +2,7 @@
  * Loading and storing the texels of images. A load for each lane beats a gather instruction on most
  * CPUs, and PLANE_SLACK_BYTES lets every load be of whole words.
  */
+#include "jit/builder/residency.h"
 #include "jit/texture/image_code.h"
 #include "jit/texture/merge.h"
 #include "jit/texture/swatch.h"
@@ -104,6 +105,11 @@ static void load_from_bases(struct builder *b, const struct bases *bases, jit_va
 static void load_words(const struct image_code *code, jit_value offsets, jit_value *words)
 {
     struct builder *b = code->b;
+    if (code->op.asks_residency) {
+        jit_value absent = jit_absent_lanes(b, load_plane_base(code), offsets, NULL);
+        words[0] = as_words(b, jit_select(b, absent, jit_float(b, 1), jit_float(b, 0)));
+        return;
+    }
     if (b->effort == EFFORT_QUICK) {
         for (uint32_t i = 0; i < texel_word_count(code->format.texel_bytes); i++)
             words[i] =
@@ -142,7 +148,8 @@ static jit_value lanes_are_in_runs(const struct image_code *code, jit_value offs
 
 static bool can_move_runs(const struct image_code *code)
 {
-    return code->b->effort == EFFORT_FULL && __builtin_popcount(code->format.texel_bytes) == 1;
+    return code->b->effort == EFFORT_FULL && !is_paged(code) &&
+           __builtin_popcount(code->format.texel_bytes) == 1;
 }
 
 static jit_value run_address(const struct image_code *code, jit_value offsets, uint32_t run)
@@ -285,7 +292,7 @@ void load_neighbours(const struct image_code *code, const struct level *level,
                      struct square_place place, struct texel_square *square)
 {
     struct builder *b = code->b;
-    if (!code->view.blocked) {
+    if (!code->view.blocked && !is_paged(code)) {
         load_from_rows(code, level, place, square);
         return;
     }

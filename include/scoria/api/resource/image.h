@@ -44,3 +44,6 @@ VkImageSubresourceRange image_resolve_range(const struct image *image,
                                             VkImageSubresourceRange range);
 /* The layer count of `subresource`, with VK_REMAINING_ARRAY_LAYERS resolved. */
 uint32_t image_layer_count(VkImage image, const VkImageSubresourceLayers *subresource);
+
+/* Reports an image that cannot be created. */
+VkResult image_lay_out(VkDevice device, const VkImageCreateInfo *info, struct image_layout *layout);
