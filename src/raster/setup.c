@@ -31,7 +31,7 @@ static float depth_unit(VkFormat format, const struct depth_bias *bias)
 static int32_t conservative_growth(const struct raster_state *raster)
 {
     if (raster->conservative_mode == VK_CONSERVATIVE_RASTERIZATION_MODE_UNDERESTIMATE_EXT)
-        return -SUBPIXELS / 2;
+        return -SUBPIXELS / 2 - 1; /* a pixel that reaches an edge is not inside */
     if (raster->conservative_mode != VK_CONSERVATIVE_RASTERIZATION_MODE_OVERESTIMATE_EXT)
         return 0;
     float extra = fminf(fmaxf(raster->extra_overestimation, 0), MAX_EXTRA_OVERESTIMATION);

@@ -65,6 +65,23 @@ static void primitives_have_outputs_of_their_own(void **state)
     assert_picture(draw_mesh(gpu, &info, 1, 2), "12345.78 23456.89");
 }
 
+static void the_first_invocation_sets_the_counts(void **state)
+{
+    struct gpu *gpu = test_gpu(state, NEEDS);
+    const struct graphics_info info = pixel_info(gpu, NULL, R"(
+        layout(local_size_x = 64) in;
+        layout(triangles, max_vertices = 64, max_primitives = 64) out;
+        layout(location = 0) perprimitiveEXT flat out uint word[];
+        void main() {
+            uint i = gl_LocalInvocationIndex;
+            SetMeshOutputsEXT(64, i == 0 ? 3 : 1);
+            gl_MeshVerticesEXT[i].gl_Position = corner(i / 3, i % 3);
+            gl_PrimitiveTriangleIndicesEXT[i] = 3 * i + uvec3(0, 1, 2);
+            word[i] = i + 1;
+        })");
+    assert_picture(draw_mesh(gpu, &info, 1, 1), "123..... ........");
+}
+
 /* Each workgroup draws the pixel and the word that its task has chosen for it. */
 static const char launched_mesh[] = R"(
     layout(local_size_x = 1) in;
@@ -239,7 +256,8 @@ static void all_stages_draw_the_same_bits(void **state)
     }
 }
 
-API_TEST_MAIN(API_TEST(primitives_have_outputs_of_their_own), API_TEST(tasks_launch_with_payloads),
+API_TEST_MAIN(API_TEST(primitives_have_outputs_of_their_own),
+              API_TEST(the_first_invocation_sets_the_counts), API_TEST(tasks_launch_with_payloads),
               API_TEST(launches_keep_their_order), API_TEST(a_launch_past_the_limits_draws_nothing),
               API_TEST(wild_counts_and_indices_harm_no_other_primitive),
               API_TEST(all_stages_draw_the_same_bits))

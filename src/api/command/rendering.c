@@ -70,8 +70,11 @@ static void add_implicit_samples(struct attachment *attachment, VkResolveModeFla
     attachment->implicit_samples = MIN(implicit->rasterizationSamples, MAX_SAMPLES);
     if (info->flags & VK_RENDERING_SUSPENDING_BIT)
         return;
+    bool is_color = format_info(attachment->surface.format)->aspects == VK_IMAGE_ASPECT_COLOR_BIT;
+    VkResolveModeFlagBits usual =
+        is_color ? VK_RESOLVE_MODE_AVERAGE_BIT : VK_RESOLVE_MODE_SAMPLE_ZERO_BIT;
     if (attachment->store_op == VK_ATTACHMENT_STORE_OP_STORE)
-        attachment->resolve_mode = mode ? mode : VK_RESOLVE_MODE_SAMPLE_ZERO_BIT;
+        attachment->resolve_mode = mode ? mode : usual;
     attachment->store_op = VK_ATTACHMENT_STORE_OP_DONT_CARE;
 }
 

@@ -28,13 +28,23 @@ static float snap(float x)
 }
 
 /*
- * Segments are 1 / level long, but for the two short ones. Those lie as near the middle as they
- * can, so that no vertex jumps when a fractional level rises through a whole number.
+ * Of all segments but the two short ones. As on GPUs, it moves evenly between its values at the
+ * whole levels of `segments` - 2 and `segments`.
+ */
+static float segment_length(uint32_t segments, float level)
+{
+    float count = (float)segments;
+    return 1 / count + (count - level) / (count * MAX(count - 2, 1));
+}
+
+/*
+ * The short segments lie as near the middle as they can, so that no vertex jumps when a fractional
+ * level rises through a whole number.
  */
 static void cut_edge(struct cuts *cuts, uint32_t segments, float level)
 {
     uint32_t half = segments / 2;
-    float length = 1 / level, *at = cuts->at;
+    float length = segment_length(segments, level), *at = cuts->at;
     cuts->segments = segments;
     at[0] = 0;
     for (uint32_t i = 1; i < half; i++)

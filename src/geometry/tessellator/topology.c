@@ -42,7 +42,7 @@ static void stitch(struct index_writer *writer, struct side outer, struct side i
         uint32_t outer_midpoint = (2 * i + 1) * inner_level;
         uint32_t inner_midpoint = (2 * j + 3) * outer.segments;
         /* Ties go opposite ways in the two halves, for symmetry. */
-        bool outer_is_behind = outer_midpoint < inner_midpoint + (2 * i < outer.segments);
+        bool outer_is_behind = outer_midpoint < inner_midpoint + (2 * i + 1 < outer.segments);
         uint32_t a = vertex_of(outer, i), c = vertex_of(inner, j);
         if (j == inner.segments || outer_is_behind)
             add_triangle(&w, a, vertex_of(outer, ++i), c);
@@ -116,12 +116,13 @@ static void write_cells(struct index_writer *w, uint32_t first, uint32_t columns
     repeat_row(w, row, row_count, columns);
 }
 
+/* Where symmetry does not decide a diagonal, it runs as it does on GPUs. */
 static void write_quads(const struct pattern_shape *shape, struct index_writer *w)
 {
     int32_t columns = shape->segments[LEVEL_INNER_U] - 1, rows = shape->segments[LEVEL_INNER_V] - 1;
     if (columns == 0) {
-        add_triangle(w, 0, 1, 2);
-        add_triangle(w, 0, 2, 3);
+        add_triangle(w, 0, 1, 3);
+        add_triangle(w, 1, 2, 3);
         return;
     }
     uint32_t first = outer_vertex_count(shape), last = first + rows * columns - 1;
@@ -131,7 +132,7 @@ static void write_quads(const struct pattern_shape *shape, struct index_writer *
         struct side inner = {corners[i], corners[i + 1], (i % 2 ? rows : columns) - 1, steps[i]};
         stitch(w, outer_side(shape, i), inner);
     }
-    uint32_t lower_rows = rows / 2, upper_rows = rows - 1 - lower_rows;
+    uint32_t lower_rows = (rows - 1) / 2, upper_rows = rows - 1 - lower_rows;
     write_cells(w, first, columns, lower_rows, true);
     write_cells(w, first + lower_rows * columns, columns, upper_rows, false);
 }

@@ -205,6 +205,10 @@ static void segments_follow_the_spacing(void **state)
             previous_shortest = shortest;
         }
     }
+    /* Halfway between the cuts of levels 1 and 3. */
+    int64_t cuts[MAX_TESSELLATION_LEVEL + 1];
+    cuts_for(TESS_FRACTIONAL_ODD, 2, cuts);
+    assert_in_range(cuts[1], ONE / 6, ONE / 6 + 1);
 }
 
 /* Rules 2 to 4. */
