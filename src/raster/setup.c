@@ -23,7 +23,7 @@ static float depth_unit(VkFormat format, const struct depth_bias *bias)
     case VK_FORMAT_X8_D24_UNORM_PACK32:
         return unit_of_24_bits;
     default:
-        return bias->representation ? unit_of_24_bits : 0;
+        return bias->representation ? 0x1p-24f : 0;
     }
 }
 

@@ -3,6 +3,7 @@
  * destination.
  */
 #include "jit/stage/advanced_blend.h"
+#include "scoria/format/format.h"
 
 struct color {
     jit_value rgb[3], alpha;
@@ -247,14 +248,27 @@ static jit_value area_of_both(struct builder *b, VkBlendOverlapEXT overlap, jit_
     return jit_mul(b, s, d);
 }
 
+/* The most that a stored colour can stand for, so that its rounding does not undo a sum of 1. */
+static struct color unrounded(struct builder *b, const struct color_key *key, struct color stored)
+{
+    const struct format_info *format = &format_table[key->format];
+    for (uint32_t i = 0; i < 3 && format->numeric == NUMERIC_UNORM; i++) {
+        double steps = (double)MAX(low_bits(format->channels[i].bits), 1);
+        stored.rgb[i] = jit_add(b, stored.rgb[i], jit_float(b, 0.49 / steps));
+    }
+    return stored;
+}
+
 /* From straight colours to a premultiplied one. */
-static struct color composite(struct builder *b, VkBlendOp op, VkBlendOverlapEXT overlap,
+static struct color composite(struct builder *b, VkBlendOp op, const struct color_key *key,
                               struct color s, struct color d)
 {
-    jit_value both = area_of_both(b, overlap, s.alpha, d.alpha), zero = jit_float(b, 0);
+    jit_value both = area_of_both(b, key->advanced.overlap, s.alpha, d.alpha),
+              zero = jit_float(b, 0);
     const jit_value areas[PART_COUNT] = {both, jit_sub(b, s.alpha, both),
                                          jit_sub(b, d.alpha, both)};
-    const struct color colors[PART_COUNT] = {mix_colors(b, op, s, d), s, d};
+    const struct color colors[PART_COUNT] = {
+        mix_colors(b, op, s, op == VK_BLEND_OP_HARDMIX_EXT ? unrounded(b, key, d) : d), s, d};
     struct color sum = {{zero, zero, zero}, zero};
     for_each_bit(part, kept_parts(op)) {
         for (uint32_t i = 0; i < 3; i++)
@@ -313,11 +327,12 @@ static struct color straight(struct builder *b, struct color c)
     return c;
 }
 
-static struct color blend_colors(struct builder *b, VkBlendOp op, struct advanced_blend how,
+static struct color blend_colors(struct builder *b, VkBlendOp op, const struct color_key *key,
                                  struct color s, struct color d)
 {
+    struct advanced_blend how = key->advanced;
     if (op < VK_BLEND_OP_PLUS_EXT)
-        return composite(b, op, how.overlap, how.source_is_straight ? s : straight(b, s),
+        return composite(b, op, key, how.source_is_straight ? s : straight(b, s),
                          how.destination_is_straight ? d : straight(b, d));
     s = how.source_is_straight ? premultiplied(b, s) : s;
     d = how.destination_is_straight ? premultiplied(b, d) : d;
@@ -331,7 +346,7 @@ void emit_advanced_blend(struct builder *b, const struct color_key *key, const j
                          const jit_value destination[4], jit_value result[4])
 {
     struct color blended = blend_colors(
-        b, VK_BLEND_OP_ZERO_EXT + key->advanced_op - 1, key->advanced,
+        b, VK_BLEND_OP_ZERO_EXT + key->advanced_op - 1, key,
         (struct color){{source[0], source[1], source[2]}, source[3]},
         (struct color){{destination[0], destination[1], destination[2]}, destination[3]});
     if (key->advanced.destination_is_straight)
