@@ -1,46 +1,6 @@
 /* Pipeline creation: libraries, caches, feedback, and failures. */
 #include "support/api_test.h"
-
-#define VERTEX_INPUT VK_GRAPHICS_PIPELINE_LIBRARY_VERTEX_INPUT_INTERFACE_BIT_EXT
-#define PRE_RASTER VK_GRAPHICS_PIPELINE_LIBRARY_PRE_RASTERIZATION_SHADERS_BIT_EXT
-#define FRAGMENT VK_GRAPHICS_PIPELINE_LIBRARY_FRAGMENT_SHADER_BIT_EXT
-#define OUTPUT VK_GRAPHICS_PIPELINE_LIBRARY_FRAGMENT_OUTPUT_INTERFACE_BIT_EXT
-
-/* One step of linking: some subsets of a create info, and the libraries made before. */
-struct link_step {
-    VkGraphicsPipelineLibraryFlagsEXT subsets;
-    VkPipelineCreateFlags flags;
-    VkPipelineLayout layout; /* or null for the info's own */
-    uint32_t library_count;
-    VkPipeline libraries[4];
-
-    VkGraphicsPipelineLibraryCreateInfoEXT subsets_info;
-    VkPipelineLibraryCreateInfoKHR libraries_info;
-};
-
-static void keep_subsets(VkGraphicsPipelineCreateInfo *info, void *user)
-{
-    struct link_step *step = user;
-    step->libraries_info =
-        (VkPipelineLibraryCreateInfoKHR){VK_STRUCTURE_TYPE_PIPELINE_LIBRARY_CREATE_INFO_KHR,
-                                         info->pNext, step->library_count, step->libraries};
-    step->subsets_info = (VkGraphicsPipelineLibraryCreateInfoEXT){
-        VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_LIBRARY_CREATE_INFO_EXT, &step->libraries_info,
-        step->subsets};
-    info->pNext = step->subsets ? (void *)&step->subsets_info : &step->libraries_info;
-    info->flags = step->flags;
-    info->layout = step->layout ?: info->layout;
-    info->pStages += !(step->subsets & PRE_RASTER);
-    info->stageCount = __builtin_popcount(step->subsets & (PRE_RASTER | FRAGMENT));
-}
-
-static struct pipeline *link_pipeline(struct gpu *gpu, struct graphics_info info,
-                                      struct link_step step)
-{
-    info.adjust = keep_subsets;
-    info.user = &step;
-    return graphics_pipeline_create(gpu, &info);
-}
+#include "support/libraries.h"
 
 /* Every subset has a say in the picture, whose second pixel alone turns from red to yellow. */
 static struct graphics_info library_scene(struct gpu *gpu, const VkSpecializationInfo *constants)

@@ -1,8 +1,10 @@
-/* One scene of many small draws, bound in the two ways that Vulkan has. */
+/* Scenes that compare the ways of making and binding shaders and descriptors. */
 #include "frame.h"
+#include "support/libraries.h"
 #include "support/shader.h"
 #include "support/shader_objects.h"
 #include "textures.h"
+#include "yard.h"
 
 #define MATERIAL_COUNT 4
 #define DRAW_COUNT 4000
@@ -157,10 +159,28 @@ static void create_with_objects(struct frame *frame)
                                                    material_fragment(gpu, i));
 }
 
+static void create_fast_link(struct frame *frame)
+{
+    struct gpu *gpu = frame->gpu;
+    const struct yard yard = yard_create(gpu);
+    struct graphics_info info = lit_info(target_create(gpu, screen_info()), yard.camera);
+    struct link_step link = {0};
+    for (uint32_t subset = VERTEX_INPUT; subset <= OUTPUT; subset <<= 1) {
+        const struct link_step library = {subset, VK_PIPELINE_CREATE_LIBRARY_BIT_KHR};
+        link.libraries[link.library_count++] = link_pipeline(gpu, info, library)->handle;
+    }
+    gpu->compile_ms = 0;
+    *frame_add_pass(frame, info.target, 1) =
+        (struct draw){link_pipeline(gpu, info, link), yard.torus,
+                      .object = random_object(0, (struct vec3){0}, 4)};
+}
+
 const struct scene binding_scenes[] = {
     {"bind_sets", SCENE_EXTRA, "4,000 draws, each with another pipeline and descriptor set",
      create_with_sets, ""},
     {"bind_objects", SCENE_EXTRA, "the same, with shader objects and a descriptor buffer",
      create_with_objects, "shaderObject descriptorBuffer bufferDeviceAddress", "bind_sets"},
+    {"fast_link", SCENE_EXTRA, "a lit mesh, whose compile_ms is that of linking four libraries",
+     create_fast_link, "graphicsPipelineLibrary VK_KHR_pipeline_library"},
     {0},
 };

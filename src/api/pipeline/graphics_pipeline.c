@@ -164,6 +164,19 @@ static bool fragment_code_is_static(const struct graphics_pipeline *pipeline)
     return !(compiled_in & ~pipeline->static_fields);
 }
 
+/* Whoever gives a cache, or forbids compiling, cares when code is made, and gets it now. */
+static bool is_fast_link(const struct graphics_pipeline *pipeline,
+                         const VkGraphicsPipelineCreateInfo *info)
+{
+    const VkPipelineCreateFlags2 needs_code =
+        VK_PIPELINE_CREATE_LINK_TIME_OPTIMIZATION_BIT_EXT |
+        VK_PIPELINE_CREATE_FAIL_ON_PIPELINE_COMPILE_REQUIRED_BIT;
+    const VkPipelineLibraryCreateInfoKHR *libraries =
+        FIND_IN_CHAIN(info->pNext, VkPipelineLibraryCreateInfoKHR);
+    return libraries && libraries->libraryCount && info->stageCount == 0 &&
+           !pipeline->pipeline.cache && !(pipeline->pipeline.flags & needs_code);
+}
+
 VkResult graphics_pipeline_init(struct graphics_pipeline *pipeline,
                                 const VkGraphicsPipelineCreateInfo *info)
 {
@@ -173,6 +186,8 @@ VkResult graphics_pipeline_init(struct graphics_pipeline *pipeline,
     if (result != VK_SUCCESS || pipeline->pipeline.flags & VK_PIPELINE_CREATE_LIBRARY_BIT_KHR)
         return result;
 
+    if (is_fast_link(pipeline, info))
+        return link_stages(pipeline);
     if (pre_raster_code_is_static(pipeline))
         pipeline->pipeline.static_parts |= 1U << PART_PRE_RASTER;
     if (fragment_code_is_static(pipeline) && !always_discards(pipeline))
