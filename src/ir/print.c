@@ -63,8 +63,9 @@ static void print_immediate(enum ir_op op, union ir_immediate imm, FILE *stream)
         fprintf(stream, " [%u %u %u]", imm.memory.count, imm.memory.flags, imm.memory.atomic);
         break;
     case IR_IMAGE:
-        fprintf(stream, " [%u %u %u %u %u %u]", imm.image.action, imm.image.dim, imm.image.arrayed,
-                imm.image.gather_component, imm.image.atomic, imm.image.is_writable);
+        fprintf(stream, " [%u %u %u %u %u %u %u]", imm.image.action, imm.image.dim,
+                imm.image.arrayed, imm.image.gather_component, imm.image.atomic,
+                imm.image.is_writable, imm.image.asks_residency);
         break;
     case IR_LOAD_SYSTEM:
         fputs(" [", stream);

@@ -288,8 +288,9 @@ static void check_provoking(struct gpu *gpu, const struct topology *topology, bo
 
 static void flat_attributes_follow_the_provoking_vertex(void **state)
 {
-    struct gpu *gpu = test_gpu(state, STAGES_NEEDS
-                               "provokingVertexLast fragmentStoresAndAtomics fillModeNonSolid");
+    struct gpu *gpu =
+        test_gpu(state, STAGES_NEEDS
+                 "provokingVertexLast fragmentStoresAndAtomics fillModeNonSolid maintenance5");
     const struct topology *lines = &topologies[VK_PRIMITIVE_TOPOLOGY_LINE_STRIP];
     const struct topology *triangles = &topologies[VK_PRIMITIVE_TOPOLOGY_TRIANGLE_STRIP];
     for (VkProvokingVertexModeEXT mode = 0; mode < 2; mode++) {

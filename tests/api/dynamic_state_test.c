@@ -447,9 +447,9 @@ static void every_state_can_change_between_draws(void **state)
 {
     struct gpu *gpu = test_gpu(state, NEEDS);
     const struct mesh mesh = mesh_create(gpu);
-    /* The layer forgets the attachment formats of a pipeline that discards all primitives. */
-    instance_log.tolerated = "VUID-vkCmdDrawIndexed-dynamicRenderingUnusedAttachments-";
     for (size_t i = 0; i < ARRAY_LENGTH(changes); i++) {
+        /* The layer forgets the attachments of a pipeline that discards all primitives. */
+        instance_log.tolerated = strstr(changes[i].name, "DISCARD") ? "Attachment" : NULL;
         test_context("%s", changes[i].name);
         check_change(gpu, &mesh, &changes[i]);
     }

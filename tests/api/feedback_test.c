@@ -166,8 +166,8 @@ static void what_any_stage_captures_can_be_drawn_by_its_byte_count(void **state)
             corners_around_pixel(&corners[primitive * stages.corners], stages.corners,
                                  3 * primitive, 0);
 
-        struct capture capture =
-            capture_begin(gpu, target, capture_pipeline_create(gpu, &record), 0);
+        const struct pipeline *recorder = capture_pipeline_create(gpu, &record);
+        struct capture capture = capture_begin(gpu, record.target, recorder, 0);
         buffer_bind_vertices(gpu, 0,
                              buffer_create(gpu, 4 * stages.corners * sizeof(*corners), corners));
         vkCmdDraw(gpu_commands(gpu), 4 * stages.corners, 1, 0, 0);

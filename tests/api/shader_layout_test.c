@@ -210,6 +210,8 @@ static void variable_pointers_choose_an_array_of_buffers(void **state)
 {
     struct gpu *gpu = test_gpu(state, "variablePointers variablePointersStorageBuffer "
                                       "shaderStorageBufferArrayNonUniformIndexing");
+    /* Newer validators refuse this. Shaders that older ones passed must still run. */
+    instance_log.tolerated = "must not point to an array of Block";
     struct compute_info info = {.shader = choose_buffer_array};
     const struct buffer *buffers[4];
     for (size_t i = 0; i < ARRAY_LENGTH(buffers); i++) {

@@ -158,7 +158,7 @@ static void buffer_addresses_form_a_list(void **state)
 
 static void variable_pointers_choose_a_buffer(void **state)
 {
-    struct gpu *gpu = test_gpu(state, "variablePointersStorageBuffer");
+    struct gpu *gpu = test_gpu(state, "variablePointers variablePointersStorageBuffer");
     const uint32_t zeros[5] = {0};
     const struct buffer *low = BUFFER_OF(gpu, zeros);
     const struct buffer *high = BUFFER_OF(gpu, zeros);
@@ -166,7 +166,7 @@ static void variable_pointers_choose_a_buffer(void **state)
         .bindings = {storage_buffer(low), storage_buffer(high)},
         .shader = R"(
             OpCapability Shader
-            OpCapability VariablePointersStorageBuffer
+            OpCapability VariablePointers
             OpMemoryModel Logical GLSL450
             OpEntryPoint GLCompute %main "main" %index %low %high
             OpExecutionMode %main LocalSize 4 1 1

@@ -134,8 +134,8 @@ static void equal_spacing_divides_a_line_evenly(void **state)
         layout(location = 0, xfb_buffer = 0, xfb_offset = 0) out vec2 coordinate;
         void main() { coordinate = gl_TessCoord.xy; gl_PointSize = 1; })";
     uint32_t word_count = 2 * LEVEL * (LEVEL + 1);
-    struct capture capture =
-        capture_begin(gpu, info.target, capture_pipeline_create(gpu, &info), word_count);
+    const struct pipeline *pipeline = capture_pipeline_create(gpu, &info);
+    struct capture capture = capture_begin(gpu, info.target, pipeline, word_count);
     vkCmdDraw(gpu_commands(gpu), 1, 1, 0, 0);
     capture_end(gpu, &capture);
     assert_int_equal(capture.word_count, word_count);

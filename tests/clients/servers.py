@@ -44,8 +44,9 @@ def wait_until(process: subprocess.Popen[bytes], is_done: Callable[[], bool]) ->
 def x_server(environment: dict[str, str]) -> Iterator[dict[str, str]]:
     """Yields the environment for its clients."""
     reader, writer = os.pipe()
+    # vkd3d scales its windows by the resolution, which is exact with whole millimetres.
     command = ["Xvfb", "-displayfd", str(writer), "-nolisten", "tcp", "-noreset",
-               "-screen", "0", "1280x1024x24"]
+               "-dpi", "96", "-screen", "0", "1440x960x24"]
     with running(command, environment, (writer,)), open(reader) as announcement:
         os.close(writer)
         number = announcement.readline().strip()

@@ -4,7 +4,8 @@
 
 const struct pipeline *capture_pipeline_create(struct gpu *gpu, struct graphics_info *info)
 {
-    info->target = info->target ?: target_create(gpu, (struct target_info){.no_color = true});
+    /* Newer layers forget the colour attachments of a pipeline that discards all primitives. */
+    info->target = target_create(gpu, (struct target_info){.no_color = true});
     info->raster.rasterizerDiscardEnable = VK_TRUE;
     return graphics_pipeline_create(gpu, info);
 }

@@ -9,7 +9,7 @@ struct capture {
     uint32_t word_count; /* set by capture_end */
 };
 
-/* Makes the pipeline, with a target if it has none and with rasterization discarded. */
+/* Makes the pipeline, with a new target that has no colour, and with rasterization discarded. */
 const struct pipeline *capture_pipeline_create(struct gpu *gpu, struct graphics_info *info);
 
 /* Begins a pass and feedback, with room for somewhat more than the words that are expected. */

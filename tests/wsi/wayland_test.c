@@ -43,7 +43,7 @@ static void connect_to_new_weston(void)
     unsetenv("WAYLAND_SOCKET");
     const char *const arguments[] = {
         "weston",    "--backend=headless-backend.so", "--use-pixman", "--socket",
-        SOCKET_NAME, "--shell=fullscreen-shell.so",   "--no-config",  "--log=/dev/null",
+        SOCKET_NAME, "--shell=kiosk-shell.so",        "--no-config",  "--log=/dev/null",
         NULL};
     wayland.server = server_start(arguments, -1);
     for (int i = 0; i < CONNECT_ATTEMPTS && !wayland.display; i++) {

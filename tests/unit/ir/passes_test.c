@@ -94,10 +94,10 @@ static const struct pass_case cases[] = {
      PUSH "%l = load.i32 [1 0 0] %p, i32:0; %a = extract.i32 [0] %l; store [1 0 0] %p, %a, _, %a;"
           "%m = load.i32 [1 0 0] %p, i32:0; %b = extract.i32 [0] %m; store_output [0] _, %b"},
     {"samples merge",
-     PUSH X "%i = image.f32 [0 0 0 0 0 0] %p, %p, %x; %a = extract.f32 [0] %i;"
-            "store_output [0] _, %a; %j = image.f32 [0 0 0 0 0 0] %p, %p, %x;"
+     PUSH X "%i = image.f32 [0 0 0 0 0 0 0] %p, %p, %x; %a = extract.f32 [0] %i;"
+            "store_output [0] _, %a; %j = image.f32 [0 0 0 0 0 0 0] %p, %p, %x;"
             "%b = extract.f32 [1] %j; store_output [1] _, %b",
-     PUSH X "%i = image.f32 [0 0 0 0 0 0] %p, %p, %x; %a = extract.f32 [0] %i;"
+     PUSH X "%i = image.f32 [0 0 0 0 0 0 0] %p, %p, %x; %a = extract.f32 [0] %i;"
             "store_output [0] _, %a; %b = extract.f32 [1] %i; store_output [1] _, %b"},
     {"a product fuses even if it has another use",
      X Y "%m = fmul.f32 %x, %y; %s = fsub.f32 %m, f32:2; store_output [0] _, %s;"

@@ -18,7 +18,7 @@ jit_test = executable(
 )
 test('jit', jit_test, suite: 'unit', timeout: 240)
 # By themselves too, for ThreadSanitizer.
-test('tuner', jit_test, args: 'tuning_*', suite: 'unit')
+test('tuner', jit_test, args: 'tuning_*', suite: 'unit', timeout: 240)
 
 test(
   'jit at exit',
