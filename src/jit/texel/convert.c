@@ -5,7 +5,6 @@
 #include "jit/builder/transcendental.h"
 #include "jit/texel/texel.h"
 
-#define FLOAT_MANTISSA_BITS 23
 #define SMALL_EXPONENT_BITS 5
 #define SMALL_EXPONENT_BIAS 15
 #define FLOAT_EXPONENT_BIAS 127

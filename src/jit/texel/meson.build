@@ -1,4 +1,5 @@
 jit_sources += files(
   'access.c',
   'convert.c',
+  'halves.c',
 )

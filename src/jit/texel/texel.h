@@ -10,6 +10,7 @@
 #include "scoria/format/format.h"
 
 #define MAX_TEXEL_WORDS 8
+#define FLOAT_MANTISSA_BITS 23
 
 static inline uint32_t texel_word_count(uint32_t texel_bytes)
 {

@@ -1,8 +1,10 @@
 /* "Texel Filtering": within a slice, then across slices, levels and anisotropic probes. */
+#include "jit/texel/halves.h"
 #include "jit/texture/merge.h"
 #include "jit/texture/sampling.h"
 
-#define BYTE_SUM_UNIT (1.0f / (UINT8_MAX << HALF_WEIGHT_BITS))
+/* A bilinear probe reaches two texels. With this many of a level to each, none is passed over. */
+#define TEXELS_PER_PROBE 1.5f
 
 static jit_value border_value(const struct image_code *code, uint32_t channel)
 {
@@ -107,7 +109,7 @@ static void filter_floats(const struct image_code *code, const struct footprint 
 static bool filters_bytes(const struct image_code *code)
 {
     const struct format_info *format = &code->format;
-    bool is_bytes = format->numeric == NUMERIC_UNORM;
+    bool is_bytes = format->numeric == NUMERIC_UNORM || format->numeric == NUMERIC_SRGB;
     for (uint32_t c = 0; c < 4; c++)
         is_bytes &= format->channels[c].bits == 0 || format->channels[c].bits == 8;
     return is_bytes && (code->sampler.min_linear || code->sampler.mag_linear) &&
@@ -115,28 +117,29 @@ static bool filters_bytes(const struct image_code *code)
            code->sampler.reduction == VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE;
 }
 
-/* x[2i] * y[2i] + x[2i + 1] * y[2i + 1], from signed 16-bit elements to 32-bit lanes. */
-static jit_value dot_pairs(struct builder *b, jit_value x, jit_value y)
+static bool is_srgb_channel(const struct image_code *code, uint32_t channel)
 {
-    if (!JIT_X86) {
-        jit_value products = jit_mul(b, jit_sresize(b, x, b->i32), jit_sresize(b, y, b->i32));
-        jit_value terms[2];
-        emit_split_texels(b, 2 * sizeof(uint32_t), products, terms);
-        return jit_add(b, terms[0], terms[1]);
-    }
-    static const char *const names[] = {"llvm.x86.sse2.pmadd.wd", "llvm.x86.avx2.pmadd.wd",
-                                        "llvm.x86.avx512.pmaddw.d.512"};
-    uint32_t length = 8U << jit_register_rank(b), count = 2 * LANES / length;
-    jit_value parts[4];
-    for (uint32_t i = 0; i < count; i++) {
-        parts[i] = jit_intrinsic(
-            b, names[jit_register_rank(b)],
-            JIT_VALUES(jit_slice(b, x, i * length, length), jit_slice(b, y, i * length, length)));
-    }
-    return jit_concat(b, count, parts);
+    return format_channel_numeric(&code->format, channel) == NUMERIC_SRGB;
 }
 
-/* One multiply-add weighs a channel of both texels of a row. The sums are in BYTE_SUM_UNITs. */
+/* What a sum of filter_bytes has to be multiplied by. */
+static float byte_sum_unit(const struct image_code *code, uint32_t channel)
+{
+    uint32_t white = is_srgb_channel(code, channel) ? FIXED_LINEAR_ONE : UINT8_MAX;
+    return 1.0f / (float)(white << HALF_WEIGHT_BITS);
+}
+
+static jit_value linear_halves(const struct image_code *code, jit_value halves, uint32_t channel)
+{
+    struct builder *b = code->b;
+    uint32_t shift = code->format.channels[channel].shift % 16;
+    if (!is_srgb_channel(code, channel))
+        return jit_bit_field(b, halves, shift, 8);
+    return srgb_halves_to_linear(b, shift ? jit_and(b, halves, jit_int(b, 0xff00))
+                                          : jit_shl(b, halves, jit_int(b, 8)));
+}
+
+/* One multiply-add weighs a channel of both texels of a row. */
 static void filter_bytes(const struct image_code *code, const struct footprint *footprint,
                          jit_value total[4])
 {
@@ -150,8 +153,7 @@ static void filter_bytes(const struct image_code *code, const struct footprint *
         for (uint32_t i = 0; i < footprint->texels.count; i += 2) {
             jit_value halves = footprint->texels.words[i + channel.shift / 16][0];
             jit_value weights = pair_halves(b, footprint->weights[i], footprint->weights[i + 1], 0);
-            sum = jit_add(b, sum,
-                          dot_pairs(b, jit_bit_field(b, halves, channel.shift % 16, 8), weights));
+            sum = jit_add(b, sum, dot_halves(b, linear_halves(code, halves, c), weights));
         }
         total[c] = jit_int_to_float(b, sum, b->f32);
     }
@@ -221,10 +223,9 @@ static jit_value next_turn(const struct image_code *code, jit_value turn, jit_va
 }
 
 static void filter_level(const struct image_code *code, const struct sample_point *point,
-                         jit_value level_index, struct linear_lanes linear, jit_value values[4])
+                         struct level level, struct linear_lanes linear, jit_value values[4])
 {
     struct builder *b = code->b;
-    struct level level = load_level(code, level_index);
     if (code->op.dim != IMAGE_3D) {
         filter_slice(code, point, &level, linear, values);
         return;
@@ -261,42 +262,40 @@ static struct linear_lanes choose_filters(const struct image_code *code, jit_val
                                  sampler.min_linear ? is_minified : jit_not(code->b, is_minified)};
 }
 
-/*
- * All lanes visit each level that any of them needs, which is mostly one or two. So a level's size
- * and place are always scalars.
- */
-static void filter_levels(const struct image_code *code, const struct sample_point *point,
-                          const struct level_choice *levels, jit_value values[4])
+/* A coarser level needs fewer, since the footprint is shorter in its texels. */
+static jit_value probes_in_level(struct builder *b, const struct level_choice *levels,
+                                 jit_value level)
 {
-    struct builder *b = code->b;
-    struct linear_lanes linear = choose_filters(code, levels->is_minified);
-    if (!levels->needed_levels) {
-        filter_level(code, point, NULL, linear, values);
-        return;
-    }
-    struct term_loop terms = begin_terms(code, levels->needed_levels);
-    terms.replaces = !levels->blends_levels;
-    jit_value level =
-        jit_and(b, jit_trailing_zeros(b, terms.state), jit_int(b, LEVEL_TABLE_LENGTH - 1));
-    filter_level(code, point, level, linear, values);
-    end_terms(code, &terms, values, level_weight(b, levels, level),
-              jit_and(b, terms.state, jit_sub(b, terms.state, jit_int(b, 1))));
+    jit_value per_texel = jit_sub(b, jit_int(b, float_to_bits(1 / TEXELS_PER_PROBE)),
+                                  jit_shl(b, level, jit_int(b, FLOAT_MANTISSA_BITS)));
+    jit_value count =
+        jit_ceil(b, jit_mul(b, levels->probe_texels, jit_bitcast(b, per_texel, b->f32)));
+    return jit_clamp(b, count, jit_float(b, 1), levels->probe_count);
 }
 
 /* "Texel Anisotropic Filtering": probes of equal weight along the footprint's longer axis. */
 static void filter_probes(const struct image_code *code, const struct sample_point *point,
-                          const struct level_choice *levels, jit_value values[4])
+                          const struct level_choice *levels, struct level level,
+                          jit_value values[4])
 {
     struct builder *b = code->b;
-    jit_value one = jit_float(b, 1), count = levels->probe_count;
-    jit_value spacing = jit_div(b, one, jit_add(b, count, one));
+    jit_value one = jit_float(b, 1), count = probes_in_level(b, levels, level.index);
+    if (levels->needed_levels) {
+        jit_value has_weight = jit_ne(b, level_weight(b, levels, level.index), jit_float(b, 0));
+        bool differ = jit_length(has_weight) != jit_length(count);
+        count = jit_select(b, differ ? jit_spread_over_quads(b, has_weight) : has_weight,
+                           differ ? jit_spread_over_quads(b, count) : count, one);
+    }
+    jit_value spacing = jit_spread_over_quads(b, jit_div(b, one, jit_add(b, count, one)));
+    count = jit_spread_over_quads(b, count);
+
     struct term_loop terms = begin_terms(code, jit_int(b, 0));
     jit_value number = jit_add(b, jit_int_to_float(b, terms.state, b->f32), one);
     jit_value position = jit_mad(b, jit_min(b, number, count), spacing, jit_float(b, -0.5f));
     struct sample_point probe = *point;
     for (uint32_t axis = 0; axis < image_axis_count(code->op.dim); axis++)
         probe.coords[axis] = jit_mad(b, levels->probe_span[axis], position, point->coords[axis]);
-    filter_levels(code, &probe, levels, values);
+    filter_level(code, &probe, level, choose_filters(code, levels->is_minified), values);
     end_terms(code, &terms, values, jit_select(b, jit_le(b, number, count), one, jit_float(b, 0)),
               next_turn(code, terms.state, jit_lt(b, number, count)));
 
@@ -307,27 +306,57 @@ static void filter_probes(const struct image_code *code, const struct sample_poi
     }
 }
 
+static void visit_level(const struct image_code *code, const struct sample_point *point,
+                        const struct level_choice *levels, jit_value index, jit_value values[4])
+{
+    struct level level = load_level(code, index);
+    if (levels->probe_count)
+        filter_probes(code, point, levels, level, values);
+    else
+        filter_level(code, point, level, choose_filters(code, levels->is_minified), values);
+}
+
+/*
+ * All lanes visit each level that any of them needs, which is mostly one or two. So a level's size
+ * and place are always scalars.
+ */
+static void filter_levels(const struct image_code *code, const struct sample_point *point,
+                          const struct level_choice *levels, jit_value values[4])
+{
+    struct builder *b = code->b;
+    struct term_loop terms = begin_terms(code, levels->needed_levels);
+    terms.replaces = !levels->blends_levels;
+    jit_value level =
+        jit_and(b, jit_trailing_zeros(b, terms.state), jit_int(b, LEVEL_TABLE_LENGTH - 1));
+    visit_level(code, point, levels, level, values);
+    end_terms(code, &terms, values, jit_spread_over_quads(b, level_weight(b, levels, level)),
+              jit_and(b, terms.state, jit_sub(b, terms.state, jit_int(b, 1))));
+}
+
 static void filter_all(const struct image_code *code, const struct sample_point *point,
                        const struct level_choice *levels, jit_value values[4])
 {
-    if (levels->probe_count)
-        filter_probes(code, point, levels, values);
-    else
+    if (levels->needed_levels)
         filter_levels(code, point, levels, values);
+    else
+        visit_level(code, point, levels, NULL, values);
     for (uint32_t c = 0; filters_bytes(code) && c < 4; c++) {
         if (code->format.channels[c].bits)
-            values[c] = jit_mul(code->b, values[c], jit_float(code->b, BYTE_SUM_UNIT));
+            values[c] = jit_mul(code->b, values[c], jit_float(code->b, byte_sum_unit(code, c)));
     }
 }
 
-/* Passes over the screen often read an attachment pixel for pixel, through a linear sampler. */
+/*
+ * Passes over the screen often read an attachment pixel for pixel, through a linear sampler. sRGB
+ * would give other bits that way, since the filter decodes it in integers.
+ */
 static bool may_be_at_texel_centres(const struct image_code *code,
                                     const struct level_choice *levels)
 {
     return code->b->effort == EFFORT_FULL && code->view.blocked && code->op.dim == IMAGE_2D &&
            code->sampler.min_linear && code->sampler.mag_linear &&
-           !format_is_integer(&code->format) && !levels->needed_levels && !levels->probe_count &&
-           !code->operands[IMAGE_DREF];
+           !format_is_integer(&code->format) && code->format.numeric != NUMERIC_SRGB &&
+           !levels->needed_levels && !levels->probe_count && !code->operands[IMAGE_DREF];
 }
 
 void filter_plane(const struct image_code *code, const struct sample_point *point,

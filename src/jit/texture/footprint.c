@@ -2,6 +2,7 @@
  * From coordinates to texels and weights. Whatever a coordinate is, NaN included, the last step for
  * each index is an integer test or clamp, so that no offset lies outside the level.
  */
+#include "jit/texel/halves.h"
 #include "jit/texture/merge.h"
 #include "jit/texture/sampling.h"
 #include "jit/texture/swatch.h"
@@ -228,21 +229,6 @@ static void find_offsets(const struct image_code *code, struct lookup *lookup, j
     }
     if (crosses_edges)
         share_corner_weight(b, is_corner, footprint->weights);
-}
-
-jit_value pair_halves(struct builder *b, jit_value left, jit_value right, uint32_t half)
-{
-    jit_type halves = jit_vector_type(b->i16, 2 * LANES);
-    /* A shift and a blend, which every instruction set has. */
-    if (half)
-        left = jit_ushr(b, left, jit_int(b, 16));
-    else
-        right = jit_shl(b, right, jit_int(b, 16));
-    int32_t indices[2 * LANES];
-    for (uint32_t i = 0; i < 2 * LANES; i++)
-        indices[i] = (int32_t)(i + i % 2 * 2 * LANES);
-    return jit_shuffle(b, jit_bitcast(b, left, halves), jit_bitcast(b, right, halves), 2 * LANES,
-                       indices);
 }
 
 static void arrange(struct builder *b, enum footprint_form form, struct texel_square *texels)

@@ -43,7 +43,8 @@ static jit_value choose_probes(const struct image_code *code, const struct sampl
 
     /* A ratio just above a whole number does not deserve another probe. */
     jit_value count = jit_ceil(b, jit_sub(b, jit_sqrt(b, ratio), jit_float(b, 0.125f)));
-    choice->probe_count = jit_spread_over_quads(b, count);
+    choice->probe_count = count;
+    choice->probe_texels = jit_sqrt(b, jit_max(b, squares[0], squares[1]));
     jit_value x_is_major = jit_gt(b, squares[0], squares[1]);
     for (uint32_t axis = 0; axis < image_axis_count(code->op.dim); axis++) {
         jit_value span =
@@ -136,7 +137,7 @@ jit_value level_weight(struct builder *b, const struct level_choice *choice, jit
     jit_value distance = jit_abs(b, jit_sub(b, choice->fixed_lod, centre));
     jit_value weight = jit_mad(b, jit_int_to_float(b, distance, b->f32),
                                jit_float(b, -1.0f / SUBTEXELS), jit_float(b, 1));
-    return jit_spread_over_quads(b, jit_max(b, weight, jit_float(b, 0)));
+    return jit_max(b, weight, jit_float(b, 0));
 }
 
 struct level_choice choose_levels(const struct image_code *code, const struct sample_point *point)

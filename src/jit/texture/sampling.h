@@ -31,13 +31,16 @@ struct level_choice {
     jit_value fixed_lod; /* d_l in units of 1 / SUBTEXELS, for each lane or each quad */
     bool blends_levels;
     jit_value is_minified; /* NULL if that does not matter */
-    /* Anisotropic filtering spreads this many probes, a float, over `probe_span`. Else NULL. */
-    jit_value probe_count;
+    /*
+     * Anisotropic filtering spreads up to this many probes over `probe_span`, which is so many
+     * texels of the first level long. Both are floats, for each lane or each quad. Else NULL.
+     */
+    jit_value probe_count, probe_texels;
     jit_value probe_span[3];
 };
 
 struct level_choice choose_levels(const struct image_code *code, const struct sample_point *point);
-/* Each lane's weight for a scalar level. */
+/* The weight of a scalar level, for each lane or each quad. */
 jit_value level_weight(struct builder *b, const struct level_choice *choice, jit_value level);
 
 /* The texels around a point: footprint.c */
@@ -74,8 +77,6 @@ enum footprint_form {
 #define HALF_WEIGHT_BITS 14
 
 bool has_border(const struct image_code *code);
-/* Each lane's 16-bit half `half` of `left`, and then that of `right`. */
-jit_value pair_halves(struct builder *b, jit_value left, jit_value right, uint32_t half);
 struct axis_texels find_axis_texels(const struct image_code *code, uint32_t axis, jit_value coord,
                                     const struct level *level, struct linear_lanes linear);
 /* Whether linear filtering of the first level gives all weight to one texel, in every lane. */
