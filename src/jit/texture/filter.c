@@ -159,13 +159,46 @@ static void filter_bytes(const struct image_code *code, const struct footprint *
     }
 }
 
-static void filter_slice(const struct image_code *code, const struct sample_point *point,
-                         const struct level *level, struct linear_lanes linear, jit_value total[4])
+/* What filter_bytes gives when one texel has all the weight. */
+static void weigh_one_texel(const struct image_code *code, jit_value word, jit_value total[4])
+{
+    struct builder *b = code->b;
+    jit_value halves = jit_bitcast(b, word, jit_vector_type(b->i16, 2 * LANES));
+    for (uint32_t c = 0; c < 4; c++) {
+        struct format_channel channel = code->format.channels[c];
+        total[c] = jit_broadcast(b, jit_float(b, c == 3));
+        if (!channel.bits)
+            continue;
+        jit_value linear = jit_bitcast(b, linear_halves(code, halves, c), jit_lanes_type(b->i32));
+        linear = jit_bit_field(b, linear, channel.shift & 16, 16);
+        total[c] = jit_int_to_float(b, jit_shl(b, linear, jit_int(b, HALF_WEIGHT_BITS)), b->f32);
+    }
+}
+
+/* What one turn of a loop over levels or probes filters. */
+struct visit {
+    struct sample_point point;
+    struct level level;
+    struct linear_lanes linear;
+};
+
+static void locate_visit(const struct image_code *code, const struct visit *visit)
+{
+    locate_footprint(code, &visit->point, &visit->level, visit->linear);
+}
+
+/* `next` is the following turn's, or NULL. */
+static void filter_slice(const struct image_code *code, const struct visit *visit,
+                         const struct visit *next, jit_value total[4])
 {
     bool in_bytes = filters_bytes(code);
-    struct footprint footprint =
-        load_footprint(code, point, level, linear, in_bytes ? FOOTPRINT_HALVES : FOOTPRINT_TEXELS);
-    if (in_bytes)
+    struct footprint footprint = load_footprint(code, &visit->point, &visit->level, visit->linear,
+                                                in_bytes ? FOOTPRINT_HALVES : FOOTPRINT_TEXELS);
+    if (next)
+        locate_visit(code, next);
+    if (in_bytes && !visit->linear.any)
+        weigh_one_texel(code, footprint.texels.words[0][0], total);
+    else if (in_bytes)
         filter_bytes(code, &footprint, total);
     else
         filter_floats(code, &footprint, total);
@@ -222,28 +255,33 @@ static jit_value next_turn(const struct image_code *code, jit_value turn, jit_va
                       jit_add(b, turn, jit_int(b, 1)), jit_int(b, 0));
 }
 
-static void filter_level(const struct image_code *code, const struct sample_point *point,
-                         struct level level, struct linear_lanes linear, jit_value values[4])
+static void filter_level(const struct image_code *code, const struct visit *visit,
+                         const struct visit *next, jit_value values[4])
 {
     struct builder *b = code->b;
     if (code->op.dim != IMAGE_3D) {
-        filter_slice(code, point, &level, linear, values);
+        filter_slice(code, visit, next, values);
         return;
     }
-    struct axis_texels depth = find_axis_texels(code, 2, point->coords[2], &level, linear);
-    struct sample_point in_slice = *point;
-    in_slice.layer = depth.index[0];
-    in_slice.is_border = depth.is_border[0];
-    if (!linear.any) {
-        filter_slice(code, &in_slice, &level, linear, values);
+
+    struct axis_texels depth =
+        find_axis_texels(code, 2, visit->point.coords[2], &visit->level, visit->linear);
+    struct visit in_slice = *visit;
+    struct sample_point *point = &in_slice.point;
+    point->layer = depth.index[0];
+    point->is_border = depth.is_border[0];
+    if (!visit->linear.any) {
+        filter_slice(code, &in_slice, NULL, values);
         return;
     }
+
     struct term_loop terms = begin_terms(code, jit_int(b, 0));
     jit_value is_first = jit_eq(b, terms.state, jit_int(b, 0));
-    in_slice.layer = jit_select(b, is_first, depth.index[0], depth.index[1]);
-    if (in_slice.is_border)
-        in_slice.is_border = jit_select(b, is_first, depth.is_border[0], depth.is_border[1]);
-    filter_slice(code, &in_slice, &level, linear, values);
+    point->layer = jit_select(b, is_first, depth.index[0], depth.index[1]);
+    if (point->is_border)
+        point->is_border = jit_select(b, is_first, depth.is_border[0], depth.is_border[1]);
+    filter_slice(code, &in_slice, NULL, values);
+
     jit_value fraction = jit_int_to_float(b, depth.fraction, b->f32);
     fraction = jit_mul(b, fraction, jit_float(b, 1.0f / SUBTEXELS));
     jit_value weight = jit_select(b, is_first, jit_sub(b, jit_float(b, 1), fraction), fraction);
@@ -270,32 +308,77 @@ static jit_value probes_in_level(struct builder *b, const struct level_choice *l
                                   jit_shl(b, level, jit_int(b, FLOAT_MANTISSA_BITS)));
     jit_value count =
         jit_ceil(b, jit_mul(b, levels->probe_texels, jit_bitcast(b, per_texel, b->f32)));
-    return jit_clamp(b, count, jit_float(b, 1), levels->probe_count);
+    count = jit_spread_over_quads(b, jit_clamp(b, count, jit_float(b, 1), levels->probe_count));
+    if (!levels->needed_levels)
+        return count;
+    jit_value weight = jit_spread_over_quads(b, level_weight(b, levels, level));
+    return jit_select(b, jit_ne(b, weight, jit_float(b, 0)), count, jit_float(b, 1));
+}
+
+/* Probe n of `count`, from 1 on, is at first + n * step. */
+struct probe_line {
+    jit_value count, first[3], step[3];
+};
+
+/*
+ * Most pixels need one probe. The CPU predicts the branch on that, and so starts on the texels
+ * without waiting for the roots and quotients that the count comes from.
+ */
+static struct probe_line place_probes(const struct image_code *code,
+                                      const struct sample_point *point,
+                                      const struct level_choice *levels, jit_value level)
+{
+    struct builder *b = code->b;
+    uint32_t axis_count = image_axis_count(code->op.dim);
+    jit_value one = jit_float(b, 1), zero = jit_broadcast(b, jit_float(b, 0));
+    struct probe_line line = {probes_in_level(b, levels, level)};
+    jit_value is_line = jit_gt(b, line.count, one);
+    jit_value *members[7] = {&line.count};
+
+    struct jit_if branch = jit_if(b, jit_any(b, jit_and(b, code->mask, is_line)));
+    jit_value spacing = jit_div(b, one, jit_add(b, line.count, one));
+    for (uint32_t axis = 0; axis < axis_count; axis++) {
+        jit_value span =
+            jit_select(b, is_line, jit_spread_over_quads(b, levels->probe_span[axis]), zero);
+        line.first[axis] = jit_mad(b, span, jit_float(b, -0.5f), point->coords[axis]);
+        line.step[axis] = jit_mul(b, span, spacing);
+        members[1 + 2 * axis] = &line.first[axis];
+        members[2 + 2 * axis] = &line.step[axis];
+    }
+    struct merge merge = merge_begin(b, 1 + 2 * axis_count, members);
+    jit_else(b, &branch);
+    line = (struct probe_line){one, .step = {zero, zero, zero}};
+    memcpy(line.first, point->coords, sizeof(line.first));
+    merge_end_if(b, &merge, &branch);
+    return line;
+}
+
+static struct visit probe_at(const struct image_code *code, struct visit visit,
+                             const struct probe_line *line, jit_value number)
+{
+    struct builder *b = code->b;
+    for (uint32_t axis = 0; axis < image_axis_count(code->op.dim); axis++)
+        visit.point.coords[axis] =
+            jit_mad(b, line->step[axis], jit_min(b, number, line->count), line->first[axis]);
+    return visit;
 }
 
 /* "Texel Anisotropic Filtering": probes of equal weight along the footprint's longer axis. */
-static void filter_probes(const struct image_code *code, const struct sample_point *point,
-                          const struct level_choice *levels, struct level level,
-                          jit_value values[4])
+static void filter_probes(const struct image_code *code, const struct visit *visit,
+                          const struct level_choice *levels, jit_value values[4])
 {
     struct builder *b = code->b;
-    jit_value one = jit_float(b, 1), count = probes_in_level(b, levels, level.index);
-    if (levels->needed_levels) {
-        jit_value has_weight = jit_ne(b, level_weight(b, levels, level.index), jit_float(b, 0));
-        bool differ = jit_length(has_weight) != jit_length(count);
-        count = jit_select(b, differ ? jit_spread_over_quads(b, has_weight) : has_weight,
-                           differ ? jit_spread_over_quads(b, count) : count, one);
-    }
-    jit_value spacing = jit_spread_over_quads(b, jit_div(b, one, jit_add(b, count, one)));
-    count = jit_spread_over_quads(b, count);
+    struct probe_line line = place_probes(code, &visit->point, levels, visit->level.index);
+    jit_value one = jit_float(b, 1), count = line.count;
+    struct visit probe = probe_at(code, *visit, &line, one);
+    locate_visit(code, &probe);
 
     struct term_loop terms = begin_terms(code, jit_int(b, 0));
-    jit_value number = jit_add(b, jit_int_to_float(b, terms.state, b->f32), one);
-    jit_value position = jit_mad(b, jit_min(b, number, count), spacing, jit_float(b, -0.5f));
-    struct sample_point probe = *point;
-    for (uint32_t axis = 0; axis < image_axis_count(code->op.dim); axis++)
-        probe.coords[axis] = jit_mad(b, levels->probe_span[axis], position, point->coords[axis]);
-    filter_level(code, &probe, level, choose_filters(code, levels->is_minified), values);
+    jit_value number =
+        jit_int_to_float(b, jit_broadcast(b, jit_add(b, terms.state, jit_int(b, 1))), b->f32);
+    probe = probe_at(code, *visit, &line, number);
+    struct visit next = probe_at(code, *visit, &line, jit_add(b, number, one));
+    filter_level(code, &probe, &next, values);
     end_terms(code, &terms, values, jit_select(b, jit_le(b, number, count), one, jit_float(b, 0)),
               next_turn(code, terms.state, jit_lt(b, number, count)));
 
@@ -306,74 +389,84 @@ static void filter_probes(const struct image_code *code, const struct sample_poi
     }
 }
 
-static void visit_level(const struct image_code *code, const struct sample_point *point,
-                        const struct level_choice *levels, jit_value index, jit_value values[4])
+static struct visit in_lowest_level(const struct image_code *code, struct visit visit,
+                                    jit_value level_bits)
 {
-    struct level level = load_level(code, index);
-    if (levels->probe_count)
-        filter_probes(code, point, levels, level, values);
-    else
-        filter_level(code, point, level, choose_filters(code, levels->is_minified), values);
+    struct builder *b = code->b;
+    visit.level = load_level(
+        code, jit_and(b, jit_trailing_zeros(b, level_bits), jit_int(b, LEVEL_TABLE_LENGTH - 1)));
+    return visit;
 }
 
 /*
  * All lanes visit each level that any of them needs, which is mostly one or two. So a level's size
  * and place are always scalars.
  */
-static void filter_levels(const struct image_code *code, const struct sample_point *point,
+static void filter_levels(const struct image_code *code, struct visit visit,
                           const struct level_choice *levels, jit_value values[4])
 {
     struct builder *b = code->b;
+    visit = in_lowest_level(code, visit, levels->needed_levels);
+    if (!levels->probe_count)
+        locate_visit(code, &visit);
+
     struct term_loop terms = begin_terms(code, levels->needed_levels);
     terms.replaces = !levels->blends_levels;
-    jit_value level =
-        jit_and(b, jit_trailing_zeros(b, terms.state), jit_int(b, LEVEL_TABLE_LENGTH - 1));
-    visit_level(code, point, levels, level, values);
-    end_terms(code, &terms, values, jit_spread_over_quads(b, level_weight(b, levels, level)),
-              jit_and(b, terms.state, jit_sub(b, terms.state, jit_int(b, 1))));
+    jit_value rest = jit_and(b, terms.state, jit_sub(b, terms.state, jit_int(b, 1)));
+    visit = in_lowest_level(code, visit, terms.state);
+    struct visit next = in_lowest_level(code, visit, rest);
+    if (levels->probe_count)
+        filter_probes(code, &visit, levels, values);
+    else
+        filter_level(code, &visit, &next, values);
+    end_terms(code, &terms, values,
+              jit_spread_over_quads(b, level_weight(b, levels, visit.level.index)), rest);
 }
 
 static void filter_all(const struct image_code *code, const struct sample_point *point,
-                       const struct level_choice *levels, jit_value values[4])
+                       const struct level_choice *levels, struct linear_lanes linear,
+                       jit_value values[4])
 {
+    struct visit visit = {*point, load_level(code, NULL), linear};
+    if (levels->needed_levels || levels->probe_count)
+        visit.point.ready_offsets = footprint_location_memory(code, visit.linear);
     if (levels->needed_levels)
-        filter_levels(code, point, levels, values);
+        filter_levels(code, visit, levels, values);
+    else if (levels->probe_count)
+        filter_probes(code, &visit, levels, values);
     else
-        visit_level(code, point, levels, NULL, values);
+        filter_level(code, &visit, NULL, values);
     for (uint32_t c = 0; filters_bytes(code) && c < 4; c++) {
         if (code->format.channels[c].bits)
             values[c] = jit_mul(code->b, values[c], jit_float(code->b, byte_sum_unit(code, c)));
     }
 }
 
-/*
- * Passes over the screen often read an attachment pixel for pixel, through a linear sampler. sRGB
- * would give other bits that way, since the filter decodes it in integers.
- */
+/* Passes over the screen often read an attachment pixel for pixel, through a linear sampler. */
 static bool may_be_at_texel_centres(const struct image_code *code,
                                     const struct level_choice *levels)
 {
     return code->b->effort == EFFORT_FULL && code->view.blocked && code->op.dim == IMAGE_2D &&
            code->sampler.min_linear && code->sampler.mag_linear &&
-           !format_is_integer(&code->format) && code->format.numeric != NUMERIC_SRGB &&
-           !levels->needed_levels && !levels->probe_count && !code->operands[IMAGE_DREF];
+           !format_is_integer(&code->format) && !levels->needed_levels && !levels->probe_count &&
+           !code->operands[IMAGE_DREF];
 }
 
 void filter_plane(const struct image_code *code, const struct sample_point *point,
                   const struct level_choice *levels, jit_value values[4])
 {
     struct builder *b = code->b;
+    struct linear_lanes linear = choose_filters(code, levels->is_minified);
     if (!may_be_at_texel_centres(code, levels)) {
-        filter_all(code, point, levels, values);
+        filter_all(code, point, levels, linear, values);
         return;
     }
-    struct image_code nearest = *code;
-    nearest.sampler.min_linear = nearest.sampler.mag_linear = false;
+
     struct jit_if branch = jit_if(b, is_at_texel_centres(code, point));
-    filter_all(&nearest, point, levels, values);
+    filter_all(code, point, levels, (struct linear_lanes){.any = false}, values);
     struct merge merge =
         merge_begin(b, 4, (jit_value *[]){values, values + 1, values + 2, values + 3});
     jit_else(b, &branch);
-    filter_all(code, point, levels, values);
+    filter_all(code, point, levels, linear, values);
     merge_end_if(b, &merge, &branch);
 }

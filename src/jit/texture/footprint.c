@@ -319,7 +319,8 @@ static void load_lane_by_lane(const struct image_code *code, struct lookup looku
     jit_else(b, &branch);
     *footprint = inside;
     struct square_place place = {lookup.axes[0].index[0], lookup.axes[1].index[0],
-                                 slice_of(b, point->layer, point->face), lookahead(code, &lookup)};
+                                 slice_of(b, point->layer, point->face), lookahead(code, &lookup),
+                                 point->ready_offsets};
     load_neighbours(code, lookup.level, place, &footprint->texels);
     finish_inside(code, point, form, footprint);
     merge_end_if(b, &merge, &branch);
@@ -358,14 +359,40 @@ static void load_linear(const struct image_code *code, struct lookup lookup,
         load_lane_by_lane(code, lookup, form, footprint);
 }
 
-struct footprint load_footprint(const struct image_code *code, const struct sample_point *point,
-                                const struct level *level, struct linear_lanes linear,
-                                enum footprint_form form)
+static struct lookup start_lookup(const struct image_code *code, const struct sample_point *point,
+                                  const struct level *level, struct linear_lanes linear)
 {
     struct lookup lookup = {point, level, MIN(image_axis_count(code->op.dim), 2)};
     for (uint32_t i = 0; i < lookup.axis_count; i++)
         lookup.axes[i] = split_coordinate(code, i, point->coords[i], level, linear);
+    return lookup;
+}
 
+jit_value footprint_location_memory(const struct image_code *code, struct linear_lanes linear)
+{
+    if (code->b->effort == EFFORT_QUICK || !linear.any || code->view.blocked ||
+        code->op.dim == IMAGE_3D)
+        return NULL;
+    return jit_stack_memory(code->b,
+                            LANES * (code->view.is_large ? sizeof(uint64_t) : sizeof(uint32_t)));
+}
+
+void locate_footprint(const struct image_code *code, const struct sample_point *point,
+                      const struct level *level, struct linear_lanes linear)
+{
+    if (!point->ready_offsets)
+        return;
+    struct lookup lookup = start_lookup(code, point, level, linear);
+    struct square_place place = {lookup.axes[0].index[0], lookup.axes[1].index[0],
+                                 slice_of(code->b, point->layer, point->face)};
+    jit_store(code->b, offsets_in_level(code, level, place), point->ready_offsets, 0);
+}
+
+struct footprint load_footprint(const struct image_code *code, const struct sample_point *point,
+                                const struct level *level, struct linear_lanes linear,
+                                enum footprint_form form)
+{
+    struct lookup lookup = start_lookup(code, point, level, linear);
     struct footprint footprint = {.texels.count = linear.any ? 2 * lookup.axis_count : 1};
     if (linear.any) {
         weigh_texels(code->b, lookup.axes,

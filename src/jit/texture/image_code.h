@@ -105,7 +105,13 @@ struct square_place {
     jit_value x, y, slice;
     /* A scalar guess at how many bytes further on a later call will read. */
     jit_value lookahead;
+    jit_value
+        ready_offsets; /* the address of its offsets_in_level, if they are in memory already */
 };
+
+/* For an image in rows. */
+jit_value offsets_in_level(const struct image_code *code, const struct level *level,
+                           struct square_place place);
 
 void load_neighbours(const struct image_code *code, const struct level *level,
                      struct square_place place, struct texel_square *square);

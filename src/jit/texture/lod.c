@@ -49,8 +49,7 @@ static jit_value choose_probes(const struct image_code *code, const struct sampl
     for (uint32_t axis = 0; axis < image_axis_count(code->op.dim); axis++) {
         jit_value span =
             jit_select(b, x_is_major, point->gradients[0][axis], point->gradients[1][axis]);
-        choice->probe_span[axis] =
-            jit_spread_over_quads(b, jit_clamp(b, span, jit_float(b, -1), one));
+        choice->probe_span[axis] = jit_clamp(b, span, jit_float(b, -1), one);
     }
     return ratio;
 }

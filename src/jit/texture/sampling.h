@@ -12,6 +12,7 @@ struct sample_point {
     jit_value layer;           /* an integer, or NULL; a cube's first layer, or a 3D slice */
     jit_value face;            /* an integer, or NULL */
     jit_value is_border;       /* the whole slice is; may be NULL */
+    jit_value ready_offsets;   /* what locate_footprint has been given for this point, or NULL */
 };
 
 /* Cube maps: cube.c */
@@ -81,6 +82,15 @@ struct axis_texels find_axis_texels(const struct image_code *code, uint32_t axis
                                     const struct level *level, struct linear_lanes linear);
 /* Whether linear filtering of the first level gives all weight to one texel, in every lane. */
 jit_value is_at_texel_centres(const struct image_code *code, const struct sample_point *point);
+/*
+ * A loop over footprints would wait in each turn for addresses, whose arithmetic the CPU does not
+ * reach until the filtering of the turn before is nearly done. So it locates them a turn early.
+ * The first function gives the memory for that, or NULL if nothing is to be gained.
+ */
+jit_value footprint_location_memory(const struct image_code *code, struct linear_lanes linear);
+void locate_footprint(const struct image_code *code, const struct sample_point *point,
+                      const struct level *level, struct linear_lanes linear);
+
 /* The level is the same for all lanes. */
 struct footprint load_footprint(const struct image_code *code, const struct sample_point *point,
                                 const struct level *level, struct linear_lanes linear,

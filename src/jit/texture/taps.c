@@ -19,10 +19,11 @@ static jit_value join_scalars(struct builder *b, uint32_t count, const jit_value
 }
 
 /* Two lanes' offsets come in one load, because a load that is forwarded from a store is slow. */
-static jit_value lane_offset(struct builder *b, jit_value offsets, jit_value array, uint32_t lane,
+static jit_value lane_offset(const struct image_code *code, jit_value array, uint32_t lane,
                              jit_value *pair)
 {
-    if (jit_element_type(offsets) == b->i64)
+    struct builder *b = code->b;
+    if (code->view.is_large)
         return jit_load(b, b->i64, array, lane * sizeof(uint64_t));
     if (lane % 2)
         return jit_ushr(b, *pair, jit_int(b, 32));
@@ -84,15 +85,16 @@ static void prefetch_block_below(const struct image_code *code, jit_value addres
     jit_prefetch(code->b, jit_offset(code->b, address, load_level(code, NULL).row_pitch));
 }
 
-/* Loads `bytes` at `offsets` from each base. */
-static void load_from_bases(struct builder *b, const struct bases *bases, jit_value offsets,
-                            uint32_t bytes, jit_value (*words)[MAX_TEXEL_WORDS])
+/* Loads `bytes` from each base, at each of the offsets that `array` points to. */
+static void load_from_bases(const struct image_code *code, const struct bases *bases,
+                            jit_value array, uint32_t bytes, jit_value (*words)[MAX_TEXEL_WORDS])
 {
+    struct builder *b = code->b;
     uint32_t count = bytes <= 4 ? 1 : bytes <= 8 ? 2 : 4;
     jit_type type = count == 1 ? b->f32 : count == 2 ? b->f64 : jit_vector_type(b->i32, 4);
-    jit_value array = jit_spill(b, jit_broadcast(b, offsets)), pair = NULL, loaded[4][LANES];
+    jit_value pair = NULL, loaded[4][LANES];
     for (uint32_t lane = 0; lane < LANES; lane++) {
-        jit_value offset = lane_offset(b, offsets, array, lane, &pair);
+        jit_value offset = lane_offset(code, array, lane, &pair);
         for (uint32_t i = 0; i < bases->count; i++)
             loaded[i][lane] = jit_load(b, type, jit_offset(b, bases->loads[i], offset), 0);
         prefetch_for_lane(b, bases, lane, offset);
@@ -118,8 +120,8 @@ static void load_words(const struct image_code *code, jit_value offsets, jit_val
         return;
     }
     jit_value loaded[1][MAX_TEXEL_WORDS];
-    load_from_bases(b, &(struct bases){1, {load_plane_base(code)}}, offsets,
-                    code->format.texel_bytes, loaded);
+    load_from_bases(code, &(struct bases){1, {load_plane_base(code)}},
+                    jit_spill(b, jit_broadcast(b, offsets)), code->format.texel_bytes, loaded);
     memcpy(words, loaded, texel_word_count(code->format.texel_bytes) * sizeof(jit_value));
 }
 
@@ -253,17 +255,24 @@ void store_texel(const struct image_code *code, jit_value offsets, jit_value mas
     jit_end_if(b, &branch);
 }
 
+jit_value offsets_in_level(const struct image_code *code, const struct level *level,
+                           struct square_place place)
+{
+    struct builder *b = code->b;
+    struct level within = *level;
+    within.offset = as_offset(code, jit_int(b, 0));
+    return jit_broadcast(b, jit_add(b, row_offset(code, &within, place.y, place.slice),
+                                    column_offset(code, place.x)));
+}
+
 /* In rows, all four texels are at one offset from different bases, and a small pair is one load. */
 static void load_from_rows(const struct image_code *code, const struct level *level,
                            struct square_place place, struct texel_square *square)
 {
     struct builder *b = code->b;
     uint32_t bytes = code->format.texel_bytes;
-    /* What is the same for all lanes goes into the bases. */
-    struct level within = *level;
-    within.offset = as_offset(code, jit_int(b, 0));
-    jit_value offsets =
-        jit_add(b, row_offset(code, &within, place.y, place.slice), column_offset(code, place.x));
+    jit_value offsets = place.ready_offsets ? place.ready_offsets
+                                            : jit_spill(b, offsets_in_level(code, level, place));
     jit_value upper = jit_offset(b, load_plane_base(code), level->offset);
     jit_value lower = jit_offset(b, upper, level->row_pitch);
     struct bases bases = {square->count / 2, {upper, lower}};
@@ -274,11 +283,11 @@ static void load_from_rows(const struct image_code *code, const struct level *le
         bases.count = square->count;
         for (uint32_t tap = 0; tap < 4; tap++)
             bases.loads[tap] = jit_offset_by(b, tap < 2 ? upper : lower, (size_t)tap % 2 * bytes);
-        load_from_bases(b, &bases, offsets, bytes, square->words);
+        load_from_bases(code, &bases, offsets, bytes, square->words);
         return;
     }
     jit_value pairs[2][MAX_TEXEL_WORDS];
-    load_from_bases(b, &bases, offsets, 2 * bytes, pairs);
+    load_from_bases(code, &bases, offsets, 2 * bytes, pairs);
     for (uint32_t tap = 0; tap < square->count; tap++) {
         uint32_t start = tap % 2 * bytes;
         for (uint32_t i = 0; i < texel_word_count(bytes); i++) {
