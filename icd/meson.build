@@ -1,7 +1,7 @@
 driver = shared_library(
   'vulkan_scoria',
   'icd.c',
-  dependencies: api_headers_dep,
+  dependencies: [api_headers_dep, driver_llvm],
   link_whole: [api_lib, wsi_lib],
   link_args: ['-Wl,--version-script=' + meson.current_source_dir() / 'exports.map', '-Wl,--gc-sections'],
   install_rpath: get_option('self-contained') ? '$ORIGIN' : '',

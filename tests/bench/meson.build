@@ -9,6 +9,16 @@ bench_client = executable(
   dependencies: support_dep,
 )
 
+tiny_shaders = []
+foreach stage : ['vert', 'frag']
+  tiny_shaders += custom_target(
+    input: 'tiny.' + stage,
+    output: '@PLAINNAME@.h',
+    command: [glslang_command, '--quiet', '-V', '--vn', 'tiny_' + stage, '-o', '@OUTPUT@', '@INPUT@'],
+  )
+endforeach
+executable('tiny_client', 'tiny_client.c', tiny_shaders, dependencies: [vulkan_headers, loader_dep])
+
 test(
   'same bits',
   python,

@@ -14,6 +14,8 @@
 #include "workload.h"
 
 #define REPORT_FATAL_ERROR "_ZN4llvm18report_fatal_errorEPKcb"
+/* The build of the driver that links the shared LLVM, whose functions can be reached. */
+#define DRIVER "libvulkan_faulty.so"
 #define MIB ((rlim_t)1 << 20)
 
 static _Atomic int64_t countdown;    /* the allocation that takes this to zero fails */
@@ -38,7 +40,7 @@ static struct gpu *start(void)
 {
     struct gpu *gpu = workload_gpu_create_unloadable();
     workload_check(gpu, WORKLOAD_MIXED, 1);
-    void *driver = dlopen("libvulkan_scoria.so", RTLD_LAZY | RTLD_NOLOAD);
+    void *driver = dlopen(DRIVER, RTLD_LAZY | RTLD_NOLOAD);
     assert_non_null(driver);
     Dl_info llvm = {0};
     report_fatal_error = dlsym(driver, REPORT_FATAL_ERROR);
@@ -188,7 +190,7 @@ static void others_errors_are_not_caught_before_or_after_unloading(void **state)
     gpu_destroy(start());
     assert_fatal_error_ends_as_usual();
     instance_destroy();
-    assert_null(dlopen("libvulkan_scoria.so", RTLD_LAZY | RTLD_NOLOAD));
+    assert_null(dlopen(DRIVER, RTLD_LAZY | RTLD_NOLOAD));
     assert_fatal_error_ends_as_usual();
 }
 

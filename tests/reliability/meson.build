@@ -15,6 +15,7 @@ faulty_driver = shared_library(
   include_directories: public_headers,
   link_whole: [api_lib, wsi_lib],
   link_args: faulty_link_args,
+  dependencies: shared_llvm,
 )
 configure_file(
   input: meson.project_source_root() / 'icd/scoria_icd.json.in',
@@ -22,6 +23,7 @@ configure_file(
   configuration: {'library_path': './libvulkan_faulty.so', 'api_version': api_version},
 )
 faulty_manifest = meson.current_build_dir() / 'faulty_icd.json'
+faulty_environment = {'VK_DRIVER_FILES': faulty_manifest, 'VK_ICD_FILENAMES': faulty_manifest}
 
 # Each name is a program, <name>_test.c, and its changes to the environment.
 reliability_tests = {
@@ -29,14 +31,14 @@ reliability_tests = {
   'bad_data': {},
   'bounds': {'SCORIA_DEBUG': 'bounds'},
   'deep_shader': {'SCORIA_DEBUG': 'quick'},
-  'exhaustion': {'VK_DRIVER_FILES': faulty_manifest, 'VK_ICD_FILENAMES': faulty_manifest},
+  'exhaustion': faulty_environment,
   'guest': {},
   # glibc counts the blocks that it keeps for a thread's reuse as allocated.
   'footprint': {'GLIBC_TUNABLES': 'glibc.malloc.tcache_count=0'},
 }
 # An emulator ignores limits on the address space.
 if not meson.is_cross_build()
-  reliability_tests += {'library_exhaustion': {'SCORIA_DEBUG': 'quick'}}
+  reliability_tests += {'library_exhaustion': faulty_environment + {'SCORIA_DEBUG': 'quick'}}
 endif
 
 foreach name, changes : reliability_tests
@@ -50,7 +52,7 @@ foreach name, changes : reliability_tests
       export_dynamic: name == 'affinity',
     ),
     env: driver_environment + {'SCORIA_THREADS': '3'} + changes,
-    depends: driver,
+    depends: [driver, faulty_driver],
     suite: 'reliability',
     timeout: 600,
   )

@@ -9,22 +9,8 @@
 #include "jit/backend/passes.h"
 #include "scoria/util/settings.h"
 
-struct recipe {
-    const char *passes;
-    LLVMCodeGenOptLevel level;
-};
-
-/* The shader IR has been optimised already, and every pass here delays the first frame. */
-static const struct recipe recipes[EFFORT_COUNT] = {
-    [EFFORT_QUICK] = {"function(mem2reg,early-cse,instsimplify,dce)", LLVMCodeGenLevelNone},
-    [EFFORT_FULL] = {"always-inline,function(sroa,early-cse,simplifycfg,"
-                     "instcombine<no-verify-fixpoint>,loop-mssa(licm),early-cse<memssa>,adce)",
-                     LLVMCodeGenLevelLess},
-};
-
 /* Promoting variables takes quadratic time, so quick code with this many blocks does without. */
 #define MAX_PROMOTED_BLOCKS 1000
-static const char passes_without_promotion[] = "function(early-cse,instsimplify,dce)";
 
 /* LLVM's scheduler takes cubic time in the number of stores that it may reorder. */
 #define MAX_STORES_BETWEEN_FENCES 64
@@ -45,16 +31,39 @@ static const struct target targets[CPU_ISA_COUNT] = {
 #endif
 };
 
-static void register_target(void)
+/*
+ * A private copy of LLVM has its static constructors in a section of their own, so that a process
+ * which finds all its code in caches never pays for them. With the shared library there is none.
+ */
+typedef void (*constructor)(void);
+/* NOLINTBEGIN(bugprone-reserved-identifier): the linker's names for the ends of a section. */
+extern const constructor __start_llvm_constructors[] __attribute__((weak, visibility("hidden")));
+extern const constructor __stop_llvm_constructors[] __attribute__((weak, visibility("hidden")));
+/* NOLINTEND(bugprone-reserved-identifier) */
+
+static void construct_private_llvm(void)
 {
+    /* One that runs out of memory is not tried again: LLVM would find its options registered twice.
+     */
+    static const constructor *next = __start_llvm_constructors;
+    /* The copy goes when the driver is unloaded, so what it has allocated must go too. */
+    if (next && next == __start_llvm_constructors)
+        atexit(LLVMShutdown);
+    while (next != __stop_llvm_constructors)
+        (*next++)();
+}
+
+static void start_llvm(void)
+{
+    construct_private_llvm();
     LLVMInitializeNativeTarget();
     LLVMInitializeNativeAsmPrinter();
 }
 
 struct backend *backend_create(enum cpu_isa isa, enum effort effort, struct failure *failure)
 {
-    static pthread_once_t registered = PTHREAD_ONCE_INIT;
-    pthread_once(&registered, register_target);
+    static pthread_once_t started = PTHREAD_ONCE_INIT;
+    pthread_once(&started, start_llvm);
 
     struct backend *backend = calloc(1, sizeof(*backend));
     if (backend)
@@ -72,9 +81,10 @@ struct backend *backend_create(enum cpu_isa isa, enum effort effort, struct fail
         backend_destroy(backend);
         return NULL;
     }
-    backend->machine =
-        LLVMCreateTargetMachine(target, backend->triple, targets[isa].cpu, targets[isa].features,
-                                recipes[effort].level, LLVMRelocPIC, LLVMCodeModelSmall);
+    backend->machine = LLVMCreateTargetMachine(
+        target, backend->triple, targets[isa].cpu, targets[isa].features,
+        effort == EFFORT_QUICK ? LLVMCodeGenLevelNone : LLVMCodeGenLevelLess, LLVMRelocPIC,
+        LLVMCodeModelSmall);
     backend->layout = LLVMCreateTargetDataLayout(backend->machine);
     return backend;
 }
@@ -144,32 +154,14 @@ static void fence_long_runs_of_stores(LLVMModuleRef module)
     LLVMDisposeBuilder(builder);
 }
 
-static const char *choose_passes(enum effort effort, LLVMModuleRef module)
+static enum pass_list choose_passes(enum effort effort, LLVMModuleRef module)
 {
+    if (effort == EFFORT_FULL)
+        return PASSES_FULL;
     size_t blocks = 0;
     for (LLVMValueRef f = LLVMGetFirstFunction(module); f; f = LLVMGetNextFunction(f))
         blocks += LLVMCountBasicBlocks(f);
-    return effort == EFFORT_QUICK && blocks > MAX_PROMOTED_BLOCKS ? passes_without_promotion
-                                                                  : recipes[effort].passes;
-}
-
-/* Consumes `error`, and returns true if there was none. */
-static bool llvm_succeeded(LLVMErrorRef error, const char *step, struct failure *failure)
-{
-    if (!error)
-        return true;
-    char *message = LLVMGetErrorMessage(error);
-    note_failure(failure, VK_ERROR_UNKNOWN, "LLVM could not %s: %s", step, message);
-    LLVMDisposeErrorMessage(message);
-    return false;
-}
-
-static bool optimize(struct backend *backend, LLVMModuleRef module, struct failure *failure)
-{
-    LLVMErrorRef error =
-        run_passes(module, choose_passes(backend->effort, module), backend->machine);
-    fence_long_runs_of_stores(module);
-    return llvm_succeeded(error, "optimise", failure);
+    return blocks > MAX_PROMOTED_BLOCKS ? PASSES_LEAST : PASSES_QUICK;
 }
 
 static LLVMMemoryBufferRef generate(struct backend *backend, LLVMModuleRef module,
@@ -224,8 +216,10 @@ LLVMMemoryBufferRef backend_compile(struct backend *backend, LLVMModuleRef modul
 {
     failure->result = VK_SUCCESS;
     LLVMContextSetDiagnosticHandler(LLVMGetModuleContext(module), keep_diagnostic, failure);
-    if (!module_verify(module, failure) || !optimize(backend, module, failure))
+    if (!module_verify(module, failure))
         return NULL;
+    run_passes(module, choose_passes(backend->effort, module), backend->machine);
+    fence_long_runs_of_stores(module);
     if (debug_is_on(DEBUG_IR))
         print_module_and_assembly(backend, module);
     LLVMMemoryBufferRef object = generate(backend, module, LLVMObjectFile, failure);

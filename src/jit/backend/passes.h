@@ -1,15 +1,20 @@
 /* Runs LLVM's optimisation passes. */
 #pragma once
 
-#include <llvm-c/Error.h>
 #include <llvm-c/TargetMachine.h>
 
 #ifdef __cplusplus
 extern "C" {
 #endif
 
-/* `passes` is a pipeline in the syntax of LLVM's `opt`. Returns NULL, or an error to consume. */
-LLVMErrorRef run_passes(LLVMModuleRef module, const char *passes, LLVMTargetMachineRef machine);
+/* The shader IR has been optimised already, and every pass here delays the first frame. */
+enum pass_list {
+    PASSES_LEAST, /* leaves variables in memory */
+    PASSES_QUICK,
+    PASSES_FULL,
+};
+
+void run_passes(LLVMModuleRef module, enum pass_list list, LLVMTargetMachineRef machine);
 
 #ifdef __cplusplus
 }

@@ -1,4 +1,4 @@
-exec_test_dep = declare_dependency(dependencies: [unit_dep, exec_dep])
+exec_test_dep = declare_dependency(dependencies: [unit_dep, exec_dep, shared_llvm])
 
 queue_test = executable('queue_test', 'queue_test.c', dependencies: exec_test_dep)
 test('queue', queue_test, suite: 'unit', timeout: 240)
