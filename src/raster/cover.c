@@ -4,6 +4,8 @@
 
 #define TILE_STAMPS (TILE_SIZE / STAMP_SIZE)
 #define BLOCKS_PER_STAMP (STAMP_SIZE / BLOCK_SIZE)
+/* A box of so few stamps has hardly ever one that is full, or empty. */
+#define MAX_UNCLASSIFIED_STAMPS 4
 
 /* An edge that crosses the tile: sample s of pixel (x, y) is inside if a * x + b * y + c[s] >= 0.
  */
@@ -67,12 +69,19 @@ static ALWAYS_INLINE bool find_crossing_edges(struct tile_edges *crossing,
     return true;
 }
 
-static uint64_t stamps_in_box(const struct fragment_args *tile, struct box box)
+/* The part of a box that is in the tile, from the tile's corner. */
+static struct box box_in_tile(const struct fragment_args *tile, struct box box)
 {
-    uint32_t min_x = MAX(box.min_x - (int32_t)tile->tile_x, 0) / STAMP_SIZE;
-    uint32_t min_y = MAX(box.min_y - (int32_t)tile->tile_y, 0) / STAMP_SIZE;
-    uint32_t max_x = MIN(box.max_x - tile->tile_x, TILE_SIZE - 1) / STAMP_SIZE;
-    uint32_t max_y = MIN(box.max_y - tile->tile_y, TILE_SIZE - 1) / STAMP_SIZE;
+    int32_t x = (int32_t)tile->tile_x, y = (int32_t)tile->tile_y;
+    return (struct box){(int16_t)MAX(box.min_x - x, 0), (int16_t)MAX(box.min_y - y, 0),
+                        (int16_t)MIN(box.max_x - x, TILE_SIZE - 1),
+                        (int16_t)MIN(box.max_y - y, TILE_SIZE - 1)};
+}
+
+static uint64_t stamps_in_box(struct box box)
+{
+    uint32_t min_x = box.min_x / STAMP_SIZE, min_y = box.min_y / STAMP_SIZE;
+    uint32_t max_x = box.max_x / STAMP_SIZE, max_y = box.max_y / STAMP_SIZE;
     uint64_t columns = ((2U << max_x) - (1U << min_x)) * UINT64_C(0x0101010101010101);
     return columns & UINT64_MAX << (min_y * TILE_STAMPS) &
            UINT64_MAX >> ((TILE_STAMPS - 1 - max_y) * TILE_STAMPS);
@@ -130,20 +139,16 @@ static ALWAYS_INLINE vint cover_part(const struct tile_edges *crossing, vint x, 
     return coverage;
 }
 
-static ALWAYS_INLINE void add_partial_stamps(struct tile_rasterizer *rasterizer, uint32_t primitive,
-                                             const struct tile_edges *crossing, uint64_t stamps,
-                                             uint32_t samples)
+static ALWAYS_INLINE void add_partial_stamp(struct tile_rasterizer *rasterizer, uint32_t primitive,
+                                            const struct tile_edges *crossing, int32_t x, int32_t y,
+                                            uint32_t samples)
 {
-    for_each_bit(stamp, stamps) {
-        int32_t x = (int32_t)(stamp % TILE_STAMPS) * STAMP_SIZE;
-        int32_t y = (int32_t)(stamp / TILE_STAMPS) * STAMP_SIZE;
-        quads_reserve(rasterizer, STAMP_QUADS);
+    quads_reserve(rasterizer, STAMP_QUADS);
 #pragma GCC unroll 4
-        for (uint32_t part = 0; part < STAMP_PARTS; part++) {
-            vint coverage =
-                cover_part(crossing, x + stamp_quad_x(part), y + stamp_quad_y(part), samples);
-            quads_add_part(rasterizer, primitive, x | y << POSITION_Y_SHIFT, part, coverage);
-        }
+    for (uint32_t part = 0; part < STAMP_PARTS; part++) {
+        vint coverage =
+            cover_part(crossing, x + stamp_quad_x(part), y + stamp_quad_y(part), samples);
+        quads_add_part(rasterizer, primitive, x | y << POSITION_Y_SHIFT, part, coverage);
     }
 }
 
@@ -168,9 +173,25 @@ static ALWAYS_INLINE void cover_samples(struct tile_rasterizer *rasterizer, uint
     struct tile_edges crossing;
     if (!find_crossing_edges(&crossing, rasterizer, shape, samples))
         return;
-    struct stamp_sets sets =
-        classify_stamps(&crossing, stamps_in_box(&rasterizer->args, shape->box));
-    add_partial_stamps(rasterizer, primitive, &crossing, sets.touched & ~sets.full, samples);
+    struct box box = box_in_tile(&rasterizer->args, shape->box);
+    /* Stamps that start at the box's corner are fewer than those of the tile's grid. */
+    int32_t left = box.min_x & ~1, top = box.min_y & ~1;
+    int32_t columns = (box.max_x - left) / STAMP_SIZE + 1,
+            rows = (box.max_y - top) / STAMP_SIZE + 1;
+    if (columns * rows <= MAX_UNCLASSIFIED_STAMPS) {
+        for (int32_t y = top; y <= box.max_y; y += STAMP_SIZE) {
+            for (int32_t x = left; x <= box.max_x; x += STAMP_SIZE)
+                add_partial_stamp(rasterizer, primitive, &crossing, x, y, samples);
+        }
+        return;
+    }
+
+    struct stamp_sets sets = classify_stamps(&crossing, stamps_in_box(box));
+    for_each_bit(stamp, sets.touched & ~sets.full) {
+        add_partial_stamp(rasterizer, primitive, &crossing,
+                          (int32_t)(stamp % TILE_STAMPS) * STAMP_SIZE,
+                          (int32_t)(stamp / TILE_STAMPS) * STAMP_SIZE, samples);
+    }
     add_full_stamps(rasterizer, primitive, sets.full);
 }
 

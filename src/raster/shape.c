@@ -45,7 +45,7 @@ static uint32_t reserve_beside(struct binner *binner, uint32_t primitive, uint32
 }
 
 static void add_entries(struct binner *binner, const struct shape *shape, struct tile_range tiles,
-                        uint32_t layer, struct bin_entry entry)
+                        uint32_t layer, uint32_t primitive, uint16_t draw)
 {
     uint32_t shape_bytes = offsetof(struct shape, edges) + shape->edge_count * sizeof(struct edge);
     uint32_t stored = binner_allocate(binner, shape_bytes);
@@ -59,7 +59,9 @@ static void add_entries(struct binner *binner, const struct shape *shape, struct
             if (may_miss && shape_misses_tile(shape, x, y))
                 continue;
             struct bin_entry *added = binner_add_entry(binner, row + x);
-            *added = entry;
+            added->primitive = primitive;
+            added->draw = draw;
+            added->position = ENTRY_IS_SHAPE;
             added->stamps[0] = stored;
         }
     }
@@ -74,8 +76,7 @@ void bin_shape(struct binner *binner, const struct draw *draw, uint32_t primitiv
         band.max_y = MIN(band.min_y + TILE_ROWS_AT_ONCE - 1, all.max_y);
         uint32_t tile_count = (band.max_x - band.min_x + 1) * (band.max_y - band.min_y + 1);
         primitive = reserve_beside(binner, primitive, primitive_bytes, sizeof(*shape), tile_count);
-        struct bin_entry entry = {primitive, draw->index, ENTRY_IS_SHAPE};
-        add_entries(binner, shape, band, layer, entry);
+        add_entries(binner, shape, band, layer, primitive, draw->index);
     }
 }
 

@@ -148,9 +148,10 @@ static void repeat_entry(struct binner *binner, const struct bin_entry *entry, u
                          int32_t position_step)
 {
     struct bin_entry *copy = binner_add_entry(binner, bin);
-    *copy = *entry;
-    for (uint32_t i = 0; i < binner->grid.samples; i++)
-        copy->stamps[i] = entry->stamps[i];
+    copy->primitive = entry->primitive;
+    copy->draw = entry->draw;
+    for (uint32_t i = 0; i < 2 * binner->grid.samples; i++)
+        ((uint32_t *)copy->stamps)[i] = ((const uint32_t *)entry->stamps)[i];
     copy->position = (int16_t)(entry->position - position_step);
 }
 
@@ -167,18 +168,20 @@ static void repeat_across_tiles(struct binner *binner, const struct bin_entry *e
 }
 
 static ALWAYS_INLINE void add_stamp_entries(struct binner *binner, const struct shape_group *shapes,
-                                            const struct lane_data *data, struct bin_entry head,
-                                            uint32_t lanes, uint32_t samples)
+                                            const struct lane_data *data, uint32_t primitive,
+                                            uint16_t draw, uint32_t lanes, uint32_t samples)
 {
-    const uint32_t entry_bytes = sizeof(head) + samples * sizeof(uint64_t);
+    const uint32_t entry_bytes = sizeof(struct bin_entry) + samples * sizeof(uint64_t);
     uint32_t count = binner->entry_count;
     for_each_bit(lane, lanes) {
         struct bin_entry *entry =
             (struct bin_entry *)((uint8_t *)binner->entries + (size_t)count * entry_bytes);
         binner->entry_bins[count++] = data->bins[lane];
-        head.position = (int16_t)data->positions[lane];
-        *entry = head;
-        head.primitive += data->primitive_bytes;
+        /* Member by member: a copy of a struct that was just changed in part would stall. */
+        entry->primitive = primitive;
+        entry->draw = draw;
+        entry->position = (int16_t)data->positions[lane];
+        primitive += data->primitive_bytes;
 #pragma GCC unroll 8
         for (uint32_t i = 0; i < 2 * samples; i++)
             ((uint32_t *)entry->stamps)[i] = shapes->stamp_words[i / 2][i % 2][lane];
@@ -196,9 +199,9 @@ static void bin_stamps(struct binner *binner, const struct shape_group *shapes,
                        uint32_t lanes)
 {
     binner_reserve(binner, SIMD_LANES * data->primitive_bytes, SIMD_LANES * MAX_STAMP_ENTRIES);
-    struct bin_entry head = {write_primitives(binner, data, group, lanes), group->draw->index};
-    WITH_CONSTANT_SAMPLES(binner->grid.samples, add_stamp_entries, binner, shapes, data, head,
-                          lanes);
+    uint32_t primitive = write_primitives(binner, data, group, lanes);
+    WITH_CONSTANT_SAMPLES(binner->grid.samples, add_stamp_entries, binner, shapes, data, primitive,
+                          group->draw->index, lanes);
 }
 
 /* Cuts one side of the box, 0 to 3, to the scissor. An edge there keeps the cut exact. */
