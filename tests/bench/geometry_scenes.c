@@ -3,7 +3,6 @@
 #include "textures.h"
 
 #define CUBE_FACES 6
-#define TERRAIN_PATCHES 25 /* along each side; at level 20 a patch has 800 triangles */
 
 static const char color_fragment[] = R"(
     layout(location = 0) in vec4 color;
@@ -268,8 +267,8 @@ static const char terrain_control[] = R"(
     layout(location = 0) out vec2 uv[];
     void main() {
         uv[gl_InvocationID] = vertex_uv[gl_InvocationID];
-        gl_TessLevelOuter[gl_InvocationID] = 20;
-        gl_TessLevelInner[gl_InvocationID % 2] = 20;
+        gl_TessLevelOuter[gl_InvocationID] = LEVEL;
+        gl_TessLevelInner[gl_InvocationID % 2] = LEVEL;
     })";
 
 static const char terrain_evaluation[] = R"(
@@ -298,10 +297,10 @@ static const char terrain_fragment[] = R"(
     })";
 
 /* A draw for each row of patches: lavapipe 22.3 loses part of a draw that has many more. */
-static void create_terrain(struct frame *frame)
+static void add_terrain(struct frame *frame, uint32_t patches_per_side, uint32_t level)
 {
     struct gpu *gpu = frame->gpu;
-    uint32_t patches = frame_scale_side(frame, TERRAIN_PATCHES);
+    uint32_t patches = frame_scale_side(frame, patches_per_side);
     const struct graphics_info info = {
         .target = target_create(gpu, screen_info()),
         .bindings = {camera_binding(gpu, (struct vec3){0, 19, 25}, (struct vec3){0, 1, 2}),
@@ -310,7 +309,8 @@ static void create_terrain(struct frame *frame)
         .tessellation.patchControlPoints = 4,
         .raster.cullMode = VK_CULL_MODE_BACK_BIT,
         .depth_stencil = DEPTH_TEST(VK_COMPARE_OP_LESS),
-        .prelude = gpu_format(gpu, "#define PATCHES %u\n%s", patches, scene_prelude),
+        .prelude = gpu_format(gpu, "#define PATCHES %u\n#define LEVEL %u\n%s", patches, level,
+                              scene_prelude),
         .vertex = terrain_vertex,
         .control = terrain_control,
         .evaluation = terrain_evaluation,
@@ -320,6 +320,16 @@ static void create_terrain(struct frame *frame)
     struct draw *draws = frame_add_pass(frame, info.target, patches);
     for (uint32_t row = 0; row < patches; row++)
         draws[row] = (struct draw){pipeline, .first = 4 * patches * row, .count = 4 * patches};
+}
+
+static void create_terrain(struct frame *frame)
+{
+    add_terrain(frame, 25, 20);
+}
+
+static void create_patches(struct frame *frame)
+{
+    add_terrain(frame, 32, 16);
 }
 
 const struct scene geometry_scenes[] = {
@@ -335,6 +345,8 @@ const struct scene geometry_scenes[] = {
      create_passthrough_emitting, "geometryShader"},
     {"terrain", SCENE_GEOMETRY, "terrain tessellated to 500,000 triangles", create_terrain,
      "tessellationShader"},
+    {"patches", SCENE_GEOMETRY, "the same terrain from 1,024 quad patches at level 16",
+     create_patches, "tessellationShader"},
     {"amplify", SCENE_EXTRA, "one draw that a geometry shader amplifies to 50 million triangles",
      create_amplify, "geometryShader"},
     {0},
