@@ -31,9 +31,6 @@ void quads_add_run(struct tile_rasterizer *rasterizer, uint32_t primitive, uint3
     rasterizer->quad_count += QUADS_PER_GROUP;
 }
 
-#define SWIZZLE(value, i, j, k, l) \
-    ((vint)SIMD_SHUFFLE_FOURS((vfloat)(value), (vfloat)(value), i, j, k, l))
-
 /* Where a shader orders its pixels, any two covered quads at one position count as overlapping. */
 static bool orders_pixels(const struct tile_rasterizer *rasterizer)
 {

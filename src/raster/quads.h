@@ -21,6 +21,10 @@ struct shape;
 /* Adds the quads of the current tile that `shape` covers. */
 void cover_shape(struct tile_rasterizer *rasterizer, uint32_t primitive, const struct shape *shape);
 
+/* Reorders the integers of each four lanes. */
+#define SWIZZLE(value, i, j, k, l) \
+    ((vint)SIMD_SHUFFLE_FOURS((vfloat)(value), (vfloat)(value), i, j, k, l))
+
 /* A stamp's quads take this many vectors. */
 #define STAMP_PARTS (STAMP_QUADS / SIMD_LANES)
 

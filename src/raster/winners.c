@@ -22,17 +22,28 @@ static ALWAYS_INLINE bool has_one_winner(const uint32_t block[BLOCK_TEXELS])
     return !simd_nonzero_bits(differences);
 }
 
-/* Adds a part for each primitive that has won a pixel of the quad. Returns the list's new end. */
-static ALWAYS_INLINE struct visible_part *
-split_quad(struct visible_part *end, const uint32_t pixels[QUAD_PIXELS], uint32_t position)
+/* For each lane, the pixels of its quad that have its winner. */
+static ALWAYS_INLINE vint pixels_alike(vint winners, vint pixel)
 {
-    for (uint32_t left = low_bits(QUAD_PIXELS); left;) {
-        uint32_t winner = pixels[__builtin_ctz(left)], coverage = 0;
-        for (uint32_t i = 0; i < QUAD_PIXELS; i++)
-            coverage |= (uint32_t)(pixels[i] == winner) << i;
-        *end = (struct visible_part){winner, (uint16_t)position, (uint8_t)coverage};
-        end += winner != 0;
-        left &= ~coverage;
+    vint one = simd_int(1);
+    return one << pixel | ((winners == SWIZZLE(winners, 1, 0, 3, 2)) & one << (pixel ^ 1)) |
+           ((winners == SWIZZLE(winners, 2, 3, 0, 1)) & one << (pixel ^ 2)) |
+           ((winners == SWIZZLE(winners, 3, 2, 1, 0)) & one << (pixel ^ 3));
+}
+
+/* Adds a part for each primitive that has won a pixel of a quad. Returns the list's new end. */
+static ALWAYS_INLINE struct visible_part *
+split_block(struct visible_part *end, const uint32_t block[BLOCK_TEXELS], uint32_t position)
+{
+    for (uint32_t first = 0; first < BLOCK_TEXELS; first += SIMD_LANES) {
+        vint pixel = simd_lane_indices() & (QUAD_PIXELS - 1),
+             quad = (simd_lane_indices() + (int32_t)first) >> 2;
+        vint positions = (int32_t)position + (quad & 1) * 2 + ((quad & 2) << POSITION_Y_SHIFT);
+        vint winners = simd_load(&block[first]), coverage = pixels_alike(winners, pixel);
+        uint32_t repeats = simd_nonzero_bits(coverage & ((simd_int(1) << pixel) - 1));
+        for_each_bit(lane, simd_nonzero_bits(winners) & ~repeats)
+            *end++ = (struct visible_part){block[first + lane], (uint16_t)positions[lane],
+                                           (uint8_t)coverage[lane]};
     }
     return end;
 }
@@ -44,9 +55,7 @@ static struct visible_part *find_parts_in_row(struct visible_part *end, const ui
     for (uint32_t x = 0; x < TILE_SIZE; x += BLOCK_SIZE, block += BLOCK_TEXELS) {
         uint32_t position = x | y << POSITION_Y_SHIFT;
         if (!has_one_winner(block)) {
-            for (size_t i = 0; i < QUADS_PER_GROUP; i++)
-                end = split_quad(end, &block[i * QUAD_PIXELS],
-                                 position + i % 2 * 2 + (i / 2 * 2 << POSITION_Y_SHIFT));
+            end = split_block(end, block, position);
             run = NULL;
         } else if (run && run->winner == block[0]) {
             run->block_count++;
