@@ -370,7 +370,7 @@ static struct lookup start_lookup(const struct image_code *code, const struct sa
 
 jit_value footprint_location_memory(const struct image_code *code, struct linear_lanes linear)
 {
-    if (code->b->effort == EFFORT_QUICK || !linear.any || code->view.blocked ||
+    if (code->b->effort == EFFORT_QUICK || !linear.any || code->view.blocked || is_paged(code) ||
         code->op.dim == IMAGE_3D)
         return NULL;
     return jit_stack_memory(code->b,

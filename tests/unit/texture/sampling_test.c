@@ -345,6 +345,95 @@ static void anisotropy_blurs_along_one_axis(void **state)
     image_destroy(&image);
 }
 
+/* The sRGB EOTF of the Khronos Data Format Specification, for a code that need not be whole. */
+static double srgb_to_linear(double code)
+{
+    double x = code / UINT8_MAX;
+    return x <= 0.04045 ? x / 12.92 : pow((x + 0.055) / 1.055, 2.4);
+}
+
+static VkClearColorValue paint_srgb_ramp(uint32_t level, uint32_t x, uint32_t y, uint32_t z)
+{
+    (void)level, (void)y, (void)z;
+    float linear = (float)srgb_to_linear(x);
+    return (VkClearColorValue){.float32 = {linear, linear, linear, (float)x / UINT8_MAX}};
+}
+
+static void check_srgb_ramp(enum cpu_isa isa, struct instruction *sample)
+{
+    for (uint32_t code = 0; code <= UINT8_MAX; code++) {
+        for (uint32_t lane = 0; lane < LANES; lane++) {
+            operand(sample, IMAGE_COORD)->floats[lane] = ((float)code + 0.5f) / (UINT8_MAX + 1);
+            operand(sample, IMAGE_COORD + 1)->floats[lane] = 0.5f;
+        }
+        run_on(isa, sample);
+        double step = srgb_to_linear(code + 0.5) - srgb_to_linear(code - 0.5);
+        double tolerance = code == 0 || code == UINT8_MAX ? 0 : 0.08 * step;
+        for (uint32_t c = 0; c < 3; c++)
+            assert_near(sample->results[c].floats[0], (float)srgb_to_linear(code), tolerance);
+        assert_near(sample->results[3].floats[0], (double)code / UINT8_MAX, 1e-7);
+    }
+}
+
+/* Tuned code for a blocked image has a way of its own for the centres of texels. */
+static void filters_decode_every_srgb_code_closely(void **state)
+{
+    (void)state;
+    struct sampler sampler;
+    sampler_init(&sampler, &trilinear);
+    for (uint32_t blocked = 0; blocked < 2; blocked++) {
+        struct test_image image;
+        image_create(&image,
+                     (struct image_shape){VK_FORMAT_R8G8B8A8_SRGB, .extent = {UINT8_MAX + 1, 1, 1},
+                                          .blocked = blocked});
+        image_paint(&image, paint_srgb_ramp);
+        struct instruction sample = {
+            .op = {IMAGE_SAMPLE, IMAGE_2D}, .texture = &image.texture, .sampler = &sampler};
+        for (enum cpu_isa isa = 0; isa <= cpu_best_isa(); isa++)
+            check_srgb_ramp(isa, &sample);
+        image_destroy(&image);
+    }
+}
+
+static VkClearColorValue paint_one_column(uint32_t level, uint32_t x, uint32_t y, uint32_t z)
+{
+    (void)y, (void)z;
+    return (VkClearColorValue){.float32 = {level == 0 && x == 32}};
+}
+
+/* A line one texel wide is seen from wherever the middle half of a footprint lies across it. */
+static void anisotropic_probes_pass_over_no_texel(void **state)
+{
+    (void)state;
+    struct test_image image;
+    image_create(&image,
+                 (struct image_shape){VK_FORMAT_R8_UNORM, .extent = {64, 64, 1}, .levels = 7});
+    image_paint(&image, paint_one_column);
+    VkSamplerCreateInfo info = trilinear;
+    info.anisotropyEnable = true;
+    info.maxAnisotropy = 16;
+    struct sampler sampler;
+    sampler_init(&sampler, &info);
+    struct instruction sample = {
+        .op = {IMAGE_SAMPLE, IMAGE_2D}, .texture = &image.texture, .sampler = &sampler};
+    for (uint32_t texels = 2; texels <= 16; texels++) {
+        float length = (float)texels / 64;
+        for (uint32_t lane = 0; lane < LANES; lane++) {
+            float along = (float)lane / (LANES - 1) - 0.5f;
+            operand(&sample, IMAGE_COORD)->floats[lane] = 32.5f / 64 + along * length / 2;
+            operand(&sample, IMAGE_COORD + 1)->floats[lane] = 0.5f;
+            operand(&sample, IMAGE_DDX)->floats[lane] = length;
+            operand(&sample, IMAGE_DDX + 1)->floats[lane] = 0;
+            operand(&sample, IMAGE_DDY)->floats[lane] = 0;
+            operand(&sample, IMAGE_DDY + 1)->floats[lane] = 1.0f / 64;
+        }
+        run(&sample);
+        for (uint32_t lane = 0; lane < LANES; lane++)
+            assert_near(sample.results[0].floats[lane] * (float)texels, 1, 0.75);
+    }
+    image_destroy(&image);
+}
+
 /* BT.601's 8-bit narrow-range red is Y' 81, Cb 90, Cr 240. */
 static void ycbcr_formats_convert_to_rgb(void **state)
 {
@@ -445,6 +534,8 @@ int run_sampling_tests(void)
         cmocka_unit_test(cubes_filter_across_edges_and_corners),
         cmocka_unit_test(gathers_go_round_the_footprint),
         cmocka_unit_test(anisotropy_blurs_along_one_axis),
+        cmocka_unit_test(anisotropic_probes_pass_over_no_texel),
+        cmocka_unit_test(filters_decode_every_srgb_code_closely),
         cmocka_unit_test(ycbcr_formats_convert_to_rgb),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
