@@ -43,14 +43,16 @@ extern const constructor __stop_llvm_constructors[] __attribute__((weak, visibil
 
 static void construct_private_llvm(void)
 {
+    size_t count = ((uintptr_t)__stop_llvm_constructors - (uintptr_t)__start_llvm_constructors) /
+                   sizeof(constructor);
     /* One that runs out of memory is not tried again: LLVM would find its options registered twice.
      */
-    static const constructor *next = __start_llvm_constructors;
+    static size_t started;
     /* The copy goes when the driver is unloaded, so what it has allocated must go too. */
-    if (next && next == __start_llvm_constructors)
+    if (count && !started)
         atexit(LLVMShutdown);
-    while (next != __stop_llvm_constructors)
-        (*next++)();
+    while (started < count)
+        __start_llvm_constructors[started++]();
 }
 
 static void start_llvm(void)

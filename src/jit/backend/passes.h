@@ -8,7 +8,7 @@ extern "C" {
 #endif
 
 /* The shader IR has been optimised already, and every pass here delays the first frame. */
-enum pass_list {
+enum pass_list {  /* NOLINT(performance-enum-size): C has to read this too. */
     PASSES_LEAST, /* leaves variables in memory */
     PASSES_QUICK,
     PASSES_FULL,

@@ -180,11 +180,12 @@ struct visit {
     struct sample_point point;
     struct level level;
     struct linear_lanes linear;
+    struct location_buffer locations;
 };
 
 static void locate_visit(const struct image_code *code, const struct visit *visit)
 {
-    locate_footprint(code, &visit->point, &visit->level, visit->linear);
+    locate_footprint(code, visit->locations, &visit->point, &visit->level, visit->linear);
 }
 
 /* `next` is the following turn's, or NULL. */
@@ -192,10 +193,12 @@ static void filter_slice(const struct image_code *code, const struct visit *visi
                          const struct visit *next, jit_value total[4])
 {
     bool in_bytes = filters_bytes(code);
-    struct footprint footprint = load_footprint(code, &visit->point, &visit->level, visit->linear,
-                                                in_bytes ? FOOTPRINT_HALVES : FOOTPRINT_TEXELS);
+    struct sample_point point = visit->point;
+    point.location = last_location(code->b, visit->locations);
     if (next)
         locate_visit(code, next);
+    struct footprint footprint = load_footprint(code, &point, &visit->level, visit->linear,
+                                                in_bytes ? FOOTPRINT_HALVES : FOOTPRINT_TEXELS);
     if (in_bytes && !visit->linear.any)
         weigh_one_texel(code, footprint.texels.words[0][0], total);
     else if (in_bytes)
@@ -336,11 +339,13 @@ static struct probe_line place_probes(const struct image_code *code,
     jit_value *members[7] = {&line.count};
 
     struct jit_if branch = jit_if(b, jit_any(b, jit_and(b, code->mask, is_line)));
-    jit_value spacing = jit_div(b, one, jit_add(b, line.count, one));
+    /* Each probe is in the middle of its share of the span. */
+    jit_value spacing = jit_div(b, one, line.count), back = jit_float(b, -0.5f);
+    jit_value start = jit_mad(b, spacing, back, back);
     for (uint32_t axis = 0; axis < axis_count; axis++) {
         jit_value span =
             jit_select(b, is_line, jit_spread_over_quads(b, levels->probe_span[axis]), zero);
-        line.first[axis] = jit_mad(b, span, jit_float(b, -0.5f), point->coords[axis]);
+        line.first[axis] = jit_mad(b, span, start, point->coords[axis]);
         line.step[axis] = jit_mul(b, span, spacing);
         members[1 + 2 * axis] = &line.first[axis];
         members[2 + 2 * axis] = &line.step[axis];
@@ -429,7 +434,7 @@ static void filter_all(const struct image_code *code, const struct sample_point 
 {
     struct visit visit = {*point, load_level(code, NULL), linear};
     if (levels->needed_levels || levels->probe_count)
-        visit.point.ready_offsets = footprint_location_memory(code, visit.linear);
+        visit.locations = location_buffer_create(code, visit.linear);
     if (levels->needed_levels)
         filter_levels(code, visit, levels, values);
     else if (levels->probe_count)

@@ -266,12 +266,14 @@ static jit_value lookahead(const struct image_code *code, const struct lookup *l
     const jit_value *downwards = lookup->point->gradients[1];
     if (!downwards[1])
         return NULL;
+    /* A step of anisotropic filtering is many texels long, and the next is not much like it. */
+    float pixels = code->sampler.anisotropic ? BLOCK_SIZE : LOOKAHEAD_PIXELS;
     struct level first = load_level(code, NULL);
     jit_value texels[2];
     for (uint32_t axis = 0; axis < 2; axis++) {
         jit_value step =
             jit_mul(b, jit_extract(b, downwards[axis], jit_int(b, 0)), first.size[axis]);
-        step = jit_float_to_int(b, jit_mul(b, step, jit_float(b, LOOKAHEAD_PIXELS)), b->i32);
+        step = jit_float_to_int(b, jit_mul(b, step, jit_float(b, pixels)), b->i32);
         texels[axis] = jit_sshr(b, step, lookup->level->index);
     }
     return jit_mad(b, as_offset(code, texels[1]), lookup->level->row_pitch,
@@ -320,7 +322,7 @@ static void load_lane_by_lane(const struct image_code *code, struct lookup looku
     *footprint = inside;
     struct square_place place = {lookup.axes[0].index[0], lookup.axes[1].index[0],
                                  slice_of(b, point->layer, point->face), lookahead(code, &lookup),
-                                 point->ready_offsets};
+                                 point->location};
     load_neighbours(code, lookup.level, place, &footprint->texels);
     finish_inside(code, point, form, footprint);
     merge_end_if(b, &merge, &branch);
@@ -359,33 +361,71 @@ static void load_linear(const struct image_code *code, struct lookup lookup,
         load_lane_by_lane(code, lookup, form, footprint);
 }
 
+/* One side of a location_buffer. */
+struct location {
+    uint64_t offsets[LANES]; /* first, so that the two share an address; 32 bits unless the image is
+                                large */
+    uint32_t indices[2][LANES], fractions[2][LANES];
+};
+
+#define AXIS_MEMBER(member, axis) \
+    (offsetof(struct location, member) + (axis) * sizeof(uint32_t[LANES]))
+
 static struct lookup start_lookup(const struct image_code *code, const struct sample_point *point,
                                   const struct level *level, struct linear_lanes linear)
 {
+    struct builder *b = code->b;
     struct lookup lookup = {point, level, MIN(image_axis_count(code->op.dim), 2)};
-    for (uint32_t i = 0; i < lookup.axis_count; i++)
-        lookup.axes[i] = split_coordinate(code, i, point->coords[i], level, linear);
+    jit_type lanes = jit_lanes_type(b->i32);
+    for (uint32_t i = 0; i < lookup.axis_count; i++) {
+        if (point->location) {
+            lookup.axes[i].index[0] = jit_load(b, lanes, point->location, AXIS_MEMBER(indices, i));
+            lookup.axes[i].fraction =
+                jit_load(b, lanes, point->location, AXIS_MEMBER(fractions, i));
+        } else {
+            lookup.axes[i] = split_coordinate(code, i, point->coords[i], level, linear);
+        }
+    }
     return lookup;
 }
 
-jit_value footprint_location_memory(const struct image_code *code, struct linear_lanes linear)
+struct location_buffer location_buffer_create(const struct image_code *code,
+                                              struct linear_lanes linear)
 {
-    if (code->b->effort == EFFORT_QUICK || !linear.any || code->view.blocked || is_paged(code) ||
+    struct builder *b = code->b;
+    if (b->effort == EFFORT_QUICK || !linear.any || code->view.blocked || is_paged(code) ||
         code->op.dim == IMAGE_3D)
-        return NULL;
-    return jit_stack_memory(code->b,
-                            LANES * (code->view.is_large ? sizeof(uint64_t) : sizeof(uint32_t)));
+        return (struct location_buffer){0};
+    return (struct location_buffer){jit_stack_memory(b, 2 * sizeof(struct location)),
+                                    jit_variable_from(b, jit_int64(b, 0))};
 }
 
-void locate_footprint(const struct image_code *code, const struct sample_point *point,
-                      const struct level *level, struct linear_lanes linear)
+jit_value last_location(struct builder *b, struct location_buffer buffer)
 {
-    if (!point->ready_offsets)
+    return buffer.memory ? jit_offset(b, buffer.memory, jit_read(b, buffer.side)) : NULL;
+}
+
+void locate_footprint(const struct image_code *code, struct location_buffer buffer,
+                      const struct sample_point *point, const struct level *level,
+                      struct linear_lanes linear)
+{
+    struct builder *b = code->b;
+    if (!buffer.memory)
         return;
+    jit_write(b, buffer.side,
+              jit_xor(b, jit_read(b, buffer.side), jit_int64(b, sizeof(struct location))));
+    jit_value location = last_location(b, buffer);
+
     struct lookup lookup = start_lookup(code, point, level, linear);
     struct square_place place = {lookup.axes[0].index[0], lookup.axes[1].index[0],
-                                 slice_of(code->b, point->layer, point->face)};
-    jit_store(code->b, offsets_in_level(code, level, place), point->ready_offsets, 0);
+                                 slice_of(b, point->layer, point->face)};
+    jit_store(b, offsets_in_level(code, level, place), location,
+              offsetof(struct location, offsets));
+    for (uint32_t i = 0; i < lookup.axis_count; i++) {
+        jit_store(b, jit_broadcast(b, lookup.axes[i].index[0]), location, AXIS_MEMBER(indices, i));
+        jit_store(b, jit_broadcast(b, lookup.axes[i].fraction), location,
+                  AXIS_MEMBER(fractions, i));
+    }
 }
 
 struct footprint load_footprint(const struct image_code *code, const struct sample_point *point,

@@ -12,7 +12,7 @@ struct sample_point {
     jit_value layer;           /* an integer, or NULL; a cube's first layer, or a 3D slice */
     jit_value face;            /* an integer, or NULL */
     jit_value is_border;       /* the whole slice is; may be NULL */
-    jit_value ready_offsets;   /* what locate_footprint has been given for this point, or NULL */
+    jit_value location;        /* where locate_footprint has left its work on this point, or NULL */
 };
 
 /* Cube maps: cube.c */
@@ -84,12 +84,21 @@ struct axis_texels find_axis_texels(const struct image_code *code, uint32_t axis
 jit_value is_at_texel_centres(const struct image_code *code, const struct sample_point *point);
 /*
  * A loop over footprints would wait in each turn for addresses, whose arithmetic the CPU does not
- * reach until the filtering of the turn before is nearly done. So it locates them a turn early.
- * The first function gives the memory for that, or NULL if nothing is to be gained.
+ * reach until the filtering of the turn before is nearly done. So it locates them a turn early,
+ * into the two sides of a buffer by turns.
  */
-jit_value footprint_location_memory(const struct image_code *code, struct linear_lanes linear);
-void locate_footprint(const struct image_code *code, const struct sample_point *point,
-                      const struct level *level, struct linear_lanes linear);
+struct location_buffer {
+    jit_value memory; /* NULL if nothing is to be gained; then the functions do nothing */
+    jit_value side;   /* a variable: the offset of the side that was written last */
+};
+
+struct location_buffer location_buffer_create(const struct image_code *code,
+                                              struct linear_lanes linear);
+void locate_footprint(const struct image_code *code, struct location_buffer buffer,
+                      const struct sample_point *point, const struct level *level,
+                      struct linear_lanes linear);
+/* The `location` of the point that was located last. It stays valid while one more is located. */
+jit_value last_location(struct builder *b, struct location_buffer buffer);
 
 /* The level is the same for all lanes. */
 struct footprint load_footprint(const struct image_code *code, const struct sample_point *point,

@@ -330,7 +330,7 @@ void load_apart(const struct image_code *code, const jit_value offsets[4],
     struct jit_loop loop =
         jit_for(b, jit_int(b, 0), jit_int(b, (int64_t)(square->count * record_bytes)),
                 jit_int(b, (int64_t)record_bytes));
-    jit_value record = jit_offset(b, records, loop.index), words[MAX_TEXEL_WORDS];
+    jit_value record = jit_offset(b, records, loop.index), words[MAX_TEXEL_WORDS] = {NULL};
     load_words(code, jit_load(b, LLVMTypeOf(offsets[0]), record, 0), words);
     for (uint32_t i = 0; i < word_count; i++)
         jit_store(b, words[i], record, i * vector_bytes);
