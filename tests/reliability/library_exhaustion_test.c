@@ -7,6 +7,7 @@
 #include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/auxv.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -32,7 +33,12 @@ __attribute__((visibility("default"))) void *malloc(size_t size)
     if (gives_up_in_llvm && dladdr(__builtin_return_address(0), &caller) &&
         caller.dli_fbase == llvm_base && atomic_exchange(&gives_up_in_llvm, false))
         report_fatal_error("Cannot select: a test", true);
-    return atomic_fetch_sub(&countdown, 1) == 1 ? NULL : __libc_malloc(size);
+    if (atomic_fetch_sub(&countdown, 1) != 1)
+        return __libc_malloc(size);
+    /* The C library's own loader ends the process if it cannot allocate a thread's variables. */
+    bool is_loader = dladdr(__builtin_return_address(0), &caller) &&
+                     (uintptr_t)caller.dli_fbase == getauxval(AT_BASE);
+    return is_loader ? __libc_malloc(size) : NULL;
 }
 
 /* Also makes the objects that LLVM makes on first use. */
