@@ -277,7 +277,7 @@ static const char terrain_evaluation[] = R"(
     layout(location = 0) in vec2 corners[];
     layout(location = 0) out vec3 normal;
     layout(location = 1) out float height;
-    float height_at(vec2 uv) { return 7 * textureLod(heights, uv, 0).r; }
+    float height_at(vec2 uv) { return 7 * (HEIGHT); }
     void main() {
         vec2 uv = mix(mix(corners[0], corners[1], gl_TessCoord.x),
                       mix(corners[2], corners[3], gl_TessCoord.x), gl_TessCoord.y);
@@ -297,7 +297,8 @@ static const char terrain_fragment[] = R"(
     })";
 
 /* A draw for each row of patches: lavapipe 22.3 loses part of a draw that has many more. */
-static void add_terrain(struct frame *frame, uint32_t patches_per_side, uint32_t level)
+static void add_terrain(struct frame *frame, uint32_t patches_per_side, uint32_t level,
+                        const char *height)
 {
     struct gpu *gpu = frame->gpu;
     uint32_t patches = frame_scale_side(frame, patches_per_side);
@@ -309,8 +310,8 @@ static void add_terrain(struct frame *frame, uint32_t patches_per_side, uint32_t
         .tessellation.patchControlPoints = 4,
         .raster.cullMode = VK_CULL_MODE_BACK_BIT,
         .depth_stencil = DEPTH_TEST(VK_COMPARE_OP_LESS),
-        .prelude = gpu_format(gpu, "#define PATCHES %u\n#define LEVEL %u\n%s", patches, level,
-                              scene_prelude),
+        .prelude = gpu_format(gpu, "#define PATCHES %u\n#define LEVEL %u\n#define HEIGHT %s\n%s",
+                              patches, level, height, scene_prelude),
         .vertex = terrain_vertex,
         .control = terrain_control,
         .evaluation = terrain_evaluation,
@@ -324,12 +325,12 @@ static void add_terrain(struct frame *frame, uint32_t patches_per_side, uint32_t
 
 static void create_terrain(struct frame *frame)
 {
-    add_terrain(frame, 25, 20);
+    add_terrain(frame, 25, 20, "textureLod(heights, uv, 0).r");
 }
 
 static void create_patches(struct frame *frame)
 {
-    add_terrain(frame, 32, 16);
+    add_terrain(frame, 32, 16, "0.45 + 0.15 * sin(17 * uv.x) * cos(13 * uv.y)");
 }
 
 const struct scene geometry_scenes[] = {
@@ -345,8 +346,8 @@ const struct scene geometry_scenes[] = {
      create_passthrough_emitting, "geometryShader"},
     {"terrain", SCENE_GEOMETRY, "terrain tessellated to 500,000 triangles", create_terrain,
      "tessellationShader"},
-    {"patches", SCENE_GEOMETRY, "the same terrain from 1,024 quad patches at level 16",
-     create_patches, "tessellationShader"},
+    {"patches", SCENE_GEOMETRY, "waves of 1,024 quad patches at level 16", create_patches,
+     "tessellationShader"},
     {"amplify", SCENE_EXTRA, "one draw that a geometry shader amplifies to 50 million triangles",
      create_amplify, "geometryShader"},
     {0},
