@@ -156,12 +156,15 @@ def buffer_features(row: Format) -> list[str]:
     if row.is_wide() and row.name not in ATOMIC_FORMATS:
         return []
     features = ["UNIFORM_TEXEL_BUFFER"] + ([] if row.is_wide() else ["VERTEX_BUFFER"])
+    if row.numeric in ("SFLOAT", "SNORM", "UNORM") and row.channels[1][0] and not row.is_wide():
+        features.append("ACCELERATION_STRUCTURE_VERTEX_BUFFER_BIT_KHR")
     features += ["STORAGE_TEXEL_BUFFER"] + WITHOUT_FORMAT if row.is_writable() else []
     return features + (["STORAGE_TEXEL_BUFFER_ATOMIC"] if row.name in ATOMIC_FORMATS else [])
 
 
 def flags(pattern: str, names: list[str]) -> str:
-    return " | ".join(pattern.format(name) for name in names) or "0"
+    return " | ".join(pattern.format(name).replace("_BIT_KHR_BIT", "_BIT_KHR")
+                      for name in names) or "0"
 
 
 def initializer(row: Format) -> str:

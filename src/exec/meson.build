@@ -2,6 +2,7 @@ exec_sources = []
 subdir('compute')
 subdir('query')
 subdir('queue')
+subdir('rays')
 subdir('render')
 subdir('transfer')
 

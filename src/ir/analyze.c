@@ -179,6 +179,8 @@ static void record_usage(struct ir_shader *shader, const struct ir_instr *instr)
         usage->streams |= 1u << instr->imm.index;
         break;
     case IR_STORE:
+        usage->writes_memory |= !(instr->imm.memory.flags & IR_MEMORY_PRIVATE);
+        break;
     case IR_ATOMIC:
     case IR_PRINT:
         usage->writes_memory = true;

@@ -193,6 +193,8 @@ static const char *check_operation(const struct checker *c, const struct ir_inst
         return check_memory(instr);
     case IR_IMAGE:
         return check_image(instr);
+    case IR_RAY_CALL:
+        return require(has_type(instr->operands[0], IR_I64), "a RAY_CALL has no address");
     case IR_LOAD_SYSTEM:
         return require(instr->imm.system.value < IR_SYSTEM_COUNT, "a system value is unknown");
     case IR_LOAD_INPUT:

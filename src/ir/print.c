@@ -45,6 +45,7 @@ static void print_immediate(enum ir_op op, union ir_immediate imm, FILE *stream)
     case IR_EMIT_VERTEX:
     case IR_END_PRIMITIVE:
     case IR_QUAD_SWIZZLE:
+    case IR_RAY_CALL:
         fprintf(stream, " [%u]", imm.index);
         break;
     case IR_BREAK:

@@ -69,10 +69,11 @@ void ir_move_before(struct ir_shader *shader, struct ir_instr *instr, struct ir_
 uint32_t ir_cost(const struct ir_instr *instr)
 {
     static const uint8_t expensive[IR_OP_COUNT] = {
-        [IR_UDIV] = 8,   [IR_SDIV] = 8,   [IR_UREM] = 8,    [IR_SREM] = 8,        [IR_FDIV] = 4,
-        [IR_SQRT] = 4,   [IR_EXP2] = 12,  [IR_LOG2] = 12,   [IR_SIN] = 16,        [IR_COS] = 16,
-        [IR_ATAN2] = 24, [IR_IMAGE] = 24, [IR_ATOMIC] = 16, [IR_SCAN] = 12,       [IR_BARRIER] = 64,
-        [IR_LOAD] = 2,   [IR_STORE] = 4,  [IR_IF] = 4,      [IR_INTERPOLATE] = 3,
+        [IR_UDIV] = 8,    [IR_SDIV] = 8,  [IR_UREM] = 8,        [IR_SREM] = 8,
+        [IR_FDIV] = 4,    [IR_SQRT] = 4,  [IR_EXP2] = 12,       [IR_LOG2] = 12,
+        [IR_SIN] = 16,    [IR_COS] = 16,  [IR_ATAN2] = 24,      [IR_IMAGE] = 24,
+        [IR_ATOMIC] = 16, [IR_SCAN] = 12, [IR_BARRIER] = 64,    [IR_LOAD] = 2,
+        [IR_STORE] = 4,   [IR_IF] = 4,    [IR_INTERPOLATE] = 3, [IR_RAY_CALL] = 64,
     };
     if (instr->op == IR_EXTRACT || instr->op == IR_BITCAST)
         return 0;

@@ -63,10 +63,10 @@ subdir('shader')
 subdir('stage')
 
 jit_lib = static_library(
-  'jit', jit_sources, dependencies: [llvm_headers, ir_dep, format_dep],
+  'jit', jit_sources, dependencies: [llvm_headers, ir_dep, rays_dep],
   gnu_symbol_visibility: 'hidden',
 )
 # Whatever links this adds shared_llvm or driver_llvm.
-jit_dep = declare_dependency(link_with: jit_lib, dependencies: [ir_dep, format_dep])
+jit_dep = declare_dependency(link_with: jit_lib, dependencies: [ir_dep, rays_dep])
 # For unit tests of the JIT's own parts.
 jit_private_dep = declare_dependency(dependencies: [jit_dep, llvm_headers, shared_llvm])

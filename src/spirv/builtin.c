@@ -1,6 +1,7 @@
 /* Built-in variables: those that pass between stages in slots, and those that the system gives. */
 #include "spirv/emit.h"
 #include "spirv/pointer.h"
+#include "spirv/rays.h"
 
 #define VERTEX (1U << STAGE_VERTEX)
 #define CONTROL (1U << STAGE_TESS_CONTROL)
@@ -212,6 +213,8 @@ static struct ir_instr *load_derived_builtin(struct translator *t, const struct 
 struct ir_instr *spv_load_builtin(struct translator *t, const struct io_cell *cell)
 {
     struct ir_instr *value = load_derived_builtin(t, cell);
+    if (!value)
+        value = spv_load_ray_builtin(t, cell);
     for (size_t i = 0; !value && i < ARRAY_LENGTH(system_builtins); i++) {
         if (system_builtins[i].builtin == cell->builtin &&
             cell->component < system_builtins[i].components &&

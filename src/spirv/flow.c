@@ -3,6 +3,7 @@
 #include "spirv/emit.h"
 #include "spirv/graph.h"
 #include "spirv/pointer.h"
+#include "spirv/rays.h"
 
 #define MAX_NESTED_JOINS 32
 
@@ -139,6 +140,13 @@ static void end_invocation(struct translator *t)
     ir_break(&t->b, outermost->exit);
 }
 
+void spv_end_invocation_if(struct translator *t, struct ir_instr *condition)
+{
+    enter(t, ir_open_if(&t->b, condition));
+    end_invocation(t);
+    leave(t);
+}
+
 static struct block *emit_terminator(struct translator *t, const struct block *block)
 {
     spv_read(t, block->terminator_position);
@@ -167,6 +175,11 @@ static struct block *emit_terminator(struct translator *t, const struct block *b
         return NULL;
     case SpvOpEmitMeshTasksEXT:
         spv_launch_mesh_workgroups(t);
+        end_invocation(t);
+        return NULL;
+    case SpvOpIgnoreIntersectionKHR:
+    case SpvOpTerminateRayKHR:
+        spv_give_verdict(t);
         end_invocation(t);
         return NULL;
     case SpvOpReturnValue:
@@ -199,7 +212,7 @@ static void pass_arguments(struct translator *t, const struct function *function
 static struct value inline_function(struct translator *t, uint32_t function_id)
 {
     struct instruction site = t->now;
-    uint32_t line_position = t->line_position;
+    uint32_t line_position = t->line_position, live_ray_queries = t->live_ray_queries;
     const struct definition *definition = spv_id_of_kind(t, function_id, DEFINED_FUNCTION);
     struct function *function = definition->function;
     REQUIRE(t, !function->is_running, "recursion is not allowed");
@@ -220,6 +233,7 @@ static struct value inline_function(struct translator *t, uint32_t function_id)
 
     t->now = site;
     t->line_position = line_position;
+    t->live_ray_queries = live_ray_queries;
     return spv_load_cells(t, call.result, int32(t, 0), call.result_type);
 }
 

@@ -5,6 +5,7 @@ static bool is_terminator(SpvOp opcode)
 {
     /* OpBranch, OpBranchConditional, OpSwitch, OpKill, OpReturn, OpReturnValue, OpUnreachable */
     return (opcode >= SpvOpBranch && opcode <= SpvOpUnreachable) ||
+           opcode == SpvOpIgnoreIntersectionKHR || opcode == SpvOpTerminateRayKHR ||
            opcode == SpvOpEmitMeshTasksEXT || opcode == SpvOpTerminateInvocation;
 }
 

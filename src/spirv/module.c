@@ -53,6 +53,13 @@ static const SpvCapability supported_capabilities[] = {
     SpvCapabilityFragmentShaderSampleInterlockEXT,
     SpvCapabilityFragmentShaderPixelInterlockEXT,
 
+    SpvCapabilityRayQueryKHR,
+    SpvCapabilityRayTracingKHR,
+    SpvCapabilityRayTraversalPrimitiveCullingKHR,
+    SpvCapabilityRayCullMaskKHR,
+    SpvCapabilityRayQueryPositionFetchKHR,
+    SpvCapabilityRayTracingPositionFetchKHR,
+
     SpvCapabilityImageGatherExtended,
     SpvCapabilityImageCubeArray,
     SpvCapabilityImage1D,

@@ -277,8 +277,16 @@ struct value spv_load(struct translator *t, const struct value *pointer, enum ir
     else if (to->place == PLACE_DESCRIPTORS)
         spv_load_descriptors(t, pointer, &result);
     else
-        spv_fail(t, "a texel pointer is only for atomics");
+        spv_fail(t, to->place == PLACE_TEXEL ? "a texel pointer is only for atomics"
+                                             : "a ray query cannot be loaded");
     return result;
+}
+
+static void store_to_variable(struct translator *t, struct variable *variable,
+                              struct ir_instr *first_cell, const struct value *value)
+{
+    variable->is_stored_to = true;
+    spv_store_cells(t, variable->cells, first_cell, value);
 }
 
 void spv_store(struct translator *t, const struct value *pointer, const struct value *value,
@@ -291,7 +299,7 @@ void spv_store(struct translator *t, const struct value *pointer, const struct v
         spv_mark_output_written(t, to);
 
     if (to->place == PLACE_CELLS)
-        spv_store_cells(t, to->variable->cells, pointer->cells[POINTER_OFFSET], value);
+        store_to_variable(t, to->variable, pointer->cells[POINTER_OFFSET], value);
     else if (to->place == PLACE_MEMORY && !(to->memory_flags & IR_MEMORY_CONSTANT))
         spv_access_memory(t, IR_STORE, pointer, value, flags);
     else if (to->place == PLACE_IO && is_output)

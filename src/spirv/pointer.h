@@ -10,6 +10,7 @@ enum place {
     PLACE_MEMORY,      /* bytes from the base */
     PLACE_DESCRIPTORS, /* images, samplers, or an array of buffers; descriptors of the binding */
     PLACE_TEXEL,
+    PLACE_RAY_QUERIES, /* the offset counts the shader's queries */
 };
 
 /* What happens to an access outside a variable in memory. */
@@ -64,6 +65,7 @@ struct variable {
 
     struct ir_variable *cells;
     struct definition *constant;
+    bool is_stored_to;
     const struct binding_layout *binding;
     bool has_shared_offset;
     uint32_t shared_offset_bytes;

@@ -3,6 +3,7 @@
 
 #include "scoria/ir/passes.h"
 #include "spirv/bounds.h"
+#include "spirv/rays.h"
 
 bool spv_fast_math_is_exact(uint32_t flags)
 {
@@ -42,7 +43,7 @@ void spv_translate_operation(struct translator *t)
         spv_translate_pointer,  spv_translate_arithmetic, spv_translate_composite,
         spv_translate_extended, spv_translate_conversion, spv_translate_matrix,
         spv_translate_image,    spv_translate_atomic,     spv_translate_subgroup,
-        spv_translate_io,
+        spv_translate_io,       spv_translate_ray_query,  spv_translate_ray_stage,
     };
     /* How multiplies and adds fuse depends on the code around them, which Invariant forbids. */
     t->b.exact = t->has_invariant_output || spv_is_exact(t);
@@ -64,6 +65,7 @@ static void translate_module(struct translator *t)
     t->shader->modes.has_sparse_buffers = t->source->has_sparse_buffers;
     spv_translate_entry_point(t);
     spv_finish_outputs(t);
+    spv_return_payload(t);
     spv_finish_constant_data(t);
 }
 

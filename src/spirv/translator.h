@@ -119,6 +119,7 @@ struct translator {
 
     struct call *call; /* the innermost function being inlined */
     uint32_t nesting;
+    uint32_t live_ray_queries; /* the global ones, and those of the calls that are open */
 
     uint32_t printf_set_id; /* 0 unless the shader is to print */
 
@@ -211,6 +212,7 @@ void spv_translate_entry_point(struct translator *t);
 /* Lanes run what is built between these two only if `condition` holds. */
 void spv_begin_if(struct translator *t, struct ir_instr *condition);
 void spv_end_if(struct translator *t);
+void spv_end_invocation_if(struct translator *t, struct ir_instr *condition);
 
 /* translate.c */
 /* Runs `work` and frees the arena. If it fails, `failure` says where and why, and is not jumped to.
@@ -241,6 +243,8 @@ bool spv_translate_image(struct translator *t);
 bool spv_translate_io(struct translator *t);
 bool spv_translate_matrix(struct translator *t);
 bool spv_translate_pointer(struct translator *t);
+bool spv_translate_ray_query(struct translator *t);
+bool spv_translate_ray_stage(struct translator *t);
 bool spv_translate_subgroup(struct translator *t);
 
 /* glsl_scalar.c: false if the instruction does not work on each component by itself. */

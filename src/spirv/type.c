@@ -310,6 +310,12 @@ bool spv_declare_type(struct translator *t)
     case SpvOpTypeSampler:
         new_type(t, t->now.result_id, TYPE_SAMPLER, 1);
         return true;
+    case SpvOpTypeAccelerationStructureKHR:
+        new_type(t, t->now.result_id, TYPE_RAY_TREE, 1);
+        return true;
+    case SpvOpTypeRayQueryKHR:
+        new_type(t, t->now.result_id, TYPE_RAY_QUERY, 1);
+        return true;
     case SpvOpTypeSampledImage:
         declare_sampled_image(t);
         return true;

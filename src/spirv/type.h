@@ -20,6 +20,8 @@ enum type_kind {
     TYPE_IMAGE,         /* one cell: the address of a struct texture */
     TYPE_SAMPLER,       /* one cell: the address of a struct sampler */
     TYPE_SAMPLED_IMAGE, /* two cells: both of those */
+    TYPE_RAY_TREE,      /* one cell: the address of an acceleration structure */
+    TYPE_RAY_QUERY,     /* one cell, which only counts: see PLACE_RAY_QUERIES */
     TYPE_FUNCTION,
 };
 

@@ -3,6 +3,7 @@
 
 #include "spirv/emit.h"
 #include "spirv/pointer.h"
+#include "spirv/rays.h"
 
 static void note_unknown_write(struct translator *t, uint32_t pointer_id)
 {
@@ -99,8 +100,23 @@ static struct definition *lifelong_constant(struct translator *t, const struct v
     return constant;
 }
 
+static bool holds_ray_queries(const struct variable *variable)
+{
+    return innermost_type(variable->pointer_type->element)->kind == TYPE_RAY_QUERY;
+}
+
+static struct value create_ray_queries(struct translator *t, struct variable *variable)
+{
+    struct value pointer = point_to(t, variable, PLACE_RAY_QUERIES);
+    pointer.cells[POINTER_OFFSET] =
+        int32(t, spv_reserve_ray_queries(t, pointer.pointer->pointee->cell_count));
+    return pointer;
+}
+
 static struct value create_in_cells(struct translator *t, struct variable *variable)
 {
+    if (holds_ray_queries(variable))
+        return create_ray_queries(t, variable);
     variable->constant = lifelong_constant(t, variable);
     if (variable->constant)
         return point_to(t, variable, PLACE_CONSTANT);
@@ -188,6 +204,13 @@ static struct value push_constant_address(struct translator *t, struct variable 
     return pointer;
 }
 
+static struct value shader_record_address(struct translator *t, struct variable *variable)
+{
+    struct value pointer = point_to_memory(t, variable, BOUNDS_TRUSTED, IR_MEMORY_CONSTANT);
+    pointer.cells[POINTER_BASE] = spv_shader_record(t);
+    return pointer;
+}
+
 static bool is_dynamic(VkDescriptorType type)
 {
     return type == VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC ||
@@ -203,11 +226,14 @@ static bool is_uniform_block(VkDescriptorType type)
 
 static bool descriptor_fits(VkDescriptorType descriptor, enum type_kind kind)
 {
-    if (descriptor == VK_DESCRIPTOR_TYPE_MUTABLE_EXT && kind == TYPE_STRUCT)
+    if (descriptor == VK_DESCRIPTOR_TYPE_MUTABLE_EXT &&
+        (kind == TYPE_STRUCT || kind == TYPE_RAY_TREE))
         return true;
     if (is_uniform_block(descriptor) || is_dynamic(descriptor) ||
         descriptor == VK_DESCRIPTOR_TYPE_STORAGE_BUFFER)
         return kind == TYPE_STRUCT;
+    if (descriptor == VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR)
+        return kind == TYPE_RAY_TREE;
     return kind == TYPE_IMAGE || kind == TYPE_SAMPLER || kind == TYPE_SAMPLED_IMAGE;
 }
 
@@ -313,6 +339,8 @@ void spv_load_descriptors(struct translator *t, const struct value *pointer, str
         bool is_sampler = opaque->kind == TYPE_SAMPLER || i % opaque->cell_count == 1;
         uint32_t field = is_sampler ? offsetof(struct image_descriptor, sampler)
                                     : offsetof(struct image_descriptor, texture);
+        if (opaque->kind == TYPE_RAY_TREE)
+            field = offsetof(struct buffer_descriptor, address);
         struct ir_instr *index =
             add_offset(t, pointer->cells[POINTER_OFFSET], i / opaque->cell_count);
         result->cells[i] = load_descriptor_field(t, pointer, index, IR_I64, field);
@@ -341,7 +369,11 @@ static struct value build_address(struct translator *t, struct variable *variabl
     SpvStorageClass storage = variable->pointer_type->storage;
     switch (storage) {
     case SpvStorageClassPrivate:
+    case SpvStorageClassRayPayloadKHR:
+    case SpvStorageClassCallableDataKHR:
         return create_in_cells(t, variable);
+    case SpvStorageClassShaderRecordBufferKHR:
+        return shader_record_address(t, variable);
     case SpvStorageClassWorkgroup:
         return shared_address(t, variable);
     case SpvStorageClassTaskPayloadWorkgroupEXT:
@@ -354,6 +386,9 @@ static struct value build_address(struct translator *t, struct variable *variabl
         return resource_address(t, variable);
     case SpvStorageClassInput:
     case SpvStorageClassOutput:
+    case SpvStorageClassIncomingRayPayloadKHR:
+    case SpvStorageClassIncomingCallableDataKHR:
+    case SpvStorageClassHitAttributeKHR:
         spv_fail(t, "%%%u is not in the entry point's interface", variable->id);
     default:
         spv_fail(t, "storage class %s is not supported", spv_storage_name(storage));
@@ -416,9 +451,7 @@ void spv_declare_local(struct translator *t)
 static void start_interface_variable(struct translator *t, struct variable *variable)
 {
     spv_lay_out_interface(t, variable);
-    if (variable->pointer_type->storage == SpvStorageClassInput) {
-        variable->address = point_to(t, variable, PLACE_IO);
-    } else if (t->shader->stage == STAGE_MESH) {
+    if (variable->pointer_type->storage == SpvStorageClassInput || t->shader->stage == STAGE_MESH) {
         variable->address = point_to(t, variable, PLACE_IO);
     } else if (t->shader->stage == STAGE_TESS_CONTROL) {
         variable->address = point_to(t, variable, PLACE_IO);
@@ -439,10 +472,15 @@ void spv_start_globals(struct translator *t)
         SpvStorageClass storage = variable->pointer_type->storage;
         if (!variable->io && (storage == SpvStorageClassInput || storage == SpvStorageClassOutput))
             start_interface_variable(t, variable);
+        if (!variable->address.type && spv_is_handed_to_ray_shader(storage)) {
+            variable->address = create_in_cells(t, variable);
+            spv_receive_ray_variable(t, variable);
+        }
     }
     spv_record_outputs(t);
     for (struct variable *variable = t->globals; variable; variable = variable->next_global) {
-        if (variable->initializer_id && variable->pointer_type->storage == SpvStorageClassPrivate)
+        if (variable->pointer_type->storage == SpvStorageClassPrivate &&
+            (variable->initializer_id || holds_ray_queries(variable)))
             spv_global_address(t, variable);
     }
 }

@@ -46,6 +46,8 @@ api_tests = {
   'maintenance': [1, 3],
   'print': [2],
   'profile': [2],
+  'ray_pipeline': [1, 2],
+  'ray_query': [1, 2],
   'shader_extension': [1, 2],
   'shared_sync': [2],
   'queues': [3],
@@ -56,7 +58,7 @@ api_tests = {
 
 # These also run on each instruction set below the machine's own: the first ones with quick code,
 # the others with tuned code.
-quick_on_each_isa = ['clipping', 'discard', 'shader_extension', 'subgroup', 'texture']
+quick_on_each_isa = ['clipping', 'discard', 'ray_pipeline', 'shader_extension', 'subgroup', 'texture']
 tuned_on_each_isa = ['hidden_surface', 'passthrough', 'raster', 'shader_math', 'fragment']
 lesser_isas = host_machine.cpu_family() == 'x86_64' ? ['sse2', 'sse4', 'avx2'] : []
 

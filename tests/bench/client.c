@@ -36,9 +36,9 @@ struct options {
 /* Null past the last. */
 static const struct scene *nth_scene(uint32_t index)
 {
-    static const struct scene *const lists[] = {pixel_scenes,   mesh_scenes,     geometry_scenes,
-                                                meadow_scenes,  material_scenes, pass_scenes,
-                                                meshlet_scenes, compute_scenes,  binding_scenes};
+    static const struct scene *const lists[] = {
+        pixel_scenes, mesh_scenes,    geometry_scenes, meadow_scenes,  material_scenes,
+        pass_scenes,  meshlet_scenes, compute_scenes,  binding_scenes, ray_scenes};
     for (size_t i = 0; i < ARRAY_LENGTH(lists); i++) {
         for (const struct scene *scene = lists[i]; scene->name; scene++) {
             if (index-- == 0)
@@ -60,7 +60,8 @@ static const struct scene *find_scene(const char *name)
 
 static void list_scenes(void)
 {
-    static const char *const kinds[] = {"geometry", "graphics", "game", "mesh", "compute", "extra"};
+    static const char *const kinds[] = {"geometry", "graphics", "game", "mesh",
+                                        "compute",  "rays",     "extra"};
     const struct scene *scene;
     for (uint32_t i = 0; (scene = nth_scene(i)); i++)
         printf("{\"name\": \"%s\", \"kind\": \"%s\", \"description\": \"%s\", "

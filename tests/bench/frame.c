@@ -40,7 +40,7 @@ uint32_t frame_scale_side(const struct frame *frame, uint32_t cells)
     return MAX(lround(cells * sqrt(frame->scale)), 3);
 }
 
-static struct pass *add_pass(struct frame *frame)
+struct pass *frame_next_pass(struct frame *frame)
 {
     if (frame->pass_count == MAX_PASSES)
         gpu_fail("a frame has at most %d passes", MAX_PASSES);
@@ -50,7 +50,7 @@ static struct pass *add_pass(struct frame *frame)
 struct draw *frame_add_pass(struct frame *frame, const struct target *target, uint32_t draw_count)
 {
     struct draw *draws = gpu_alloc(frame->gpu, draw_count * sizeof(*draws));
-    *add_pass(frame) = (struct pass){target, draws, draw_count};
+    *frame_next_pass(frame) = (struct pass){target, draws, draw_count};
     frame->picture = target->resolved[0];
     return draws;
 }
@@ -58,7 +58,7 @@ struct draw *frame_add_pass(struct frame *frame, const struct target *target, ui
 void frame_add_recorded_pass(struct frame *frame, const struct target *target, record_draws *record,
                              const void *data)
 {
-    *add_pass(frame) = (struct pass){target, .record = record, .data = data};
+    *frame_next_pass(frame) = (struct pass){target, .record = record, .data = data};
     frame->picture = target->resolved[0];
 }
 
@@ -72,8 +72,8 @@ void frame_add_draw(struct frame *frame, struct graphics_info info, struct draw 
 void frame_add_dispatch(struct frame *frame, const struct compute_info *info, uint32_t groups_x,
                         uint32_t groups_y)
 {
-    *add_pass(frame) = (struct pass){.kernel = compute_pipeline_create(frame->gpu, info),
-                                     .groups = {groups_x, groups_y}};
+    *frame_next_pass(frame) = (struct pass){.kernel = compute_pipeline_create(frame->gpu, info),
+                                            .groups = {groups_x, groups_y}};
 }
 
 static void record_draw(struct gpu *gpu, const struct draw *draw, const struct draw *before)
@@ -101,6 +101,14 @@ static void record_draw(struct gpu *gpu, const struct draw *draw, const struct d
 
 static void record_pass(struct gpu *gpu, const struct pass *pass)
 {
+    if (pass->structure) {
+        structure_build(gpu, pass->structure);
+        return;
+    }
+    if (pass->tracer) {
+        trace_rays(gpu, pass->tracer, pass->groups[0], pass->groups[1], 1);
+        return;
+    }
     if (!pass->target) {
         vkCmdDispatch(pipeline_bind(gpu, pass->kernel), pass->groups[0], pass->groups[1], 1);
         gpu_barrier(gpu);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "mesh.h"
+#include "support/rays.h"
 
 #define SCREEN_WIDTH 1920
 #define SCREEN_HEIGHT 1080
@@ -39,8 +40,10 @@ struct pass {
     uint32_t draw_count;
     const struct pipeline *kernel;
     uint32_t groups[2];
-    record_draws *record; /* instead of `draws` */
-    const void *data;     /* for `record` */
+    record_draws *record;              /* instead of `draws` */
+    const void *data;                  /* for `record` */
+    const struct ray_pipeline *tracer; /* in place of the kernel; its groups are single rays */
+    const struct structure *structure; /* to build, in place of either */
 };
 
 struct frame {
@@ -57,6 +60,7 @@ enum scene_kind {
     SCENE_GAME,
     SCENE_MESH,
     SCENE_COMPUTE,
+    SCENE_RAYS,
     SCENE_EXTRA
 };
 
@@ -71,7 +75,8 @@ struct scene {
 
 /* Each list ends with an entry that has no name. */
 extern const struct scene pixel_scenes[], mesh_scenes[], geometry_scenes[], meadow_scenes[],
-    material_scenes[], pass_scenes[], compute_scenes[], meshlet_scenes[], binding_scenes[];
+    material_scenes[], pass_scenes[], compute_scenes[], meshlet_scenes[], binding_scenes[],
+    ray_scenes[];
 
 /* By default the size of the screen, R8G8B8A8 and D32, and cleared to the background. */
 struct target_info screen_info(void);
@@ -89,6 +94,9 @@ void frame_add_recorded_pass(struct frame *frame, const struct target *target, r
 void frame_add_draw(struct frame *frame, struct graphics_info info, struct draw draw);
 void frame_add_dispatch(struct frame *frame, const struct compute_info *info, uint32_t groups_x,
                         uint32_t groups_y);
+
+/* Returns an empty pass, to be filled in. */
+struct pass *frame_next_pass(struct frame *frame);
 
 /* Records the frame, submits it and waits for it. */
 void frame_run(const struct frame *frame);

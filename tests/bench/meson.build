@@ -4,7 +4,7 @@ bench_client = executable(
     'binding_scenes.c', 'meshlet_scenes.c',
     'client.c', 'compare.c', 'compute_scenes.c', 'frame.c', 'geometry_scenes.c',
     'material_scenes.c', 'matrix.c', 'meadow_scene.c', 'mesh.c', 'mesh_scenes.c', 'pass_scenes.c',
-    'pixel_scenes.c', 'textures.c', 'yard.c',
+    'knots.c', 'pixel_scenes.c', 'ray_scenes.c', 'textures.c', 'yard.c',
   ),
   dependencies: support_dep,
 )
@@ -18,6 +18,19 @@ foreach stage : ['vert', 'frag']
   )
 endforeach
 executable('tiny_client', 'tiny_client.c', tiny_shaders, dependencies: [vulkan_headers, loader_dep])
+
+# Embree 3 or 4 as a peer for the scenes `knots` and `tree`. Nothing else uses it.
+foreach version : ['4', '3']
+  embree = cc.find_library('embree' + version, has_headers: f'embree@version@/rtcore.h', required: false)
+  if embree.found()
+    executable(
+      'embree_peer',
+      files('embree_peer.c', 'knots.c', 'matrix.c', 'mesh.c'),
+      dependencies: [support_dep, embree, dependency('threads')],
+    )
+    break
+  endif
+endforeach
 
 test(
   'same bits',

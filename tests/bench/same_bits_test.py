@@ -17,7 +17,7 @@ CLIENT = sys.argv.pop(1)
 SCENES = [json.loads(line)
           for line in subprocess.check_output([CLIENT, "--list"], text=True).splitlines()]
 HUGE_SCENES = {"amplify", "mesh_flood"}
-GAME_SCENES = {scene["name"] for scene in SCENES if scene["kind"] == "game"}
+GAME_SCENES = {scene["name"] for scene in SCENES if scene["kind"] in ("game", "rays")}
 
 
 def picture_hash(scene: str, *options: str, **settings: str) -> str:

@@ -115,6 +115,12 @@ static void write_descriptors(struct gpu *gpu, VkDescriptorSet set, const struct
         write.pBufferInfo = &bindings[i].buffer;
         write.pImageInfo = &bindings[i].image;
         write.pTexelBufferView = &bindings[i].texels;
+        const VkWriteDescriptorSetAccelerationStructureKHR structure = {
+            VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET_ACCELERATION_STRUCTURE_KHR, NULL, 1,
+            &bindings[i].structure};
+        write.pNext = write.descriptorType == VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR
+                          ? &structure
+                          : NULL;
         vkUpdateDescriptorSets(gpu->device, 1, &write, 0, NULL);
     }
 }

@@ -12,6 +12,7 @@ struct binding {
     VkDescriptorBufferInfo buffer;
     VkDescriptorImageInfo image;
     VkBufferView texels;
+    VkAccelerationStructureKHR structure;
     bool is_next_element; /* of the binding before, which becomes an array */
     bool has_immutable_sampler;
 };

@@ -44,7 +44,7 @@ static VkBufferUsageFlags every_usage(const struct gpu *gpu)
         usage |= VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT;
     if (gpu->has_descriptor_buffers)
         usage |= VK_BUFFER_USAGE_RESOURCE_DESCRIPTOR_BUFFER_BIT_EXT;
-    return usage;
+    return usage | gpu->ray_usage;
 }
 
 struct buffer *buffer_reserve(struct gpu *gpu, size_t bytes)

@@ -134,6 +134,11 @@ struct gpu *gpu_create(const char *needs, char missing[VK_MAX_EXTENSION_NAME_SIZ
         gpu->has_feedback |= strcmp(name, "transformFeedback") == 0;
         gpu->has_conditions |= strcmp(name, "conditionalRendering") == 0;
         gpu->has_descriptor_buffers |= strcmp(name, "descriptorBuffer") == 0;
+        if (strcmp(name, "accelerationStructure") == 0)
+            gpu->ray_usage |= VK_BUFFER_USAGE_ACCELERATION_STRUCTURE_STORAGE_BIT_KHR |
+                              VK_BUFFER_USAGE_ACCELERATION_STRUCTURE_BUILD_INPUT_READ_ONLY_BIT_KHR;
+        if (strcmp(name, "rayTracingPipeline") == 0)
+            gpu->ray_usage |= VK_BUFFER_USAGE_SHADER_BINDING_TABLE_BIT_KHR;
         if (strcmp(name, "allQueues") == 0) {
             gpu->has_all_queues = true;
         } else if (*name && !needs_add(gpu, &wanted, name)) {

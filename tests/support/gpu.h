@@ -21,7 +21,8 @@ struct gpu {
     VkDeviceSize allocated_bytes; /* device memory of the buffers and images */
     double compile_ms;            /* spent creating shader modules and pipelines */
     bool has_addresses, has_feedback, has_conditions, has_descriptor_buffers, has_all_queues;
-    bool is_shared; /* the device is another gpu's */
+    VkBufferUsageFlags ray_usage; /* what buffers need for the ray features that are on */
+    bool is_shared;               /* the device is another gpu's */
 
     VkCommandBuffer commands;
     bool recording;

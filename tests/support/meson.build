@@ -10,7 +10,7 @@ support_lib = shared_library(
   'support',
   files(
     'bindings.c', 'buffer.c', 'gpu.c', 'image.c', 'instance.c', 'libraries.c', 'needs.c',
-    'pipeline.c', 'pixels.c', 'shader.c', 'shader_objects.c', 'target.c',
+    'pipeline.c', 'pixels.c', 'rays.c', 'shader.c', 'shader_objects.c', 'target.c',
   ),
   feature_table,
   c_args: ['-fvisibility=default'] + validation_layer_args,

@@ -9,8 +9,8 @@ static const char covering_triangle[] = R"(
     void main() { gl_Position = vec4(gl_VertexIndex % 2 * 4 - 1, gl_VertexIndex / 2 * 4 - 1, 0, 1); }
 )";
 
-static struct pipeline *create_with_layout(struct gpu *gpu, VkPipelineBindPoint bind_point,
-                                           const struct binding bindings[MAX_BINDINGS])
+struct pipeline *pipeline_with_layout(struct gpu *gpu, VkPipelineBindPoint bind_point,
+                                      const struct binding bindings[MAX_BINDINGS])
 {
     struct pipeline *pipeline = gpu_alloc(gpu, sizeof(*pipeline));
     pipeline->bind_point = bind_point;
@@ -139,7 +139,7 @@ struct pipeline *graphics_pipeline_create(struct gpu *gpu, const struct graphics
     struct graphics_info full = *info;
     fill_defaults(&full);
     struct pipeline *pipeline =
-        create_with_layout(gpu, VK_PIPELINE_BIND_POINT_GRAPHICS, full.bindings);
+        pipeline_with_layout(gpu, VK_PIPELINE_BIND_POINT_GRAPHICS, full.bindings);
 
     VkPipelineShaderStageCreateInfo stages[GRAPHICS_STAGE_COUNT];
     VkPipelineRenderingCreateInfo rendering = rendering_state(full.target);
@@ -177,7 +177,7 @@ struct pipeline *graphics_pipeline_create(struct gpu *gpu, const struct graphics
 struct pipeline *compute_pipeline_create(struct gpu *gpu, const struct compute_info *info)
 {
     struct pipeline *pipeline =
-        create_with_layout(gpu, VK_PIPELINE_BIND_POINT_COMPUTE, info->bindings);
+        pipeline_with_layout(gpu, VK_PIPELINE_BIND_POINT_COMPUTE, info->bindings);
     VkComputePipelineCreateInfo create = {
         .sType = VK_STRUCTURE_TYPE_COMPUTE_PIPELINE_CREATE_INFO,
         .stage = shader_stage_create(gpu, VK_SHADER_STAGE_COMPUTE_BIT, info->prelude, info->shader),

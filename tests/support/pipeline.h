@@ -66,6 +66,9 @@ struct compute_info {
     bool may_fail;
 };
 
+/* All but the handle. */
+struct pipeline *pipeline_with_layout(struct gpu *gpu, VkPipelineBindPoint bind_point,
+                                      const struct binding bindings[MAX_BINDINGS]);
 struct pipeline *graphics_pipeline_create(struct gpu *gpu, const struct graphics_info *info);
 struct pipeline *compute_pipeline_create(struct gpu *gpu, const struct compute_info *info);
 

@@ -56,6 +56,11 @@ static glslang_stage_t glslang_stage_of(VkShaderStageFlagBits stage)
         return GLSLANG_STAGE_TASK;
     if (stage == VK_SHADER_STAGE_MESH_BIT_EXT)
         return GLSLANG_STAGE_MESH;
+    static const glslang_stage_t ray_stages[] = {GLSLANG_STAGE_RAYGEN,     GLSLANG_STAGE_ANYHIT,
+                                                 GLSLANG_STAGE_CLOSESTHIT, GLSLANG_STAGE_MISS,
+                                                 GLSLANG_STAGE_INTERSECT,  GLSLANG_STAGE_CALLABLE};
+    if (stage >= VK_SHADER_STAGE_RAYGEN_BIT_KHR)
+        return ray_stages[__builtin_ctz(stage / VK_SHADER_STAGE_RAYGEN_BIT_KHR)];
     return (glslang_stage_t)__builtin_ctz(stage); /* the first are in the same order */
 }
 

@@ -9,17 +9,23 @@
 #include <vulkan/vulkan_core.h>
 
 /* X(name, words for messages, Vulkan's bit, SPIR-V's execution model, bind point) */
-#define SHADER_STAGES(X)                                                                   \
-    X(VERTEX, "vertex", VERTEX_BIT, Vertex, GRAPHICS)                                      \
-    X(TESS_CONTROL, "tessellation control", TESSELLATION_CONTROL_BIT, TessellationControl, \
-      GRAPHICS)                                                                            \
-    X(TESS_EVALUATION, "tessellation evaluation", TESSELLATION_EVALUATION_BIT,             \
-      TessellationEvaluation, GRAPHICS)                                                    \
-    X(GEOMETRY, "geometry", GEOMETRY_BIT, Geometry, GRAPHICS)                              \
-    X(TASK, "task", TASK_BIT_EXT, TaskEXT, GRAPHICS)                                       \
-    X(MESH, "mesh", MESH_BIT_EXT, MeshEXT, GRAPHICS)                                       \
-    X(FRAGMENT, "fragment", FRAGMENT_BIT, Fragment, GRAPHICS)                              \
-    X(COMPUTE, "compute", COMPUTE_BIT, GLCompute, COMPUTE)
+#define SHADER_STAGES(X)                                                                    \
+    X(VERTEX, "vertex", VERTEX_BIT, Vertex, GRAPHICS)                                       \
+    X(TESS_CONTROL, "tessellation control", TESSELLATION_CONTROL_BIT, TessellationControl,  \
+      GRAPHICS)                                                                             \
+    X(TESS_EVALUATION, "tessellation evaluation", TESSELLATION_EVALUATION_BIT,              \
+      TessellationEvaluation, GRAPHICS)                                                     \
+    X(GEOMETRY, "geometry", GEOMETRY_BIT, Geometry, GRAPHICS)                               \
+    X(TASK, "task", TASK_BIT_EXT, TaskEXT, GRAPHICS)                                        \
+    X(MESH, "mesh", MESH_BIT_EXT, MeshEXT, GRAPHICS)                                        \
+    X(FRAGMENT, "fragment", FRAGMENT_BIT, Fragment, GRAPHICS)                               \
+    X(COMPUTE, "compute", COMPUTE_BIT, GLCompute, COMPUTE)                                  \
+    X(RAY_GENERATION, "ray generation", RAYGEN_BIT_KHR, RayGenerationKHR, RAY_TRACING_KHR)  \
+    X(INTERSECTION, "intersection", INTERSECTION_BIT_KHR, IntersectionKHR, RAY_TRACING_KHR) \
+    X(ANY_HIT, "any-hit", ANY_HIT_BIT_KHR, AnyHitKHR, RAY_TRACING_KHR)                      \
+    X(CLOSEST_HIT, "closest-hit", CLOSEST_HIT_BIT_KHR, ClosestHitKHR, RAY_TRACING_KHR)      \
+    X(MISS, "miss", MISS_BIT_KHR, MissKHR, RAY_TRACING_KHR)                                 \
+    X(CALLABLE, "callable", CALLABLE_BIT_KHR, CallableKHR, RAY_TRACING_KHR)
 
 enum shader_stage {
 #define X(name, words, bit, model, bind_point) STAGE_##name,

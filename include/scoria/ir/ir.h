@@ -76,6 +76,9 @@ enum ir_base {
 
     IR_BASE_CONSTANT_DATA, /* ir_shader.constant_data */
     IR_BASE_PAYLOAD,       /* what a task shader hands to its mesh shaders */
+    IR_BASE_RAY_QUERIES,   /* as many of struct ray_query as ir_modes says */
+    IR_BASE_RAY_ARGS,      /* struct ray_shader_args */
+    IR_BASE_RAY_AREA,      /* ray_shader_args.areas[set] */
 };
 
 enum ir_memory_operand {
@@ -89,6 +92,7 @@ enum ir_memory_operand {
 enum ir_memory_flags {
     IR_MEMORY_CONSTANT = 1 << 0, /* cannot change while the shader runs */
     IR_MEMORY_VOLATILE = 1 << 1, /* other invocations' writes must be seen: never merged or moved */
+    IR_MEMORY_PRIVATE = 1 << 2,  /* a row with one value for each lane, which helpers write too */
 };
 
 enum ir_sample_point {
@@ -197,6 +201,7 @@ struct ir_modes {
 
     uint32_t local_size[3];
     uint32_t shared_bytes, payload_bytes;
+    uint32_t ray_query_count, ray_payload_rows, hit_attribute_rows;
     bool zero_shared_memory;
 };
 

@@ -125,6 +125,7 @@ enum ir_op_flags {
     X(IMAGE, IMAGE_OPERAND_COUNT, 0)         /* imm.image; writes and atomics are effects */      \
     X(REPORT, 4, IR_EFFECT)                  /* condition, then the arguments of bounds_report */ \
     X(PRINT, IR_VARIADIC, IR_EFFECT)         /* a print_site's address, then its 64-bit values */ \
+    X(RAY_CALL, 1, IR_EFFECT | IR_PER_LANE)  /* address; imm.index, an enum ray_call */           \
     X(CLOCK, 0, IR_EFFECT)                   /* uniform: the device's time, in 64 bits */         \
     X(MEMORY_BARRIER, 0, IR_EFFECT)          /* orders accesses against other workgroups */       \
     X(BARRIER, 0, IR_EFFECT | IR_CROSS_LANE) /* waits for the workgroup or the patch */

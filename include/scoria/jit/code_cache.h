@@ -43,3 +43,4 @@ struct compile_policy {
 
 /* Applies to this thread's compiles, until it is called with NULL. Threads may share one. */
 void compile_policy_set(struct compile_policy *policy);
+struct compile_policy *compile_policy_get(void);

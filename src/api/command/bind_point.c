@@ -181,24 +181,23 @@ void scoria_CmdPushConstants(VkCommandBuffer commandBuffer, UNUSED VkPipelineLay
                                                  MAX_PUSH_CONSTANT_BYTES));
         return;
     }
-    if (stageFlags & stages_of_bind_point(VK_PIPELINE_BIND_POINT_GRAPHICS))
-        push_constants(&buffer->recording.graphics, offset, size, pValues);
-    if (stageFlags & VK_SHADER_STAGE_COMPUTE_BIT)
-        push_constants(&buffer->recording.compute, offset, size, pValues);
+    for_each_bit(point, bind_points_of(stageFlags))
+        push_constants(bind_point_of(buffer, all_bind_points[point]), offset, size, pValues);
 }
 
 uint32_t bind_points_of(VkShaderStageFlags stages)
 {
-    return (stages & stages_of_bind_point(VK_PIPELINE_BIND_POINT_GRAPHICS)
-                ? 1U << VK_PIPELINE_BIND_POINT_GRAPHICS
-                : 0) |
-           (stages & VK_SHADER_STAGE_COMPUTE_BIT ? 1U << VK_PIPELINE_BIND_POINT_COMPUTE : 0);
+    uint32_t points = 0;
+#pragma GCC unroll 3
+    for (uint32_t i = 0; i < ARRAY_LENGTH(all_bind_points); i++)
+        points |= stages & stages_of_bind_point(all_bind_points[i]) ? 1U << i : 0;
+    return points;
 }
 
 void scoria_CmdBindDescriptorSets2(VkCommandBuffer handle, const VkBindDescriptorSetsInfo *info)
 {
     for_each_bit(point, bind_points_of(info->stageFlags))
-        scoria_CmdBindDescriptorSets(handle, point, info->layout, info->firstSet,
+        scoria_CmdBindDescriptorSets(handle, all_bind_points[point], info->layout, info->firstSet,
                                      info->descriptorSetCount, info->pDescriptorSets,
                                      info->dynamicOffsetCount, info->pDynamicOffsets);
 }
@@ -206,7 +205,7 @@ void scoria_CmdBindDescriptorSets2(VkCommandBuffer handle, const VkBindDescripto
 void scoria_CmdPushDescriptorSet2(VkCommandBuffer handle, const VkPushDescriptorSetInfo *info)
 {
     for_each_bit(point, bind_points_of(info->stageFlags))
-        scoria_CmdPushDescriptorSet(handle, point, info->layout, info->set,
+        scoria_CmdPushDescriptorSet(handle, all_bind_points[point], info->layout, info->set,
                                     info->descriptorWriteCount, info->pDescriptorWrites);
 }
 

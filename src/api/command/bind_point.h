@@ -12,11 +12,17 @@ void bind_point_report_no_pipeline(struct command_buffer *buffer, const char *ki
 static inline struct bind_point *bind_point_of(struct command_buffer *buffer,
                                                VkPipelineBindPoint which)
 {
+    if (which == VK_PIPELINE_BIND_POINT_RAY_TRACING_KHR)
+        return &buffer->recording.rays;
     return which == VK_PIPELINE_BIND_POINT_COMPUTE ? &buffer->recording.compute
                                                    : &buffer->recording.graphics;
 }
 
-/* The newer commands name stages, and act on the bind point of each. This gives a bit for each. */
+static const VkPipelineBindPoint all_bind_points[] = {VK_PIPELINE_BIND_POINT_GRAPHICS,
+                                                      VK_PIPELINE_BIND_POINT_COMPUTE,
+                                                      VK_PIPELINE_BIND_POINT_RAY_TRACING_KHR};
+
+/* Some commands name stages, and act on the bind point of each. A bit for each of the above. */
 uint32_t bind_points_of(VkShaderStageFlags stages);
 
 /* Only as many bytes are copied as the shaders can read. */

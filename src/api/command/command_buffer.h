@@ -20,7 +20,7 @@ struct pushed_set {
     uint32_t descriptor_count;
 };
 
-/* What graphics and compute each have one of. */
+/* What graphics, compute and ray tracing each have one of. */
 struct bind_point {
     const struct pipeline *pipeline; /* NULL while shader objects are in use */
     uint32_t push_constant_bytes;    /* as far as the shaders read */
@@ -67,7 +67,7 @@ struct pass_instance {
 
 /* All of this starts afresh with each vkBeginCommandBuffer. */
 struct recording {
-    struct bind_point graphics, compute;
+    struct bind_point graphics, compute, rays;
     struct draw_bindings draw;
     struct shader_object *shaders[STAGE_COUNT];
     const uint8_t *descriptor_buffers[MAX_DESCRIPTOR_SETS];

@@ -43,14 +43,15 @@ void scoria_CmdSetDescriptorBufferOffsets2EXT(VkCommandBuffer handle,
                                               const VkSetDescriptorBufferOffsetsInfoEXT *info)
 {
     for_each_bit(point, bind_points_of(info->stageFlags))
-        scoria_CmdSetDescriptorBufferOffsetsEXT(handle, point, info->layout, info->firstSet,
-                                                info->setCount, info->pBufferIndices,
-                                                info->pOffsets);
+        scoria_CmdSetDescriptorBufferOffsetsEXT(handle, all_bind_points[point], info->layout,
+                                                info->firstSet, info->setCount,
+                                                info->pBufferIndices, info->pOffsets);
 }
 
 void scoria_CmdBindDescriptorBufferEmbeddedSamplers2EXT(
     VkCommandBuffer handle, const VkBindDescriptorBufferEmbeddedSamplersInfoEXT *info)
 {
     for_each_bit(point, bind_points_of(info->stageFlags))
-        scoria_CmdBindDescriptorBufferEmbeddedSamplersEXT(handle, point, info->layout, info->set);
+        scoria_CmdBindDescriptorBufferEmbeddedSamplersEXT(handle, all_bind_points[point],
+                                                          info->layout, info->set);
 }

@@ -18,5 +18,8 @@ api_sources += files(
   'query.c',
   'rendering.c',
   'subpass.c',
+  'trace_rays.c',
+  'tree_build.c',
+  'tree_copy.c',
   'unsupported_state.c',
 )

@@ -5,7 +5,7 @@
 
 #define MAX_BUFFER_BYTES (UINT64_C(1) << 37)
 #define SPARSE_ADDRESS_BYTES (UINT64_C(1) << 42)
-#define MEMORY_ALIGNMENT_BYTES CACHE_LINE_BYTES
+#define MEMORY_ALIGNMENT_BYTES 256 /* as the address of an acceleration structure must be */
 #define HOST_POINTER_ALIGNMENT_BYTES 4096
 
 #define MAX_DYNAMIC_UNIFORM_BUFFERS 256

@@ -6,6 +6,8 @@
 #include "scoria/abi/limits.h"
 #include "scoria/abi/stage.h"
 #include "scoria/format/texture.h"
+#include "scoria/rays/launch.h"
+#include "scoria/rays/tree.h"
 #include "scoria/util/digest.h"
 #include "scoria/util/hash_map.h"
 
@@ -311,6 +313,22 @@ static const struct device_properties fixed_properties = {
     .maxPreferredMeshWorkGroupInvocations = 4 * LANES,
     .prefersLocalInvocationVertexOutput = VK_TRUE,
     .prefersLocalInvocationPrimitiveOutput = VK_TRUE,
+
+    .maxGeometryCount = MAX_TREE_GEOMETRIES,
+    .maxInstanceCount = MAX_TREE_INSTANCES,
+    .maxPrimitiveCount = MAX_TREE_PRIMITIVES,
+    .maxPerStageDescriptorAccelerationStructures = MANY_DESCRIPTORS,
+    .maxPerStageDescriptorUpdateAfterBindAccelerationStructures = MANY_DESCRIPTORS,
+    .maxDescriptorSetAccelerationStructures = MANY_DESCRIPTORS,
+    .maxDescriptorSetUpdateAfterBindAccelerationStructures = MANY_DESCRIPTORS,
+    .minAccelerationStructureScratchOffsetAlignment = TREE_SCRATCH_ALIGNMENT,
+    .shaderGroupHandleSize = sizeof(struct shader_group_handle),
+    .shaderGroupHandleAlignment = sizeof(struct shader_group_handle),
+    .shaderGroupBaseAlignment = sizeof(struct shader_group_handle),
+    .maxShaderGroupStride = 1U << 16,
+    .maxRayRecursionDepth = MAX_RAY_RECURSION,
+    .maxRayDispatchInvocationCount = MAX_RAY_LAUNCH_INVOCATIONS,
+    .maxRayHitAttributeSize = MAX_HIT_ATTRIBUTE_BYTES,
 
     .primitiveOverestimationSize = (float)OVERESTIMATION_SUBPIXELS / (1 << SUBPIXEL_BITS),
     .maxExtraPrimitiveOverestimationSize = MAX_EXTRA_OVERESTIMATION,

@@ -3,6 +3,7 @@
  * pipeline after another. In between, the machine code of a whole batch is compiled in parallel.
  */
 #include "api/pipeline/pipeline.h"
+#include "api/resource/deferred_operation.h"
 #include "scoria/jit/code_cache.h"
 #include "scoria/util/cpu.h"
 #include "scoria/util/pool.h"
@@ -40,6 +41,8 @@ static void begin_creation(struct creation *creation, const struct create_call *
     const VkGraphicsPipelineCreateInfo *graphics = call->infos;
     bool is_compute = call->bind_point == VK_PIPELINE_BIND_POINT_COMPUTE;
     const void *info = is_compute ? (const void *)&compute[index] : &graphics[index];
+    if (call->bind_point == VK_PIPELINE_BIND_POINT_RAY_TRACING_KHR)
+        info = (const VkRayTracingPipelineCreateInfoKHR *)call->infos + index;
     VkPipelineCreateFlags2 flags = pipeline_flags_of(call->bind_point, info);
     *creation = (struct creation){
         .info = info,
@@ -186,4 +189,15 @@ VkResult scoria_CreateComputePipelines(VkDevice device, VkPipelineCache pipeline
     struct create_call call = {device, pipelineCache, VK_PIPELINE_BIND_POINT_COMPUTE, pCreateInfos,
                                pAllocator};
     return create_pipelines(call, createInfoCount, pPipelines);
+}
+
+VkResult scoria_CreateRayTracingPipelinesKHR(VkDevice device, VkDeferredOperationKHR operation,
+                                             VkPipelineCache cache, uint32_t count,
+                                             const VkRayTracingPipelineCreateInfoKHR *infos,
+                                             const VkAllocationCallbacks *allocator,
+                                             VkPipeline *pipelines)
+{
+    struct create_call call = {device, cache, VK_PIPELINE_BIND_POINT_RAY_TRACING_KHR, infos,
+                               allocator};
+    return complete_deferrable(operation, create_pipelines(call, count, pipelines));
 }

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "api/pipeline/pipeline.h"
+#include "api/pipeline/ray_pipeline.h"
 #include "scoria/api/device/out_array.h"
 #include "scoria/ir/passes.h"
 #include "scoria/util/pool.h"
@@ -14,6 +15,8 @@
 static const struct ir_shader *executable_at(VkPipeline handle, uint32_t index)
 {
     const struct pipeline *pipeline = pipeline_from_handle(handle);
+    if (pipeline->bind_point == VK_PIPELINE_BIND_POINT_RAY_TRACING_KHR)
+        return ray_pipeline_shader((const struct ray_pipeline *)pipeline, index);
     if (pipeline->bind_point == VK_PIPELINE_BIND_POINT_COMPUTE)
         return index ? NULL
                      : compute_program_shader(((const struct compute_pipeline *)pipeline)->program);

@@ -6,6 +6,7 @@ api_sources += files(
   'pipeline_binary.c',
   'pipeline_cache.c',
   'program_cache.c',
+  'ray_pipeline.c',
   'render_pass.c',
   'render_pass_legacy.c',
   'shader_binary.c',

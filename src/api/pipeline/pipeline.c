@@ -1,6 +1,7 @@
 /* The steps in the life of a pipeline of either kind, and all of compute pipelines. */
 #include "api/pipeline/pipeline.h"
 
+#include "api/pipeline/ray_pipeline.h"
 #include "api/pipeline/shader_stage.h"
 #include "api/resource/descriptor_layout.h"
 #include "scoria/jit/code_cache.h"
@@ -35,6 +36,8 @@ VkPipelineCreateFlags2 pipeline_flags_of(VkPipelineBindPoint bind_point, const v
         FIND_IN_CHAIN(info, VkPipelineCreateFlags2CreateInfo);
     if (wide)
         return wide->flags;
+    if (bind_point == VK_PIPELINE_BIND_POINT_RAY_TRACING_KHR)
+        return ((const VkRayTracingPipelineCreateInfoKHR *)info)->flags;
     return bind_point == VK_PIPELINE_BIND_POINT_COMPUTE
                ? ((const VkComputePipelineCreateInfo *)info)->flags
                : ((const VkGraphicsPipelineCreateInfo *)info)->flags;
@@ -45,8 +48,10 @@ VkResult pipeline_create(VkDevice device, VkPipelineCache cache, VkPipelineBindP
                          struct pipeline **created)
 {
     bool compute = bind_point == VK_PIPELINE_BIND_POINT_COMPUTE;
+    bool rays = bind_point == VK_PIPELINE_BIND_POINT_RAY_TRACING_KHR;
     struct pipeline *pipeline = device_create_object(device, allocator, VK_OBJECT_TYPE_PIPELINE,
                                                      compute ? sizeof(struct compute_pipeline)
+                                                     : rays  ? sizeof(struct ray_pipeline)
                                                              : sizeof(struct graphics_pipeline));
     *created = pipeline;
     if (!pipeline)
@@ -56,6 +61,7 @@ VkResult pipeline_create(VkDevice device, VkPipelineCache cache, VkPipelineBindP
     VkResult result = pipeline_choose_cache(pipeline, cache, info);
     if (result == VK_SUCCESS)
         result = compute ? compute_pipeline_init((struct compute_pipeline *)pipeline, info)
+                 : rays  ? ray_pipeline_init((struct ray_pipeline *)pipeline, info)
                          : graphics_pipeline_init((struct graphics_pipeline *)pipeline, info);
     arena_finish(&pipeline->sources);
     return result;
@@ -63,6 +69,8 @@ VkResult pipeline_create(VkDevice device, VkPipelineCache cache, VkPipelineBindP
 
 bool pipeline_compile(struct pipeline *pipeline, enum pipeline_part part, struct failure *failure)
 {
+    if (part == PART_RAYS)
+        return ray_pipeline_compile((struct ray_pipeline *)pipeline, failure);
     if (part == PART_COMPUTE) {
         struct compute_pipeline *compute = (struct compute_pipeline *)pipeline;
         compute->program =
@@ -90,6 +98,8 @@ void pipeline_destroy(struct pipeline *pipeline)
         if (compute->shader)
             ir_shader_destroy(compute->shader);
         compute_program_destroy(compute->program);
+    } else if (pipeline->bind_point == VK_PIPELINE_BIND_POINT_RAY_TRACING_KHR) {
+        ray_pipeline_finish((struct ray_pipeline *)pipeline);
     } else {
         graphics_pipeline_finish((struct graphics_pipeline *)pipeline);
     }

@@ -17,6 +17,7 @@ enum pipeline_part {
     PART_FRAGMENT,
     PART_PRE_RASTER,
     PART_COMPUTE,
+    PART_RAYS,
     PIPELINE_PART_COUNT,
 };
 

@@ -148,6 +148,10 @@ static void hash_create_info(struct device *device, const struct chain_link *inf
     if (info->sType == VK_STRUCTURE_TYPE_COMPUTE_PIPELINE_CREATE_INFO) {
         const VkComputePipelineCreateInfo *compute = (const void *)info;
         hash_stages(&scratch.pipeline, &compute->stage, 1, compute->layout, compute->pNext, hasher);
+    } else if (info->sType == VK_STRUCTURE_TYPE_RAY_TRACING_PIPELINE_CREATE_INFO_KHR) {
+        const VkRayTracingPipelineCreateInfoKHR *rays = (const void *)info;
+        hash_stages(&scratch.pipeline, rays->pStages, rays->stageCount, rays->layout, rays->pNext,
+                    hasher);
     } else if (info->sType == VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_CREATE_INFO) {
         scratch.pipeline.flags =
             pipeline_flags_of(VK_PIPELINE_BIND_POINT_GRAPHICS, info) & ~ignored;

@@ -110,3 +110,10 @@ VkResult scoria_GetSamplerOpaqueCaptureDescriptorDataEXT(
 {
     return refuse_capture(device);
 }
+
+VkResult scoria_GetAccelerationStructureOpaqueCaptureDescriptorDataEXT(
+    VkDevice device, UNUSED const VkAccelerationStructureCaptureDescriptorDataInfoEXT *info,
+    UNUSED void *data)
+{
+    return refuse_capture(device);
+}

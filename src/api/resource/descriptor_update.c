@@ -1,4 +1,5 @@
 /* Writes and copies descriptors. A plain write is applied as a template of one entry. */
+#include "api/resource/acceleration_structure.h"
 #include "api/resource/buffer.h"
 #include "api/resource/descriptor_set.h"
 #include "api/resource/sampler.h"
@@ -102,7 +103,8 @@ void set_contents_clear(const struct set_contents *contents)
         struct descriptor_run run = binding_run(contents, index);
         if (run.type == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK) {
             memset(run.bytes, 0, run.count);
-        } else if (is_buffer_type(run.type)) {
+        } else if (is_buffer_type(run.type) ||
+                   run.type == VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR) {
             for (uint32_t i = 0; i < run.count; i++)
                 run.descriptors[i].buffer = (struct buffer_descriptor){0};
         } else {
@@ -146,6 +148,10 @@ static void write_descriptor(const struct descriptor_run *run, uint32_t index, c
         VkDescriptorBufferInfo info;
         memcpy(&info, item, sizeof(info));
         descriptor->buffer = describe_buffer(&info);
+    } else if (run->type == VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR) {
+        VkAccelerationStructureKHR structure;
+        memcpy((void *)&structure, item, sizeof(VkAccelerationStructureKHR));
+        descriptor->buffer = (struct buffer_descriptor){(uint8_t *)tree_of(structure)};
     } else if (is_texel_buffer_type(run->type)) {
         VkBufferView view;
         memcpy((void *)&view, item, sizeof(VkBufferView));
@@ -200,6 +206,11 @@ void set_contents_write(const struct set_contents *contents, const VkWriteDescri
     } else if (is_buffer_type(write->descriptorType)) {
         data = write->pBufferInfo;
         entry.stride = sizeof(VkDescriptorBufferInfo);
+    } else if (write->descriptorType == VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR) {
+        data =
+            (const void *)FIND_IN_CHAIN(write->pNext, VkWriteDescriptorSetAccelerationStructureKHR)
+                ->pAccelerationStructures;
+        entry.stride = sizeof(VkAccelerationStructureKHR);
     } else if (is_texel_buffer_type(write->descriptorType)) {
         data = (const void *)write->pTexelBufferView;
         entry.stride = sizeof(VkBufferView);

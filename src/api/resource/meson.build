@@ -1,5 +1,7 @@
 api_sources += files(
+  'acceleration_structure.c',
   'buffer.c',
+  'deferred_operation.c',
   'descriptor_buffer.c',
   'descriptor_layout.c',
   'descriptor_pool.c',

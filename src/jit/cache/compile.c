@@ -32,6 +32,11 @@ void compile_policy_set(struct compile_policy *policy)
     thread_policy = policy;
 }
 
+struct compile_policy *compile_policy_get(void)
+{
+    return thread_policy;
+}
+
 static struct digest identity_for(enum cpu_isa isa)
 {
     unsigned facts[5] = {isa, debug_is_on(DEBUG_BOUNDS)};

@@ -124,6 +124,8 @@ static jit_value emit_instruction(struct emitter *e, const struct ir_instr *inst
     case IR_REPORT:
         emit_report(e, instr);
         return NULL;
+    case IR_RAY_CALL:
+        return emit_ray_call(e, instr);
     case IR_CLOCK:
         return jit_call_pointer(e->b, e->b->i64, jit_import(e->b, "clock_nanoseconds"), 0, NULL);
     case IR_MEMORY_BARRIER:

@@ -80,6 +80,7 @@ struct emitter {
     jit_value frame;
     uint32_t frame_bytes;
     uint32_t *variable_offsets; /* by id */
+    uint32_t ray_queries_offset;
     /* Values from an earlier epoch may lie on the other side of a barrier. */
     uint32_t epoch;
     jit_value resume_switch;
@@ -206,6 +207,10 @@ jit_value emit_row_access(struct emitter *e, const struct ir_instr *instr, jit_v
 
 /* atomic.c */
 jit_value emit_atomic(struct emitter *e, const struct ir_instr *instr);
+
+/* ray_call.c */
+
+jit_value emit_ray_call(struct emitter *e, const struct ir_instr *instr);
 
 /* subgroup.c */
 jit_value emit_subgroup_op(struct emitter *e, const struct ir_instr *instr);

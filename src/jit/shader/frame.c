@@ -10,6 +10,7 @@
 
 #include <llvm-c/Target.h>
 
+#include "scoria/abi/rays.h"
 #include "scoria/abi/shader_calls.h"
 #include "scoria/util/failure.h"
 
@@ -43,6 +44,10 @@ void frame_begin(struct emitter *e)
         uint64_t bytes = (uint64_t)MAX(v->cell_count, 1) * MAX(v->cell_bytes, 1) * LANES;
         e->variable_offsets[v->id] = frame_allocate(e, bytes);
     }
+    if (call->shader->modes.ray_query_count)
+        e->ray_queries_offset =
+            frame_allocate(e, call->shader->modes.ray_query_count * sizeof(struct ray_query));
+
     if (call->resume_point && call->shader->usage.has_barrier) {
         LLVMBasicBlockRef start = jit_new_block(b);
         e->resume_switch = LLVMBuildSwitch(b->llvm, call->resume_point, start, 0);

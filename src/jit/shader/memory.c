@@ -6,6 +6,7 @@
 #include "jit/shader/emitter.h"
 
 #include "jit/builder/residency.h"
+#include "scoria/abi/rays.h"
 #include "scoria/abi/shader_calls.h"
 
 /* The most that a lane moves at once: four 64-bit values. */
@@ -32,6 +33,14 @@ jit_value emit_base_address(struct emitter *e, const struct ir_instr *instr)
         return call->shared_memory;
     case IR_BASE_PAYLOAD:
         return LOAD_MEMBER(b, b->pointer, call->context, workgroup_args, payload);
+    case IR_BASE_RAY_QUERIES:
+        return jit_offset_by(b, e->frame, e->ray_queries_offset);
+    case IR_BASE_RAY_ARGS:
+        return call->context;
+    case IR_BASE_RAY_AREA:
+        return jit_load_constant(b, b->pointer, call->context,
+                                 offsetof(struct ray_shader_args, areas) +
+                                     instr->imm.base.set * sizeof(void *));
     case IR_BASE_CONSTANT_DATA:
         if (!e->constant_data)
             e->constant_data = jit_constant_data(b, call->shader->constant_data,
@@ -480,6 +489,18 @@ static void guard_against_dismissed_lanes(struct emitter *e, const struct ir_ins
     at->in_bounds = at->is_uniform ? jit_any(e->b, access->mask) : access->mask;
 }
 
+/* A private row is all there, whichever lanes are active, and no other thread touches it. */
+static bool is_whole_row(const struct ir_instr *instr, const struct lane_access *access)
+{
+    return instr->imm.memory.flags & IR_MEMORY_PRIVATE && has_dense_runs(access) &&
+           access->at.shape.run_lanes == LANES;
+}
+
+static jit_value load_row(struct emitter *e, const struct lane_access *access)
+{
+    return jit_load(e->b, jit_lanes_type(access->element), lane_address(e, &access->at, 0), 0);
+}
+
 void emit_load(struct emitter *e, const struct ir_instr *instr)
 {
     struct lane_access access = describe_access(e, instr, instr->type, active_lanes(e));
@@ -488,6 +509,8 @@ void emit_load(struct emitter *e, const struct ir_instr *instr)
     fence_if_volatile(e, instr);
     if (access.at.is_uniform)
         load_uniform(e, &access, lane_address(e, &access.at, 0), results);
+    else if (is_whole_row(instr, &access))
+        results[0] = load_row(e, &access);
     else if (has_dense_runs(&access) && e->b->isa >= CPU_ISA_AVX2)
         results[0] = load_dense_runs(e, &access);
     else if (element_stride(&access) == 0 && access.at.shape.run_lanes == LANES)
@@ -504,14 +527,19 @@ void emit_load(struct emitter *e, const struct ir_instr *instr)
 void emit_store(struct emitter *e, const struct ir_instr *instr)
 {
     enum ir_type type = instr->operands[IR_MEMORY_VALUES]->type;
-    struct lane_access access = describe_access(e, instr, type, writing_lanes(e));
-    access.mask = lanes_in_memory(e, &access.at, writing_lanes(e));
+    bool is_private = instr->imm.memory.flags & IR_MEMORY_PRIVATE;
+    jit_value lanes = is_private ? active_lanes(e) : writing_lanes(e);
+    struct lane_access access = describe_access(e, instr, type, lanes);
+    access.mask = lanes_in_memory(e, &access.at, lanes);
     jit_value values[MAX_RESULTS];
     for (uint32_t i = 0; i < MAX_RESULTS; i++)
         values[i] = operand(e, instr, IR_MEMORY_VALUES + i);
     fence_if_volatile(e, instr);
     if (access.at.is_uniform)
         store_uniform(e, &access, values);
+    else if (is_whole_row(instr, &access))
+        jit_store(e->b, jit_select(e->b, access.mask, values[0], load_row(e, &access)),
+                  lane_address(e, &access.at, 0), 0);
     else if (has_dense_runs(&access) && e->b->isa == CPU_ISA_AVX512) /* AVX2's are slow on AMD */
         store_dense_runs(e, &access, values[0]);
     else if (element_stride(&access) == (int32_t)access.count)

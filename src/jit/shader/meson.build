@@ -10,6 +10,7 @@ jit_sources += files(
   'mask.c',
   'memory.c',
   'output_rows.c',
+  'ray_call.c',
   'stage_op.c',
   'subgroup.c',
 )

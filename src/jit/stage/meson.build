@@ -16,6 +16,7 @@ jit_sources += files(
   'link.c',
   'mesh_output.c',
   'pre_raster_variant.c',
+  'ray_program.c',
   'records.c',
   'shader_code.c',
   'tessellation_stages.c',

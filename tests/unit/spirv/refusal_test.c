@@ -53,8 +53,8 @@ static const struct refusal {
     {"location 0, component 0 is both an output and a PassthroughNV input",
      PASSTHROUGH(STAGE_GEOMETRY, TRIANGLES "OpDecorate %v Location 0", PASSED_ARRAY, "")},
 
-    {"OpCapability: capability RayQueryKHR (4472) is not supported",
-     {.capabilities = "OpCapability RayQueryKHR"}},
+    {"OpCapability: capability RayTracingNV (5340) is not supported",
+     {.capabilities = "OpCapability RayTracingNV"}},
     {"instruction set \"OpenCL.std\" is not supported",
      {.capabilities = "%cl = OpExtInstImport \"OpenCL.std\""}},
     {"execution mode PixelCenterInteger (6) is not supported",

@@ -1,0 +1,1 @@
+exec_sources += files('launch.c', 'tree_commands.c')
