@@ -54,8 +54,10 @@ static struct graphics_program *link_clones(const struct device *device,
 {
     struct ir_shader *clones[GRAPHICS_STAGE_COUNT] = {0};
     for (uint32_t stage = 0; stage < GRAPHICS_STAGE_COUNT; stage++) {
-        if (!request->shaders[stage] ||
-            (clones[stage] = ir_shader_clone(request->shaders[stage]->ir)))
+        if (!request->shaders[stage])
+            continue;
+        clones[stage] = ir_shader_clone(request->shaders[stage]->ir);
+        if (clones[stage])
             continue;
         while (stage--)
             ir_shader_destroy(clones[stage]);

@@ -43,7 +43,7 @@ static struct digest checksum_of(const uint8_t *binary, size_t bytes, enum shade
 
 static uint8_t *append(uint8_t *end, const void *data, size_t bytes)
 {
-    return bytes ? mempcpy(end, data, bytes) : end;
+    return data ? mempcpy(end, data, bytes) : end;
 }
 
 void shader_binary_write(void *binary, const struct spirv_source *source, enum shader_stage stage)

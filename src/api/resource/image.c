@@ -40,7 +40,7 @@ VkResult image_lay_out(VkDevice device, const VkImageCreateInfo *info, struct im
 VkResult scoria_CreateImage(VkDevice device, const VkImageCreateInfo *info,
                             const VkAllocationCallbacks *allocator, VkImage *created)
 {
-    struct image_layout layout;
+    struct image_layout layout = {0};
     VkResult result = image_lay_out(device, info, &layout);
     if (result != VK_SUCCESS)
         return result;

@@ -104,8 +104,10 @@ static bool draw_wave(struct task_wave wave, struct draw draw)
     size_t bytes = payload_bytes + wave.count * sizeof(struct mesh_launch);
     if (renderer->launch_bytes + bytes > MAX_LAUNCH_BYTES)
         renderer_flush(renderer, FLUSH_DRAWS);
-    if (!renderer_prepare_draw(renderer, &draw) ||
-        !(wave.payloads = renderer_allocate(renderer, bytes)))
+    if (!renderer_prepare_draw(renderer, &draw))
+        return false;
+    wave.payloads = renderer_allocate(renderer, bytes);
+    if (!wave.payloads)
         return false;
     renderer->launch_bytes += bytes;
     memset(wave.payloads, 0, payload_bytes);
