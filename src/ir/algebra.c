@@ -154,12 +154,23 @@ static struct ir_instr *simplify_with_const(struct rewriter *r, enum ir_op op, s
     }
 }
 
+/* Constants move to the end of a sum, so that neighbouring addresses differ only there. */
+static struct ir_instr *add_constant_last(struct rewriter *r, struct ir_instr *x,
+                                          struct ir_instr *y)
+{
+    if (has_const(x, IR_IADD))
+        return binary(r, IR_IADD, binary(r, IR_IADD, x->operands[0], y), x->operands[1]);
+    return has_const(y, IR_IADD) ? add_constant_last(r, y, x) : NULL;
+}
+
 static struct ir_instr *simplify_integer(struct rewriter *r, enum ir_op op, enum ir_type type,
                                          struct ir_instr *x, struct ir_instr *y)
 {
     if (x == y)
         return simplify_same_operands(r, op, type, x);
-    struct ir_instr *simpler = ir_is_const(y) ? simplify_with_const(r, op, x, y) : NULL;
+    struct ir_instr *simpler = ir_is_const(y)  ? simplify_with_const(r, op, x, y)
+                               : op == IR_IADD ? add_constant_last(r, x, y)
+                                               : NULL;
     return simpler ? simpler : rewrite_with_bounds(r, op, type, x, y);
 }
 

@@ -93,7 +93,7 @@ static bool is_per_lane(const struct ir_shader *shader, const struct ir_instr *i
     case IR_IMAGE:
         return instr->imm.image.action == IMAGE_ATOMIC;
     case IR_SCAN:
-        return instr->imm.scan.kind != IR_SCAN_REDUCE || instr->imm.scan.cluster_lanes != LANES;
+        return instr->imm.scan.kind != IR_SCAN_REDUCE || instr->imm.scan.cluster_lanes < LANES;
     default:
         return ir_op_info[instr->op].flags & IR_PER_LANE;
     }
@@ -160,6 +160,7 @@ static void record_usage(struct ir_shader *shader, const struct ir_instr *instr)
     if (uses_push_constants(instr))
         usage->push_constant_bytes = MAX(usage->push_constant_bytes, push_constants_reached(instr));
     usage->needs_helpers |= ir_reads_quad(shader, instr);
+    usage->has_meeting |= ir_is_meeting(shader, instr);
     switch (instr->op) {
     case IR_LOAD_INPUT:
     case IR_INTERPOLATE:

@@ -31,7 +31,7 @@ static bool is_value(const struct ir_instr *value)
 static bool has_several_results(const struct ir_instr *instr)
 {
     return instr->op == IR_BLOCK || instr->op == IR_LOOP || instr->op == IR_LOAD ||
-           instr->op == IR_IMAGE;
+           instr->op == IR_IMAGE || instr->op == IR_MATRIX_PRODUCT;
 }
 
 static const char *check_operands(const struct checker *c, const struct ir_instr *instr)
@@ -48,7 +48,7 @@ static const char *check_operands(const struct checker *c, const struct ir_instr
         if (!ir_is_const(operand) && !c->states[operand->id].visible)
             return "an operand is not visible where it is used";
         if (has_several_results(operand) != (instr->op == IR_EXTRACT))
-            return "EXTRACT, and nothing else, reads a BLOCK, LOOP, LOAD or IMAGE";
+            return "EXTRACT, and nothing else, reads an instruction with several results";
     }
     return NULL;
 }
@@ -82,8 +82,10 @@ static const char *check_extract(const struct checker *c, const struct ir_instr 
     uint32_t index = instr->imm.index;
     if (!source)
         return "an EXTRACT has no source";
-    if (source->op == IR_LOAD || source->op == IR_IMAGE) {
-        uint32_t count = source->op == IR_LOAD ? source->imm.memory.count : 4;
+    if (!ir_is_region(source)) {
+        uint32_t count = source->op == IR_LOAD    ? source->imm.memory.count
+                         : source->op == IR_IMAGE ? 4
+                                                  : ir_product_cells(source->imm.product).c;
         return index < count && instr->type == source->type ? NULL
                                                             : "an EXTRACT has no such result";
     }
@@ -128,6 +130,19 @@ static const char *check_image(const struct ir_instr *instr)
     for (uint32_t i = IMAGE_COORD; i < IMAGE_OPERAND_COUNT; i++) {
         if (instr->operands[i] && ir_type_bits(instr->operands[i]->type) != 32)
             return "an operand of an IMAGE is not 32 bits wide";
+    }
+    return NULL;
+}
+
+static const char *check_product(const struct ir_instr *instr)
+{
+    struct ir_product_cells cells = ir_product_cells(instr->imm.product);
+    if (instr->operand_count != cells.a + cells.b + cells.c)
+        return "a MATRIX_PRODUCT has the wrong number of cells";
+    for (uint32_t i = 0; i < instr->operand_count; i++) {
+        if (!has_type(instr->operands[i],
+                      i < cells.a + cells.b ? instr->operands[0]->type : instr->type))
+            return "the cells of a MATRIX_PRODUCT differ in type";
     }
     return NULL;
 }
@@ -193,6 +208,8 @@ static const char *check_operation(const struct checker *c, const struct ir_inst
         return check_memory(instr);
     case IR_IMAGE:
         return check_image(instr);
+    case IR_MATRIX_PRODUCT:
+        return check_product(instr);
     case IR_RAY_CALL:
         return require(has_type(instr->operands[0], IR_I64), "a RAY_CALL has no address");
     case IR_LOAD_SYSTEM:

@@ -68,6 +68,15 @@ static uint64_t fold_integer_unary(enum ir_op op, const struct ir_instr *x)
     }
 }
 
+static uint64_t fold_dot(enum ir_op op, uint64_t a, uint64_t b)
+{
+    int64_t sum = 0;
+    for (uint32_t byte = 0; byte < sizeof(uint32_t); byte++, a >>= 8, b >>= 8)
+        sum += (int64_t)(op == IR_UDOT ? (uint8_t)a : (int8_t)a) *
+               (op == IR_SDOT ? (int8_t)b : (uint8_t)b);
+    return (uint64_t)sum;
+}
+
 static uint64_t fold_integer_binary(enum ir_op op, const struct ir_instr *x,
                                     const struct ir_instr *y)
 {
@@ -91,6 +100,9 @@ static uint64_t fold_integer_binary(enum ir_op op, const struct ir_instr *x,
     case IR_SHL:       return a << shift;
     case IR_USHR:      return a >> shift;
     case IR_SSHR:      return signed_a >> shift;
+    case IR_UDOT:
+    case IR_SDOT:
+    case IR_SUDOT:     return fold_dot(op, a, b);
     case IR_IEQ:       return a == b;
     case IR_INE:       return a != b;
     case IR_ULT:       return a < b;

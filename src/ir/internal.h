@@ -110,5 +110,7 @@ ir_pass ir_promote;
 ir_pass ir_rewrite;
 /* Moves what does not change in a loop to before it. */
 ir_pass ir_hoist;
+/* Makes one LOAD or STORE of those that move neighbouring values. */
+ir_pass ir_merge_accesses;
 /* Copies what is live to a fresh arena, numbered in order, and frees the old one. */
 ir_pass ir_sweep;

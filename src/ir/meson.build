@@ -1,7 +1,7 @@
 ir_lib = static_library(
   'ir',
   files(
-    'algebra.c', 'analyze.c', 'blocks.c', 'build.c', 'check.c', 'clone.c', 'fold.c', 'hash.c', 'hoist.c', 'numbering.c',
+    'algebra.c', 'analyze.c', 'blocks.c', 'build.c', 'check.c', 'clone.c', 'fold.c', 'hash.c', 'hoist.c', 'merge.c', 'numbering.c',
     'optimize.c', 'print.c', 'promote.c', 'range.c', 'rewrite.c', 'shader.c', 'sweep.c', 'types.c',
     'unroll.c',
   ),

@@ -131,7 +131,8 @@ struct ir_instr *rewrite_emit(struct rewriter *r, const struct ir_instr *model)
 {
     if (!can_be_merged(model)) {
         /* A LOOP counts as a change, on behalf of the stores later in its body. */
-        if (model->op != IR_BLOCK && model->op != IR_IF && model->op != IR_BREAK)
+        if (model->op != IR_BLOCK && model->op != IR_IF && model->op != IR_BREAK &&
+            model->op != IR_MATRIX_PRODUCT)
             r->memory_epoch++;
         return append_copy(r, model);
     }

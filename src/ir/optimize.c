@@ -4,7 +4,7 @@
 /* Each round can unroll one more level of a loop nest, and promote what that uncovers. */
 #define MAX_ROUNDS 8
 /* These budgets are sizes of code, as ir_cost measures them. */
-#define UNROLL_BUDGET 4096
+#define UNROLL_BUDGET 16384
 
 static void rewrite_and_sweep(struct ir_shader *shader, struct rewrite_options *options)
 {
@@ -25,6 +25,7 @@ void ir_optimize(struct ir_shader *shader)
             break;
     }
     ir_run_pass(shader, ir_hoist, NULL);
+    ir_run_pass(shader, ir_merge_accesses, NULL);
     /* Last, so that an expression has one shape by the time that it is fused. */
     rewrite_and_sweep(shader, &(struct rewrite_options){.fuse = true});
     ir_analyze(shader);

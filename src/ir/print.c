@@ -81,6 +81,10 @@ static void print_immediate(enum ir_op op, union ir_immediate imm, FILE *stream)
     case IR_STORE_OUTPUT:
         fprintf(stream, " [%u]", imm.io.slot);
         break;
+    case IR_MATRIX_PRODUCT:
+        fprintf(stream, " [%u %u %u %u %u]", imm.product.rows, imm.product.depth, imm.product.width,
+                imm.product.a_is_signed, imm.product.b_is_signed);
+        break;
     case IR_SCAN:
         fputs(" [", stream);
         print_lowercase(ir_op_info[imm.scan.op].name, stream);

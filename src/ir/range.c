@@ -28,7 +28,7 @@ static uint64_t system_value_bound(const struct ir_shader *shader, union ir_imme
         return LANES - 1;
     case IR_SYSTEM_LOCAL_ID:
         return (uint64_t)size[imm.system.component] - 1;
-    case IR_SYSTEM_SUBGROUP_ID:
+    case IR_SYSTEM_VECTOR_INDEX:
         return divide_up((uint64_t)size[0] * size[1] * size[2], LANES) - 1;
     default:
         return UINT64_MAX;

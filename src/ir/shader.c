@@ -13,8 +13,10 @@ const struct ir_op_info ir_op_info[IR_OP_COUNT] = {
 struct ir_shader *ir_shader_create(enum shader_stage stage)
 {
     struct ir_shader *shader = calloc(1, sizeof(*shader));
-    if (shader)
+    if (shader) {
         shader->stage = stage;
+        shader->modes.subgroup_size = LANES;
+    }
     return shader;
 }
 
@@ -69,11 +71,13 @@ void ir_move_before(struct ir_shader *shader, struct ir_instr *instr, struct ir_
 uint32_t ir_cost(const struct ir_instr *instr)
 {
     static const uint8_t expensive[IR_OP_COUNT] = {
-        [IR_UDIV] = 8,    [IR_SDIV] = 8,  [IR_UREM] = 8,        [IR_SREM] = 8,
-        [IR_FDIV] = 4,    [IR_SQRT] = 4,  [IR_EXP2] = 12,       [IR_LOG2] = 12,
-        [IR_SIN] = 16,    [IR_COS] = 16,  [IR_ATAN2] = 24,      [IR_IMAGE] = 24,
-        [IR_ATOMIC] = 16, [IR_SCAN] = 12, [IR_BARRIER] = 64,    [IR_LOAD] = 2,
-        [IR_STORE] = 4,   [IR_IF] = 4,    [IR_INTERPOLATE] = 3, [IR_RAY_CALL] = 64,
+        [IR_UDIV] = 8,        [IR_SDIV] = 8,      [IR_UREM] = 8,
+        [IR_SREM] = 8,        [IR_FDIV] = 4,      [IR_SQRT] = 4,
+        [IR_EXP2] = 12,       [IR_LOG2] = 12,     [IR_SIN] = 16,
+        [IR_COS] = 16,        [IR_ATAN2] = 24,    [IR_IMAGE] = 24,
+        [IR_ATOMIC] = 16,     [IR_SCAN] = 12,     [IR_BARRIER] = 64,
+        [IR_LOAD] = 2,        [IR_STORE] = 4,     [IR_IF] = 4,
+        [IR_INTERPOLATE] = 3, [IR_RAY_CALL] = 64, [IR_MATRIX_PRODUCT] = 64,
     };
     if (instr->op == IR_EXTRACT || instr->op == IR_BITCAST)
         return 0;
@@ -105,6 +109,31 @@ bool ir_reads_quad(const struct ir_shader *shader, const struct ir_instr *instr)
     default:
         return instr->imm.image.action == IMAGE_QUERY_LOD;
     }
+}
+
+uint32_t ir_subgroup_vectors(const struct ir_shader *shader)
+{
+    const uint32_t *size = shader->modes.local_size;
+    bool has_several =
+        stage_has_workgroups(shader->stage) && (uint64_t)size[0] * size[1] * size[2] > LANES;
+    return has_several ? (uint32_t)divide_up(shader->modes.subgroup_size, LANES) : 1;
+}
+
+bool ir_is_meeting(const struct ir_shader *shader, const struct ir_instr *instr)
+{
+    bool spans_subgroup = instr->op == IR_BALLOT || instr->op == IR_READ_FIRST ||
+                          instr->op == IR_SHUFFLE || instr->op == IR_SUBGROUP_BARRIER ||
+                          (instr->op == IR_SCAN && instr->imm.scan.cluster_lanes > LANES);
+    return spans_subgroup && ir_subgroup_vectors(shader) > 1;
+}
+
+struct ir_product_cells ir_product_cells(struct ir_product product)
+{
+    return (struct ir_product_cells){
+        product.rows * product.depth / product.width,
+        product.depth * PRODUCT_COLUMNS / product.width,
+        product.rows * PRODUCT_COLUMNS / product.width,
+    };
 }
 
 static bool try_pass(struct ir_shader *shader, ir_pass *pass, struct arena *scratch, void *context)

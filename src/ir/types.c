@@ -31,6 +31,8 @@ static bool takes_type(enum ir_op op, enum ir_type type)
         return true;
     if (op >= IR_EXP2 && op <= IR_ATAN2)
         return type == IR_F32;
+    if (op >= IR_UDOT && op <= IR_SUDOT)
+        return type == IR_I32;
     if (op >= IR_FADD)
         return ir_type_is_float(type);
     bool is_logical = (op >= IR_AND && op <= IR_NOT) || op == IR_IEQ || op == IR_INE;

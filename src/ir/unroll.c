@@ -5,6 +5,8 @@
 /* In units of ir_cost. Unrolling is worth more where it can take an array out of memory. */
 #define MAX_UNROLLED_COST 320
 #define MAX_UNROLLED_COST_WITH_ARRAYS 1280
+/* How much more it may cost where the shader asks for it. */
+#define REQUEST_FACTOR 3
 /* How many operations may lie between a counter and its test, or its next value. */
 #define MAX_EXPRESSION_DEPTH 4
 
@@ -18,7 +20,7 @@ static void summarize(const struct ir_list *list, struct body_summary *summary)
 {
     ir_for_each(instr, list) {
         summary->cost += ir_cost(instr);
-        if (summary->cost > MAX_UNROLLED_COST_WITH_ARRAYS)
+        if (summary->cost > MAX_UNROLLED_COST_WITH_ARRAYS * REQUEST_FACTOR)
             return;
         if (instr->op == IR_LOAD_VARIABLE || instr->op == IR_STORE_VARIABLE)
             summary->indexes_array |= !ir_is_const(instr->operands[0]);
@@ -94,12 +96,15 @@ static bool advance(struct simulation *s)
     return any_known;
 }
 
-static uint32_t allowed_repeats(const struct rewriter *r, struct body_summary body)
+static uint32_t allowed_repeats(const struct rewriter *r, const struct ir_instr *loop,
+                                struct body_summary body)
 {
     /* Inner loops go first, unless an array may be waiting for the outer counter. */
     if (body.has_loop && !body.indexes_array)
         return 0;
     uint32_t limit = body.indexes_array ? MAX_UNROLLED_COST_WITH_ARRAYS : MAX_UNROLLED_COST;
+    if (loop->imm.asks_unrolling)
+        limit *= REQUEST_FACTOR;
     return MIN(MIN(limit, r->options->unroll_budget) / MAX(body.cost, 1), MAX_TRIPS);
 }
 
@@ -110,7 +115,7 @@ uint32_t rewrite_plan_unrolling(struct rewriter *r, const struct ir_instr *loop,
         return 1;
     struct body_summary body = {0};
     summarize(&loop->body, &body);
-    uint32_t max_repeats = allowed_repeats(r, body), count = loop->operand_count;
+    uint32_t max_repeats = allowed_repeats(r, loop, body), count = loop->operand_count;
     struct simulation s = {r, loop, ARENA_ARRAY(r->scratch, struct known, count),
                            ARENA_ARRAY(r->scratch, struct known, count)};
     for (uint32_t i = 0; i < count; i++)

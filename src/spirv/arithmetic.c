@@ -24,7 +24,6 @@ static const struct {
     [SpvOpUMod] = {IR_UREM},
     [SpvOpSRem] = {IR_SREM},
     [SpvOpVectorTimesScalar] = {IR_FMUL},
-    [SpvOpMatrixTimesScalar] = {IR_FMUL},
     [SpvOpLogicalEqual] = {IR_IEQ},
     [SpvOpLogicalNotEqual] = {IR_INE},
     [SpvOpLogicalOr] = {IR_OR},
@@ -73,6 +72,12 @@ static struct ir_instr *direct(struct translator *t, struct ir_instr *const *x)
 static struct ir_instr *negate(struct translator *t, struct ir_instr *const *x)
 {
     return binary(t, IR_ISUB, zero(t, x[0]->type), x[0]);
+}
+
+/* A cooperative matrix may hold integers. */
+static struct ir_instr *scale(struct translator *t, struct ir_instr *const *x)
+{
+    return binary(t, ir_type_is_float(x[0]->type) ? IR_FMUL : IR_IMUL, x[0], x[1]);
 }
 
 /* The remainder, with the sign of the divisor. */
@@ -161,6 +166,7 @@ static const struct {
     uint32_t operand_count;
 } composed_ops[] = {
     [SpvOpSNegate] = {negate, 1},
+    [SpvOpMatrixTimesScalar] = {scale, 2},
     [SpvOpSMod] = {signed_modulo, 2},
     [SpvOpFRem] = {float_modulo, 2},
     [SpvOpFMod] = {float_modulo, 2},
@@ -212,19 +218,6 @@ static void reduce_booleans(struct translator *t, enum ir_op op)
     spv_define_scalar(t, result);
 }
 
-#define PACKED_COMPONENTS 4
-
-/* A scalar operand is four packed bytes. */
-static struct ir_instr *dot_component(struct translator *t, const struct value *vector,
-                                      uint32_t index, bool is_signed)
-{
-    struct ir_instr *component =
-        vector->type->kind == TYPE_VECTOR
-            ? vector->cells[index]
-            : convert(t, IR_U2U, IR_I8, with_int(t, IR_USHR, vector->cells[0], 8 * index));
-    return convert(t, is_signed ? IR_S2S : IR_U2U, spv_result_type(t)->scalar, component);
-}
-
 static struct ir_instr *add_saturating(struct translator *t, struct ir_instr *x, struct ir_instr *y,
                                        bool is_signed)
 {
@@ -238,30 +231,44 @@ static struct ir_instr *add_saturating(struct translator *t, struct ir_instr *x,
     return choose(t, overflows, limit, sum);
 }
 
-static void integer_dot(struct translator *t, bool x_is_signed, bool y_is_signed)
+static struct ir_instr *vector_dot(struct translator *t, const struct value *x,
+                                   const struct value *y, enum ir_op op)
+{
+    struct ir_instr *sum = zero(t, spv_result_type(t)->scalar);
+    for (uint32_t i = 0; i < x->type->cell_count; i++) {
+        struct ir_instr *factor =
+            convert(t, op == IR_UDOT ? IR_U2U : IR_S2S, sum->type, x->cells[i]);
+        struct ir_instr *other =
+            convert(t, op == IR_SDOT ? IR_S2S : IR_U2U, sum->type, y->cells[i]);
+        sum = binary(t, IR_IADD, sum, binary(t, IR_IMUL, factor, other));
+    }
+    return sum;
+}
+
+/* A scalar operand is four packed bytes. */
+static void integer_dot(struct translator *t, enum ir_op op)
 {
     struct value x = spv_vector(t, 0);
     struct value y = spv_vector(t, 1);
     REQUIRE(t, x.type->cell_count == y.type->cell_count, "the vectors differ in length");
-    uint32_t count = x.type->kind == TYPE_VECTOR ? x.type->length : PACKED_COMPONENTS;
-    struct ir_instr *sum = zero(t, spv_result_type(t)->scalar);
-    for (uint32_t i = 0; i < count; i++) {
-        struct ir_instr *factor = dot_component(t, &x, i, x_is_signed);
-        struct ir_instr *product = binary(t, IR_IMUL, factor, dot_component(t, &y, i, y_is_signed));
-        sum = binary(t, IR_IADD, sum, product);
-    }
+    struct ir_instr *sum =
+        x.type->kind == TYPE_VECTOR
+            ? vector_dot(t, &x, &y, op)
+            : convert(t, IR_S2S, spv_result_type(t)->scalar, binary(t, op, x.cells[0], y.cells[0]));
     if (t->now.opcode >= SpvOpSDotAccSat)
-        sum = add_saturating(t, sum, spv_scalar(t, 2), x_is_signed);
+        sum = add_saturating(t, sum, spv_scalar(t, 2), op != IR_UDOT);
     spv_define_scalar(t, sum);
 }
 
 /* Division is slow, and may be 2.5 ULP off. A shared reciprocal and a multiply are 1.5 ULP off. */
 static bool divide_by_reciprocal(struct translator *t)
 {
-    struct value divisor = spv_vector(t, 1);
+    struct value divisor = spv_operand(t, 1);
+    if (divisor.type->kind != TYPE_VECTOR)
+        return false;
     struct ir_instr *shared = divisor.cells[0];
     uint32_t count = divisor.type->cell_count;
-    if (count == 1 || t->b.exact || shared->type != IR_F32 || is_constant(shared))
+    if (t->b.exact || shared->type != IR_F32 || is_constant(shared))
         return false;
     for (uint32_t i = 1; i < count; i++) {
         if (divisor.cells[i] != shared)
@@ -269,9 +276,9 @@ static bool divide_by_reciprocal(struct translator *t)
     }
     struct value result = spv_new_value(t, divisor.type);
     struct ir_instr **dividend = spv_cells(t, 0, count);
-    struct ir_instr *scale = reciprocal(t, shared);
+    struct ir_instr *factor = reciprocal(t, shared);
     for (uint32_t i = 0; i < count; i++)
-        result.cells[i] = binary(t, IR_FMUL, dividend[i], scale);
+        result.cells[i] = binary(t, IR_FMUL, dividend[i], factor);
     spv_define(t, result);
     return true;
 }
@@ -311,15 +318,15 @@ bool spv_translate_arithmetic(struct translator *t)
         return true;
     case SpvOpSDot:
     case SpvOpSDotAccSat:
-        integer_dot(t, true, true);
+        integer_dot(t, IR_SDOT);
         return true;
     case SpvOpUDot:
     case SpvOpUDotAccSat:
-        integer_dot(t, false, false);
+        integer_dot(t, IR_UDOT);
         return true;
     case SpvOpSUDot:
     case SpvOpSUDotAccSat:
-        integer_dot(t, true, false);
+        integer_dot(t, IR_SUDOT);
         return true;
     default:
         return translate_by_component(t);

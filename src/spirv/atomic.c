@@ -114,14 +114,21 @@ static void translate_atomic(struct translator *t, enum atomic_op op)
         spv_define_scalar(t, old);
 }
 
-/* The lanes of a subgroup run in step, so only a workgroup or a patch has anything to wait for. */
 static void control_barrier(struct translator *t)
 {
     enum shader_stage stage = t->shader->stage;
     order_memory(t, 1, ANY_ORDER);
-    if (spv_constant(t, spv_word(t, 0)) == SpvScopeWorkgroup &&
-        (stage_has_workgroups(stage) || stage == STAGE_TESS_CONTROL))
+    if (spv_constant(t, spv_word(t, 0)) != SpvScopeWorkgroup)
+        spv_subgroup_barrier(t);
+    else if (stage_has_workgroups(stage) || stage == STAGE_TESS_CONTROL)
         add_plain(t, IR_BARRIER, IR_VOID);
+}
+
+/* On GPUs a subgroup runs in step, so programs take this to order its invocations too. */
+static void memory_barrier(struct translator *t)
+{
+    order_memory(t, 0, ANY_ORDER);
+    spv_subgroup_barrier(t);
 }
 
 /* The device's clock serves for every scope. The result is one long or two words. */
@@ -166,7 +173,7 @@ bool spv_translate_atomic(struct translator *t)
     if (t->now.opcode == SpvOpControlBarrier)
         control_barrier(t);
     else if (t->now.opcode == SpvOpMemoryBarrier)
-        order_memory(t, 0, ANY_ORDER);
+        memory_barrier(t);
     else if (t->now.opcode == SpvOpReadClockKHR)
         read_clock(t);
     else

@@ -50,7 +50,6 @@ static const struct {
     uint32_t components;
     uint32_t stages;
 } system_builtins[] = {
-    {SpvBuiltInSubgroupLocalInvocationId, IR_SYSTEM_LANE_INDEX, 1, UINT32_MAX},
     {SpvBuiltInViewIndex, IR_SYSTEM_VIEW_INDEX, 1, GRAPHICS},
     {SpvBuiltInVertexIndex, IR_SYSTEM_VERTEX_INDEX, 1, VERTEX},
     {SpvBuiltInInstanceIndex, IR_SYSTEM_INSTANCE_INDEX, 1, VERTEX},
@@ -73,7 +72,6 @@ static const struct {
     {SpvBuiltInFullyCoveredEXT, IR_SYSTEM_FULLY_COVERED, 1, FRAGMENT},
     {SpvBuiltInWorkgroupId, IR_SYSTEM_WORKGROUP_ID, 3, WORKGROUPS},
     {SpvBuiltInNumWorkgroups, IR_SYSTEM_WORKGROUP_COUNT, 3, WORKGROUPS},
-    {SpvBuiltInSubgroupId, IR_SYSTEM_SUBGROUP_ID, 1, WORKGROUPS},
 };
 
 static bool stage_is_in(const struct translator *t, uint32_t stages)
@@ -125,11 +123,19 @@ static struct ir_instr *scale_and_add(struct translator *t, struct ir_instr *x, 
     return binary(t, IR_IADD, with_int(t, IR_IMUL, x, scale), y);
 }
 
-/* Counts through the lanes of all the workgroup's subgroups. */
+/* Counts through the lanes of all the workgroup's vectors. */
 static struct ir_instr *lane_in_workgroup(struct translator *t)
 {
-    struct ir_instr *subgroup = system_value(t, IR_SYSTEM_SUBGROUP_ID, 0);
-    return scale_and_add(t, subgroup, LANES, system_value(t, IR_SYSTEM_LANE_INDEX, 0));
+    struct ir_instr *vector = system_value(t, IR_SYSTEM_VECTOR_INDEX, 0);
+    return scale_and_add(t, vector, LANES, system_value(t, IR_SYSTEM_LANE_INDEX, 0));
+}
+
+static struct ir_instr *subgroup_id(struct translator *t)
+{
+    uint32_t size = t->shader->modes.subgroup_size;
+    if (size < LANES)
+        return with_int(t, IR_UDIV, lane_in_workgroup(t), size);
+    return with_int(t, IR_UDIV, system_value(t, IR_SYSTEM_VECTOR_INDEX, 0), size / LANES);
 }
 
 /* Four lanes in a row are a square of the workgroup, and the squares are in reading order. */
@@ -174,7 +180,9 @@ static struct ir_instr *load_workgroup_builtin(struct translator *t, const struc
     case SpvBuiltInWorkgroupSize:
         return int32(t, size[axis]);
     case SpvBuiltInNumSubgroups:
-        return int32(t, divide_up(size[0] * size[1] * size[2], LANES));
+        return int32(t, divide_up(size[0] * size[1] * size[2], t->shader->modes.subgroup_size));
+    case SpvBuiltInSubgroupId:
+        return subgroup_id(t);
     case SpvBuiltInLocalInvocationId:
         return local_id(t, axis);
     case SpvBuiltInGlobalInvocationId: {
@@ -196,13 +204,15 @@ static struct ir_instr *load_derived_builtin(struct translator *t, const struct 
     case SpvBuiltInViewIndex:
         return t->source->view_is_device ? int32(t, 0) : NULL;
     case SpvBuiltInSubgroupSize:
-        return int32(t, LANES);
+        return int32(t, t->shader->modes.subgroup_size);
+    case SpvBuiltInSubgroupLocalInvocationId:
+        return spv_lane_in_subgroup(t);
     case SpvBuiltInSubgroupEqMask:
     case SpvBuiltInSubgroupGeMask:
     case SpvBuiltInSubgroupGtMask:
     case SpvBuiltInSubgroupLeMask:
     case SpvBuiltInSubgroupLtMask:
-        return cell->component ? int32(t, 0) : spv_lane_mask(t, cell->builtin);
+        return spv_lane_mask_word(t, cell->builtin, cell->component);
     case SpvBuiltInHelperInvocation:
         return stage_is_in(t, FRAGMENT) ? add_plain(t, IR_IS_HELPER, IR_BOOL) : NULL;
     default:

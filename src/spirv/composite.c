@@ -73,24 +73,35 @@ static void shuffle(struct translator *t)
     spv_define(t, result);
 }
 
-static void extract_dynamic(struct translator *t)
+struct ir_instr *spv_pick_component(struct translator *t, struct value vector,
+                                    struct ir_instr *index)
 {
-    struct value vector = spv_vector(t, 0);
-    struct ir_instr *index = spv_int32(t, 1);
     struct ir_instr *result = vector.cells[0];
     for (uint32_t i = 1; i < vector.type->cell_count; i++)
         result = choose(t, with_int(t, IR_IEQ, index, i), vector.cells[i], result);
-    spv_define_scalar(t, result);
+    return result;
+}
+
+static void extract_dynamic(struct translator *t)
+{
+    struct value vector = spv_vector(t, 0);
+    spv_define_scalar(t, spv_pick_component(t, vector, spv_int32(t, 1)));
+}
+
+struct value spv_replace_component(struct translator *t, struct value vector,
+                                   struct ir_instr *index, struct ir_instr *component)
+{
+    struct value result = copy_of(t, vector);
+    for (uint32_t i = 0; i < result.type->cell_count; i++)
+        result.cells[i] = choose(t, with_int(t, IR_IEQ, index, i), component, result.cells[i]);
+    return result;
 }
 
 static void insert_dynamic(struct translator *t)
 {
-    struct value result = copy_of(t, spv_vector(t, 0));
+    struct value vector = spv_vector(t, 0);
     struct ir_instr *component = spv_scalar(t, 1);
-    struct ir_instr *index = spv_int32(t, 2);
-    for (uint32_t i = 0; i < result.type->cell_count; i++)
-        result.cells[i] = choose(t, with_int(t, IR_IEQ, index, i), component, result.cells[i]);
-    spv_define(t, result);
+    spv_define(t, spv_replace_component(t, vector, spv_int32(t, 2), component));
 }
 
 static struct ir_instr *select_cell(struct translator *t, struct ir_instr *const *x)
@@ -113,7 +124,10 @@ bool spv_translate_composite(struct translator *t)
         return true;
     case SpvOpCompositeConstruct:
     case SpvOpSampledImage:
-        construct(t);
+        if (spv_result_type(t)->cooperative.rows)
+            replicate(t);
+        else
+            construct(t);
         return true;
     case SpvOpAssumeTrueKHR:
         return true;

@@ -44,11 +44,13 @@ static void evaluate(struct translator *t, SpvOp opcode)
 {
     struct instruction wrapper = t->now;
     t->now.opcode = opcode;
-    REQUIRE(t,
-            spv_opcode_info(opcode).has_type &&
-                (spv_translate_arithmetic(t) || spv_translate_composite(t) ||
-                 spv_translate_conversion(t)),
-            "the operation is not allowed in a constant");
+    REQUIRE(
+        t,
+        spv_opcode_info(opcode).has_type &&
+            (spv_translate_arithmetic(t) || spv_translate_composite(t) ||
+             spv_translate_conversion(t) ||
+             (opcode == SpvOpCooperativeMatrixLengthKHR && spv_translate_cooperative_matrix(t))),
+        "the operation is not allowed in a constant");
     t->now = wrapper;
 }
 

@@ -84,10 +84,17 @@ static struct ir_instr *address_operand(struct translator *t)
     return spv_address_of(t, pointer.cells);
 }
 
+static struct ir_instr *same_bits(struct translator *t, struct ir_instr *const *x)
+{
+    return convert(t, IR_BITCAST, spv_result_type(t)->scalar, x[0]);
+}
+
 static void bitcast(struct translator *t)
 {
     if (spv_operand(t, 0).type->kind == TYPE_POINTER) {
         spv_define_from_bits(t, (struct ir_instr *[]){address_operand(t)}, 1);
+    } else if (spv_result_type(t)->cooperative.rows) {
+        spv_map(t, 1, same_bits);
     } else {
         struct value value = spv_vector(t, 0);
         spv_define_from_bits(t, value.cells, value.type->cell_count);

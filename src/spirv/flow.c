@@ -338,6 +338,7 @@ static struct block *close_joins(struct translator *t, const struct block *block
 static void emit_loop(struct translator *t, struct block *header, struct block *last_inner_join)
 {
     enter(t, ir_open_loop(&t->b));
+    t->b.region->imm.asks_unrolling = header->asks_unrolling;
     header->repeat = enter(t, ir_open_block(&t->b));
     struct block *innermost = open_joins(t, header, last_inner_join, false);
     emit_from(t, close_joins(t, header, innermost, false, emit_body(t, header)));

@@ -93,8 +93,10 @@ static void find_edges(struct translator *t, struct block *block)
     if (block->merge_position) {
         spv_read(t, block->merge_position);
         block->merge = block_operand(t, block, 0);
-        if (t->now.opcode == SpvOpLoopMerge)
+        if (t->now.opcode == SpvOpLoopMerge) {
             block->continue_target = block_operand(t, block, 1);
+            block->asks_unrolling = spv_word(t, 2) & SpvLoopControlUnrollMask;
+        }
     }
     spv_read(t, block->terminator_position);
     block->edges = SPV_ARRAY(t, struct branch, t->now.operand_count / 2 + 1);

@@ -67,7 +67,7 @@ struct block {
     struct block *dominator, *far_dominator;
     uint32_t depth;
 
-    bool is_loop, is_join;
+    bool is_loop, is_join, asks_unrolling;
     struct block *last_join; /* of those it dominates directly, the latest in order */
     struct block *earlier_join, *later_join;
     struct ladder *ladder; /* while it is a rung that is still to come */

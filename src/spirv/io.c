@@ -229,7 +229,7 @@ static void emit(struct translator *t, enum ir_op op, bool names_stream)
 /* Gives the first `count` operands as the workgroup's results. Only invocation 0's count. */
 static void write_workgroup_results(struct translator *t, uint32_t count)
 {
-    spv_begin_if(t, with_int(t, IR_IEQ, system_value(t, IR_SYSTEM_SUBGROUP_ID, 0), 0));
+    spv_begin_if(t, with_int(t, IR_IEQ, system_value(t, IR_SYSTEM_VECTOR_INDEX, 0), 0));
     for (uint32_t i = 0; i < count; i++) {
         write_slot(t, IO_WORKGROUP_RESULTS + i, int32(t, 0), spv_int32(t, i));
         io_set_add(&t->outputs_declared, IO_WORKGROUP_RESULTS + i);

@@ -201,6 +201,19 @@ void spv_access_memory(struct translator *t, enum ir_op op, const struct value *
     flush(&access);
 }
 
+void spv_access_scalars(struct translator *t, enum ir_op op, const struct value *pointer,
+                        enum ir_type type, uint32_t count, struct ir_instr **cells)
+{
+    struct access access = {t, op, pointer};
+    struct site site = {.flags = pointer->pointer->memory_flags};
+    spv_spend(t, count);
+    for (uint32_t i = 0; i < count; i++, site.offset_bytes += ir_type_bits(type) / 8) {
+        add_scalar(&access, type, site, &cells[i]);
+        end_vector(&access);
+    }
+    flush(&access);
+}
+
 uint32_t spv_add_constant_bytes(struct translator *t, const void *bytes, uint32_t size_bytes)
 {
     uint32_t offset = align_up(t->shader->constant_data_bytes, sizeof(uint64_t));

@@ -20,6 +20,7 @@ spirv_lib = static_library(
     'composite.c',
     'constant.c',
     'conversion.c',
+  'cooperative_matrix.c',
     'decoration.c',
     'entry_point.c',
     'flow.c',

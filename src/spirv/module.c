@@ -16,6 +16,7 @@ static const SpvCapability supported_capabilities[] = {
     SpvCapabilityDotProductInputAll,
     SpvCapabilityDotProductInput4x8Bit,
     SpvCapabilityDotProductInput4x8BitPacked,
+    SpvCapabilityCooperativeMatrixKHR,
     SpvCapabilityDenormPreserve,
     SpvCapabilitySignedZeroInfNanPreserve,
     SpvCapabilityRoundingModeRTE,

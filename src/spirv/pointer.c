@@ -261,11 +261,35 @@ void spv_store_cells(struct translator *t, struct ir_variable *variable,
         ir_store_variable(&t->b, variable, add_offset(t, first_cell, i), value->cells[i]);
 }
 
+/* Choosing among a vector's few components is cheaper than keeping it in memory. */
+static bool picks_component(const struct value *pointer)
+{
+    return pointer->pointer->variable->pointer_type->element->kind == TYPE_VECTOR &&
+           pointer->pointer->pointee->kind == TYPE_SCALAR &&
+           !is_constant(pointer->cells[POINTER_OFFSET]);
+}
+
+static struct value load_whole(struct translator *t, const struct variable *variable)
+{
+    return spv_load_cells(t, variable->cells, int32(t, 0), variable->pointer_type->element);
+}
+
+static struct value load_from_variable(struct translator *t, const struct value *pointer)
+{
+    const struct pointer *to = pointer->pointer;
+    if (!picks_component(pointer))
+        return spv_load_cells(t, to->variable->cells, pointer->cells[POINTER_OFFSET], to->pointee);
+    struct value result = spv_new_value(t, to->pointee);
+    result.cells[0] =
+        spv_pick_component(t, load_whole(t, to->variable), pointer->cells[POINTER_OFFSET]);
+    return result;
+}
+
 struct value spv_load(struct translator *t, const struct value *pointer, enum ir_memory_flags flags)
 {
     const struct pointer *to = pointer->pointer;
     if (to->place == PLACE_CELLS)
-        return spv_load_cells(t, to->variable->cells, pointer->cells[POINTER_OFFSET], to->pointee);
+        return load_from_variable(t, pointer);
 
     struct value result = spv_new_value(t, to->pointee);
     if (to->place == PLACE_MEMORY)
@@ -282,11 +306,19 @@ struct value spv_load(struct translator *t, const struct value *pointer, enum ir
     return result;
 }
 
-static void store_to_variable(struct translator *t, struct variable *variable,
-                              struct ir_instr *first_cell, const struct value *value)
+static void store_to_variable(struct translator *t, const struct value *pointer,
+                              const struct value *value)
 {
+    struct variable *variable = pointer->pointer->variable;
+    struct ir_instr *first_cell = pointer->cells[POINTER_OFFSET];
     variable->is_stored_to = true;
-    spv_store_cells(t, variable->cells, first_cell, value);
+    if (picks_component(pointer)) {
+        struct value whole =
+            spv_replace_component(t, load_whole(t, variable), first_cell, value->cells[0]);
+        spv_store_cells(t, variable->cells, int32(t, 0), &whole);
+    } else {
+        spv_store_cells(t, variable->cells, first_cell, value);
+    }
 }
 
 void spv_store(struct translator *t, const struct value *pointer, const struct value *value,
@@ -299,7 +331,7 @@ void spv_store(struct translator *t, const struct value *pointer, const struct v
         spv_mark_output_written(t, to);
 
     if (to->place == PLACE_CELLS)
-        store_to_variable(t, to->variable, pointer->cells[POINTER_OFFSET], value);
+        store_to_variable(t, pointer, value);
     else if (to->place == PLACE_MEMORY && !(to->memory_flags & IR_MEMORY_CONSTANT))
         spv_access_memory(t, IR_STORE, pointer, value, flags);
     else if (to->place == PLACE_IO && is_output)
@@ -308,8 +340,8 @@ void spv_store(struct translator *t, const struct value *pointer, const struct v
         REQUIRE(t, to->place == PLACE_CONSTANT, "it writes to something that is read-only");
 }
 
-/* The flags that the memory operands from `operand` on ask for. OpCopyMemory can have two sets. */
-static enum ir_memory_flags memory_operands(struct translator *t, uint32_t operand)
+/* OpCopyMemory can have two sets. */
+enum ir_memory_flags spv_memory_operands(struct translator *t, uint32_t operand)
 {
     const uint32_t scoped =
         SpvMemoryAccessMakePointerAvailableMask | SpvMemoryAccessMakePointerVisibleMask;
@@ -360,13 +392,13 @@ static void compare_pointers(struct translator *t)
 static struct value load_operand(struct translator *t, uint32_t operand)
 {
     struct value pointer = spv_pointer_operand(t, operand);
-    return spv_load(t, &pointer, memory_operands(t, operand + 1));
+    return spv_load(t, &pointer, spv_memory_operands(t, operand + 1));
 }
 
 static void store_to_operand(struct translator *t, struct value value)
 {
     struct value pointer = spv_pointer_operand(t, 0);
-    spv_store(t, &pointer, &value, memory_operands(t, 2));
+    spv_store(t, &pointer, &value, spv_memory_operands(t, 2));
 }
 
 bool spv_translate_pointer(struct translator *t)

@@ -115,6 +115,8 @@ struct value spv_pointer_operand(struct translator *t, uint32_t operand);
 struct value spv_new_pointer(struct translator *t, struct type *type, struct pointer pointer);
 struct ir_instr *spv_address_of(struct translator *t, struct ir_instr *const *pointer_cells);
 void spv_point_to_address(struct translator *t, struct ir_instr **cells, struct ir_instr *address);
+/* The flags that the memory operands from `operand` on ask for. */
+enum ir_memory_flags spv_memory_operands(struct translator *t, uint32_t operand);
 struct value spv_load(struct translator *t, const struct value *pointer,
                       enum ir_memory_flags flags);
 void spv_store(struct translator *t, const struct value *pointer, const struct value *value,
@@ -134,6 +136,9 @@ struct ir_instr *spv_load_constant(struct translator *t, enum ir_type type, stru
 /* The IR_MEMORY_IN_BOUNDS operand for `bytes` at `offset` from the pointer's base. */
 struct ir_instr *spv_in_bounds(struct translator *t, const struct value *pointer,
                                struct ir_instr *offset, uint32_t bytes);
+/* Loads or stores adjacent scalars of one type. */
+void spv_access_scalars(struct translator *t, enum ir_op op, const struct value *pointer,
+                        enum ir_type type, uint32_t count, struct ir_instr **cells);
 /* Loads into the cells of `value`, or stores them. */
 void spv_access_memory(struct translator *t, enum ir_op op, const struct value *pointer,
                        const struct value *value, enum ir_memory_flags flags);

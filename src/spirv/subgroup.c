@@ -1,4 +1,10 @@
-/* Instructions that read across lanes: derivatives and subgroup operations. */
+/*
+ * Instructions that read across lanes: derivatives and subgroup operations.
+ *
+ * The IR's operations span a subgroup or a vector, whichever is wider. Where a vector holds two
+ * subgroups, the functions here keep each to its own half.
+ */
+#include "scoria/util/settings.h"
 #include "spirv/emit.h"
 
 #define QUAD_LANES 4
@@ -21,20 +27,96 @@ static struct ir_instr *swizzle(struct translator *t, struct ir_instr *x, uint32
     return across_lanes(t, IR_QUAD_SWIZZLE, (union ir_immediate){.index = pattern}, x, NULL);
 }
 
-static struct ir_instr *read_first(struct translator *t, struct ir_instr *x)
+static uint32_t subgroup_size(const struct translator *t)
 {
-    return across_lanes(t, IR_READ_FIRST, (union ir_immediate){0}, x, NULL);
+    return t->shader->modes.subgroup_size;
+}
+
+static bool shares_vector(const struct translator *t)
+{
+    return subgroup_size(t) < LANES;
+}
+
+/* The lane of the vector at which this lane's subgroup starts. */
+static struct ir_instr *subgroup_start(struct translator *t)
+{
+    return with_int(t, IR_AND, system_value(t, IR_SYSTEM_LANE_INDEX, 0), LANES - subgroup_size(t));
+}
+
+struct ir_instr *spv_vector_in_subgroup(struct translator *t)
+{
+    uint32_t vectors = ir_subgroup_vectors(t->shader);
+    return vectors > 1 ? with_int(t, IR_UREM, system_value(t, IR_SYSTEM_VECTOR_INDEX, 0), vectors)
+                       : int32(t, 0);
+}
+
+struct ir_instr *spv_lane_in_subgroup(struct translator *t)
+{
+    struct ir_instr *lane = system_value(t, IR_SYSTEM_LANE_INDEX, 0);
+    if (shares_vector(t))
+        return with_int(t, IR_UREM, lane, subgroup_size(t));
+    return binary(t, IR_IADD, lane, with_int(t, IR_IMUL, spv_vector_in_subgroup(t), LANES));
+}
+
+void spv_subgroup_barrier(struct translator *t)
+{
+    if (ir_subgroup_vectors(t->shader) > 1)
+        add_plain(t, IR_SUBGROUP_BARRIER, IR_VOID);
+}
+
+/* The integer that has a bit for each invocation of a subgroup. */
+static enum ir_type ballot_type(const struct translator *t)
+{
+    return subgroup_size(t) > 32 ? IR_I64 : IR_I32;
+}
+
+static struct ir_instr *within_subgroup(struct translator *t, struct ir_instr *bits)
+{
+    return with_int(t, IR_AND, bits, UINT64_MAX >> (64 - subgroup_size(t)));
+}
+
+static struct ir_instr *shift_bits(struct translator *t, enum ir_op op, struct ir_instr *bits,
+                                   struct ir_instr *count)
+{
+    return binary(t, op, bits, convert(t, IR_U2U, bits->type, count));
+}
+
+static struct ir_instr *ballot_word(struct translator *t, struct ir_instr *bits, uint32_t word)
+{
+    if (word * 32 >= ir_type_bits(bits->type))
+        return int32(t, 0);
+    return bits->type == IR_I64 ? half_of(t, bits, word) : bits;
 }
 
 static struct ir_instr *ballot(struct translator *t, struct ir_instr *condition)
 {
     REQUIRE(t, condition->type == IR_BOOL, "the predicate is not a boolean");
-    return ir_add(&t->b, IR_BALLOT, IR_I32, (union ir_immediate){0}, 1, &condition);
+    struct ir_instr *bits =
+        ir_add(&t->b, IR_BALLOT, ballot_type(t), (union ir_immediate){0}, 1, &condition);
+    return shares_vector(t) ? within_subgroup(t, binary(t, IR_USHR, bits, subgroup_start(t)))
+                            : bits;
 }
 
-static struct ir_instr *lane_index(struct translator *t)
+static struct ir_instr *first_active_lane(struct translator *t)
 {
-    return system_value(t, IR_SYSTEM_LANE_INDEX, 0);
+    struct ir_instr *active = ballot(t, ir_const(&t->b, IR_BOOL, 1));
+    return convert(t, IR_U2U, IR_I32, unary(t, IR_TRAILING_ZEROS, active));
+}
+
+/* The operand of a SHUFFLE that reads this lane of the subgroup. */
+static struct ir_instr *shuffled_lane(struct translator *t, struct ir_instr *lane)
+{
+    if (!shares_vector(t))
+        return lane;
+    return binary(t, IR_OR, with_int(t, IR_UREM, lane, subgroup_size(t)), subgroup_start(t));
+}
+
+static struct ir_instr *read_first(struct translator *t, struct ir_instr *const *x)
+{
+    if (shares_vector(t))
+        return across_lanes(t, IR_SHUFFLE, (union ir_immediate){0}, x[0],
+                            shuffled_lane(t, first_active_lane(t)));
+    return across_lanes(t, IR_READ_FIRST, (union ir_immediate){0}, x[0], NULL);
 }
 
 static struct ir_instr *difference(struct translator *t, struct ir_instr *x, uint32_t from,
@@ -78,17 +160,24 @@ static bool translate_derivative(struct translator *t)
     return true;
 }
 
-struct ir_instr *spv_lane_mask(struct translator *t, SpvBuiltIn builtin)
+/* The lanes whose index stands to this lane's as a Subgroup*Mask built-in says. */
+static struct ir_instr *lane_mask(struct translator *t, SpvBuiltIn builtin)
 {
-    uint32_t at_lane_zero =
+    uint64_t at_lane_zero =
         builtin == SpvBuiltInSubgroupEqMask ? 1
         : builtin == SpvBuiltInSubgroupGeMask || builtin == SpvBuiltInSubgroupLtMask
-            ? UINT32_MAX
-            : UINT32_MAX << 1;
-    struct ir_instr *mask = binary(t, IR_SHL, int32(t, at_lane_zero), lane_index(t));
+            ? UINT64_MAX
+            : UINT64_MAX << 1;
+    struct ir_instr *mask = shift_bits(t, IR_SHL, ir_const(&t->b, ballot_type(t), at_lane_zero),
+                                       spv_lane_in_subgroup(t));
     if (builtin == SpvBuiltInSubgroupLtMask || builtin == SpvBuiltInSubgroupLeMask)
         return unary(t, IR_NOT, mask);
-    return with_int(t, IR_AND, mask, ALL_LANES);
+    return within_subgroup(t, mask);
+}
+
+struct ir_instr *spv_lane_mask_word(struct translator *t, SpvBuiltIn builtin, uint32_t word)
+{
+    return word < BALLOT_WORDS ? ballot_word(t, lane_mask(t, builtin), word) : int32(t, 0);
 }
 
 static struct ir_instr *all_true(struct translator *t, struct ir_instr *condition)
@@ -102,45 +191,54 @@ static struct ir_instr *all_equal(struct translator *t)
     enum ir_op op = ir_type_is_float(value.type->scalar) ? IR_FEQ : IR_IEQ;
     struct ir_instr *equal = NULL;
     for (uint32_t i = 0; i < value.type->cell_count; i++) {
-        struct ir_instr *same = binary(t, op, value.cells[i], read_first(t, value.cells[i]));
+        struct ir_instr *same = binary(t, op, value.cells[i], read_first(t, &value.cells[i]));
         equal = equal ? binary(t, IR_AND, equal, same) : same;
     }
     return all_true(t, equal);
 }
 
-static struct ir_instr *elect(struct translator *t)
-{
-    struct ir_instr *first = unary(t, IR_TRAILING_ZEROS, ballot(t, ir_const(&t->b, IR_BOOL, 1)));
-    return binary(t, IR_IEQ, lane_index(t), first);
-}
-
 /* The bits of a ballot operand that stand for lanes. */
 static struct ir_instr *ballot_operand(struct translator *t, uint32_t operand)
 {
-    return with_int(t, IR_AND, spv_cells(t, operand, BALLOT_WORDS)[0], ALL_LANES);
+    struct ir_instr **words = spv_cells(t, operand, BALLOT_WORDS);
+    REQUIRE(t, words[0]->type == IR_I32 && words[1]->type == IR_I32,
+            "a ballot is four 32-bit integers");
+    return within_subgroup(t, ballot_type(t) == IR_I64 ? join_halves(t, IR_I64, words[0], words[1])
+                                                       : words[0]);
 }
 
 static struct ir_instr *ballot_bit(struct translator *t, struct ir_instr *index)
 {
     return with_int(t, IR_INE,
-                    with_int(t, IR_AND, binary(t, IR_USHR, ballot_operand(t, 0), index), 1), 0);
+                    with_int(t, IR_AND, shift_bits(t, IR_USHR, ballot_operand(t, 0), index), 1), 0);
 }
 
 static struct ir_instr *count_ballot_bits(struct translator *t)
 {
     struct ir_instr *bits = ballot_operand(t, 1);
     if (spv_word(t, 0) == SpvGroupOperationInclusiveScan)
-        bits = binary(t, IR_AND, bits, spv_lane_mask(t, SpvBuiltInSubgroupLeMask));
+        bits = binary(t, IR_AND, bits, lane_mask(t, SpvBuiltInSubgroupLeMask));
     else if (spv_word(t, 0) == SpvGroupOperationExclusiveScan)
-        bits = binary(t, IR_AND, bits, spv_lane_mask(t, SpvBuiltInSubgroupLtMask));
+        bits = binary(t, IR_AND, bits, lane_mask(t, SpvBuiltInSubgroupLtMask));
     return unary(t, IR_BIT_COUNT, bits);
+}
+
+static struct ir_instr *quad_start(struct translator *t)
+{
+    return with_int(t, IR_AND, spv_lane_in_subgroup(t), MAX_SUBGROUP_SIZE - QUAD_LANES);
+}
+
+static struct ir_instr *highest_bit(struct translator *t, struct ir_instr *bits)
+{
+    return binary(t, IR_ISUB, int_like(t, bits, ir_type_bits(bits->type) - 1),
+                  unary(t, IR_LEADING_ZEROS, bits));
 }
 
 static struct ir_instr *any_in_quad(struct translator *t, struct ir_instr *condition)
 {
     t->shader->modes.full_quads = true;
     struct ir_instr *bits = ballot(t, condition);
-    bits = binary(t, IR_USHR, bits, with_int(t, IR_AND, lane_index(t), LANES - QUAD_LANES));
+    bits = shift_bits(t, IR_USHR, bits, quad_start(t));
     return with_int(t, IR_INE, with_int(t, IR_AND, bits, low_bits(QUAD_LANES)), 0);
 }
 
@@ -149,7 +247,7 @@ static struct ir_instr *vote_or_count(struct translator *t)
 {
     switch (t->now.opcode) {
     case SpvOpGroupNonUniformElect:
-        return elect(t);
+        return binary(t, IR_IEQ, spv_lane_in_subgroup(t), first_active_lane(t));
     case SpvOpGroupNonUniformAll:
     case SpvOpSubgroupAllKHR:
         return all_true(t, spv_scalar(t, 0));
@@ -164,7 +262,7 @@ static struct ir_instr *vote_or_count(struct translator *t)
     case SpvOpSubgroupAllEqualKHR:
         return all_equal(t);
     case SpvOpGroupNonUniformInverseBallot:
-        return ballot_bit(t, lane_index(t));
+        return ballot_bit(t, spv_lane_in_subgroup(t));
     case SpvOpGroupNonUniformBallotBitExtract:
         return ballot_bit(t, spv_int32(t, 1));
     case SpvOpGroupNonUniformBallotBitCount:
@@ -172,7 +270,7 @@ static struct ir_instr *vote_or_count(struct translator *t)
     case SpvOpGroupNonUniformBallotFindLSB:
         return unary(t, IR_TRAILING_ZEROS, ballot_operand(t, 0));
     case SpvOpGroupNonUniformBallotFindMSB:
-        return binary(t, IR_ISUB, int32(t, 31), unary(t, IR_LEADING_ZEROS, ballot_operand(t, 0)));
+        return highest_bit(t, ballot_operand(t, 0));
     default:
         return NULL;
     }
@@ -191,12 +289,12 @@ static void map_across_lanes(struct translator *t, uint32_t operand, enum ir_op 
 
 static void shuffle(struct translator *t, struct ir_instr *lane)
 {
-    map_across_lanes(t, 0, IR_SHUFFLE, (union ir_immediate){0}, lane);
+    map_across_lanes(t, 0, IR_SHUFFLE, (union ir_immediate){0}, shuffled_lane(t, lane));
 }
 
 static void shuffle_relative(struct translator *t, enum ir_op op)
 {
-    struct ir_instr *lane = lane_index(t);
+    struct ir_instr *lane = spv_lane_in_subgroup(t);
     shuffle(t, binary(t, op, lane, spv_int32(t, 1)));
 }
 
@@ -211,7 +309,7 @@ static void quad_broadcast(struct translator *t)
     if (is_constant(index))
         swizzle_operand(t, index->imm.bits * QUAD(1, 1, 1, 1));
     else
-        shuffle(t, binary(t, IR_OR, with_int(t, IR_AND, lane_index(t), LANES - QUAD_LANES), index));
+        shuffle(t, binary(t, IR_OR, quad_start(t), index));
 }
 
 static void quad_swap(struct translator *t)
@@ -226,13 +324,13 @@ static uint32_t cluster_lanes(struct translator *t, uint32_t operand)
 {
     uint32_t size = spv_constant(t, spv_word(t, operand));
     REQUIRE(t, size && !(size & (size - 1)), "the cluster size must be a power of two");
-    return MIN(size, LANES);
+    return MIN(size, subgroup_size(t));
 }
 
 static void rotate(struct translator *t)
 {
-    uint32_t within = (t->now.operand_count > 2 ? cluster_lanes(t, 2) : LANES) - 1;
-    struct ir_instr *lane = lane_index(t);
+    uint32_t within = (t->now.operand_count > 2 ? cluster_lanes(t, 2) : subgroup_size(t)) - 1;
+    struct ir_instr *lane = spv_lane_in_subgroup(t);
     struct ir_instr *rotated =
         with_int(t, IR_AND, binary(t, IR_IADD, lane, spv_int32(t, 1)), within);
     shuffle(t, binary(t, IR_OR, rotated, with_int(t, IR_AND, lane, ~within)));
@@ -250,7 +348,7 @@ static void scan(struct translator *t)
     REQUIRE(t, is_float == ir_type_is_float(spv_vector(t, 1).type->scalar),
             "the value does not have the type it needs");
 
-    union ir_immediate imm = {.scan = {op, IR_SCAN_REDUCE, LANES}};
+    union ir_immediate imm = {.scan = {op, IR_SCAN_REDUCE, subgroup_size(t)}};
     SpvGroupOperation operation = spv_word(t, 0);
     if (operation == SpvGroupOperationInclusiveScan) {
         imm.scan.kind = IR_SCAN_INCLUSIVE;
@@ -270,14 +368,15 @@ static bool translate_exchange(struct translator *t)
     switch (t->now.opcode) {
     case SpvOpGroupNonUniformBallot:
     case SpvOpSubgroupBallotKHR: {
-        struct value result = spv_zero_value(t, spv_result_type(t));
-        result.cells[0] = ballot(t, spv_scalar(t, 0));
-        spv_define(t, result);
+        struct ir_instr *bits = ballot(t, spv_scalar(t, 0)), *words[BALLOT_WORDS];
+        for (uint32_t i = 0; i < BALLOT_WORDS; i++)
+            words[i] = ballot_word(t, bits, i);
+        spv_define_cells(t, words, BALLOT_WORDS);
         return true;
     }
     case SpvOpGroupNonUniformBroadcastFirst:
     case SpvOpSubgroupFirstInvocationKHR:
-        map_across_lanes(t, 0, IR_READ_FIRST, (union ir_immediate){0}, NULL);
+        spv_map(t, 1, read_first);
         return true;
     case SpvOpGroupNonUniformBroadcast:
     case SpvOpGroupNonUniformShuffle:

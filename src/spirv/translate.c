@@ -2,6 +2,7 @@
 #include <stdio.h>
 
 #include "scoria/ir/passes.h"
+#include "scoria/util/settings.h"
 #include "spirv/bounds.h"
 #include "spirv/rays.h"
 
@@ -40,10 +41,19 @@ bool spv_keeps_special_values(struct translator *t)
 void spv_translate_operation(struct translator *t)
 {
     static bool (*const families[])(struct translator *) = {
-        spv_translate_pointer,  spv_translate_arithmetic, spv_translate_composite,
-        spv_translate_extended, spv_translate_conversion, spv_translate_matrix,
-        spv_translate_image,    spv_translate_atomic,     spv_translate_subgroup,
-        spv_translate_io,       spv_translate_ray_query,  spv_translate_ray_stage,
+        spv_translate_pointer,
+        spv_translate_arithmetic,
+        spv_translate_composite,
+        spv_translate_extended,
+        spv_translate_conversion,
+        spv_translate_matrix,
+        spv_translate_image,
+        spv_translate_atomic,
+        spv_translate_subgroup,
+        spv_translate_io,
+        spv_translate_ray_query,
+        spv_translate_ray_stage,
+        spv_translate_cooperative_matrix,
     };
     /* How multiplies and adds fuse depends on the code around them, which Invariant forbids. */
     t->b.exact = t->has_invariant_output || spv_is_exact(t);
@@ -56,6 +66,10 @@ void spv_translate_operation(struct translator *t)
 
 static void translate_module(struct translator *t)
 {
+    if (t->source->subgroup_size)
+        t->shader->modes.subgroup_size = t->source->subgroup_size;
+    REQUIRE(t, is_subgroup_size(t->shader->modes.subgroup_size),
+            "a subgroup size of %u is not supported", t->shader->modes.subgroup_size);
     spv_read_module(t);
     if (t->source->is_strict)
         spv_apply_all_rules(t);

@@ -238,6 +238,7 @@ bool spv_translate_arithmetic(struct translator *t);
 bool spv_translate_atomic(struct translator *t);
 bool spv_translate_composite(struct translator *t);
 bool spv_translate_conversion(struct translator *t);
+bool spv_translate_cooperative_matrix(struct translator *t);
 bool spv_translate_extended(struct translator *t);
 bool spv_translate_image(struct translator *t);
 bool spv_translate_io(struct translator *t);
@@ -246,6 +247,12 @@ bool spv_translate_pointer(struct translator *t);
 bool spv_translate_ray_query(struct translator *t);
 bool spv_translate_ray_stage(struct translator *t);
 bool spv_translate_subgroup(struct translator *t);
+
+/* composite.c: by an index that need not be constant. */
+struct ir_instr *spv_pick_component(struct translator *t, struct value vector,
+                                    struct ir_instr *index);
+struct value spv_replace_component(struct translator *t, struct value vector,
+                                   struct ir_instr *index, struct ir_instr *component);
 
 /* glsl_scalar.c: false if the instruction does not work on each component by itself. */
 bool spv_translate_glsl_scalar(struct translator *t);
@@ -264,7 +271,18 @@ struct ir_instr *spv_texel_atomic(struct translator *t, const struct value *poin
                                   enum atomic_op op, struct ir_instr *value,
                                   struct ir_instr *comparator);
 
-/* subgroup.c: the lanes whose index stands to this lane's as a Subgroup*Mask built-in says. */
-struct ir_instr *spv_lane_mask(struct translator *t, SpvBuiltIn builtin);
+/* subgroup.c */
+/* Which of its subgroup's vectors this is, and which of its invocations. */
+struct ir_instr *spv_vector_in_subgroup(struct translator *t);
+struct ir_instr *spv_lane_in_subgroup(struct translator *t);
+/* One of the four words of a Subgroup*Mask built-in. */
+struct ir_instr *spv_lane_mask_word(struct translator *t, SpvBuiltIn builtin, uint32_t word);
+/* Waits for the subgroup, which takes nothing unless that is several vectors. */
+void spv_subgroup_barrier(struct translator *t);
+
+/* cooperative_matrix.c: a type's elements for each invocation. It refuses shapes that are not
+ * offered. */
+uint32_t spv_cooperative_length(struct translator *t, struct cooperative_shape shape);
+
 /* print.c: the current instruction is a DebugPrintf. */
 void spv_translate_print(struct translator *t);

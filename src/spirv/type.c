@@ -159,7 +159,7 @@ static void declare_vector_or_matrix(struct translator *t, enum type_kind kind)
     type->is_signed = type->element->is_signed;
 }
 
-static void declare_array(struct translator *t, uint32_t length)
+static struct type *declare_array(struct translator *t, uint32_t length)
 {
     struct type *type = declare_sequence(t, TYPE_ARRAY, length);
     for (enum packing packing = 0; packing < PACKING_COUNT; packing++) {
@@ -168,6 +168,21 @@ static void declare_array(struct translator *t, uint32_t length)
     }
     if (is_decorated(type->decorations, DECOR_ARRAY_STRIDE))
         type->stride_bytes[AS_DECORATED] = type->decorations->literals[DECOR_ARRAY_STRIDE];
+    return type;
+}
+
+static void declare_cooperative_matrix(struct translator *t)
+{
+    REQUIRE(t, spv_constant(t, spv_word(t, 1)) == SpvScopeSubgroup, "the scope must be Subgroup");
+    struct cooperative_shape shape = {spv_constant(t, spv_word(t, 2)),
+                                      spv_constant(t, spv_word(t, 3)),
+                                      spv_constant(t, spv_word(t, 4))};
+    struct type *type = declare_array(t, spv_cooperative_length(t, shape));
+    REQUIRE(t, type->element->kind == TYPE_SCALAR && type->element->scalar != IR_BOOL,
+            "the components must be numbers");
+    type->cooperative = shape;
+    type->scalar = type->element->scalar;
+    type->is_signed = type->element->is_signed;
 }
 
 static void lay_out_member(struct type *type, struct member *member, enum packing packing)
@@ -294,6 +309,9 @@ bool spv_declare_type(struct translator *t)
         return true;
     case SpvOpTypeRuntimeArray:
         declare_array(t, 0);
+        return true;
+    case SpvOpTypeCooperativeMatrixKHR:
+        declare_cooperative_matrix(t);
         return true;
     case SpvOpTypeStruct:
         declare_struct(t);

@@ -67,6 +67,12 @@ struct image_type {
     bool arrayed, multisampled, is_storage;
 };
 
+/* A cooperative matrix is an array of the elements that one invocation holds, with a shape. */
+struct cooperative_shape {
+    uint32_t rows, columns; /* 0 for any other type */
+    SpvCooperativeMatrixUse use;
+};
+
 struct type {
     enum type_kind kind;
     const struct decorations *decorations;
@@ -77,6 +83,7 @@ struct type {
     struct member *members;
     SpvStorageClass storage;
     struct image_type image;
+    struct cooperative_shape cooperative;
 
     uint32_t depth;
     uint32_t cell_count;                  /* above MAX_CELLS if the type can have no value */

@@ -50,10 +50,22 @@ enum cpu_isa cpu_best_isa(void)
         best++;
     return best;
 }
+
+bool cpu_has_vnni(enum cpu_isa isa)
+{
+    uint32_t eax = 0, ecx = 0, unused;
+    __get_cpuid_count(7, isa == CPU_ISA_AVX2, &eax, &unused, &ecx, &unused);
+    return isa == CPU_ISA_AVX512 ? ecx & bit_AVX512VNNI : isa == CPU_ISA_AVX2 && eax & bit_AVXVNNI;
+}
 #else
 enum cpu_isa cpu_best_isa(void)
 {
     return CPU_ISA_BASELINE;
+}
+
+bool cpu_has_vnni(UNUSED enum cpu_isa isa)
+{
+    return false;
 }
 #endif
 

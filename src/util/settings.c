@@ -42,6 +42,18 @@ static enum cpu_isa parse_isa(const char *text)
     return best;
 }
 
+static uint32_t parse_subgroup(const char *text)
+{
+    if (!text || !*text)
+        return LANES;
+    char *end;
+    long size = strtol(text, &end, 10);
+    if (!*end && is_subgroup_size(size))
+        return (uint32_t)size;
+    log_message("ignoring SCORIA_SUBGROUP=%s: use 8, 16, 32 or 64", text);
+    return LANES;
+}
+
 static bool word_is(const char *word, size_t length, const char *name)
 {
     return strlen(name) == length && strncmp(word, name, length) == 0;
@@ -74,17 +86,20 @@ static uint32_t parse_debug(const char *text)
     return switches;
 }
 
-struct settings settings_parse(const char *threads, const char *isa, const char *debug)
+struct settings settings_parse(const char *threads, const char *isa, const char *debug,
+                               const char *subgroup)
 {
-    return (struct settings){parse_threads(threads), parse_isa(isa), parse_debug(debug)};
+    return (struct settings){parse_threads(threads), parse_isa(isa), parse_debug(debug),
+                             parse_subgroup(subgroup)};
 }
 
 static struct settings process_settings;
 
 static void read_environment(void)
 {
-    process_settings = settings_parse(secure_getenv("SCORIA_THREADS"), secure_getenv("SCORIA_ISA"),
-                                      secure_getenv("SCORIA_DEBUG"));
+    process_settings =
+        settings_parse(secure_getenv("SCORIA_THREADS"), secure_getenv("SCORIA_ISA"),
+                       secure_getenv("SCORIA_DEBUG"), secure_getenv("SCORIA_SUBGROUP"));
 }
 
 const struct settings *settings_get(void)

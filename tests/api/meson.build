@@ -36,6 +36,9 @@ api_tests = {
   'cache': [2],
   'compute': [1, 3],
   'subgroup': [1, 2],
+  'subgroup_size': [1, 2],
+  'cooperative_matrix': [1, 2],
+  'access_pattern': [1, 2],
   'fragment': [1, 2],
   'discard': [1, 2],
   'large_resource': [1, 2],
@@ -58,8 +61,13 @@ api_tests = {
 
 # These also run on each instruction set below the machine's own: the first ones with quick code,
 # the others with tuned code.
-quick_on_each_isa = ['clipping', 'discard', 'ray_pipeline', 'shader_extension', 'subgroup', 'texture']
-tuned_on_each_isa = ['hidden_surface', 'passthrough', 'raster', 'shader_math', 'fragment']
+quick_on_each_isa = [
+  'clipping', 'cooperative_matrix', 'discard', 'ray_pipeline', 'shader_extension', 'subgroup',
+  'subgroup_size', 'texture',
+]
+tuned_on_each_isa = [
+  'access_pattern', 'fragment', 'hidden_surface', 'passthrough', 'raster', 'shader_math',
+]
 lesser_isas = host_machine.cpu_family() == 'x86_64' ? ['sse2', 'sse4', 'avx2'] : []
 
 profile_checks = custom_target(
@@ -84,6 +92,9 @@ foreach name, worker_counts : api_tests
   foreach isa : name in quick_on_each_isa + tuned_on_each_isa ? lesser_isas : []
     code = name in tuned_on_each_isa ? 'tune' : 'quick'
     runs += {f'SCORIA_ISA=@isa@': {'SCORIA_ISA': isa, 'SCORIA_DEBUG': code, 'SCORIA_THREADS': '2'}}
+  endforeach
+  foreach size : name == 'subgroup_size' ? ['8', '64'] : []
+    runs += {f'SCORIA_SUBGROUP=@size@': {'SCORIA_SUBGROUP': size, 'SCORIA_THREADS': '2'}}
   endforeach
   foreach label, settings : runs
     test(

@@ -98,6 +98,31 @@ static void shaders_cannot_write_to_absent_blocks(void **state)
     assert_words(seen->words, ((uint32_t[]){0, 0, 5, 7}), 4);
 }
 
+static void a_store_across_two_blocks_reaches_only_the_bound_one(void **state)
+{
+    struct gpu *gpu = test_gpu(state, NEEDS);
+    VkBuffer sparse = create_sparse_buffer(gpu, 3 * BLOCK);
+    bind_block(gpu, sparse, 1, allocate_blocks(gpu, sparse, 1), 0);
+    const struct buffer *seen = buffer_create(gpu, 4 * sizeof(uint32_t), NULL);
+    const struct compute_info info = {
+        .bindings = {{VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, {sparse, 0, VK_WHOLE_SIZE}},
+                     storage_buffer(seen)},
+        .shader = R"(
+            layout(local_size_x = 2) in;
+            struct Pair { uint first, second; };
+            layout(binding = 0) buffer Sparse { uint lead; Pair pairs[]; };
+            layout(binding = 1) buffer Seen { Pair seen[]; };
+            void main() {
+                uint i = gl_LocalInvocationIndex, at = (i + 1) * 8192 - 1;
+                pairs[at] = Pair(5, 6);
+                memoryBarrier();
+                seen[i] = pairs[at];
+            })",
+    };
+    dispatch(gpu, &info, 1);
+    assert_words(seen->words, ((uint32_t[]){0, 6, 5, 0}), 4);
+}
+
 /* Of two standard blocks along each axis, only the last is bound. */
 static struct image *create_sparse_image(struct gpu *gpu, VkExtent3D block, VkImageUsageFlags usage)
 {
@@ -209,5 +234,6 @@ static void a_huge_buffer_costs_what_is_bound(void **state)
 
 API_TEST_MAIN(API_TEST(blocks_move_with_their_memory),
               API_TEST(shaders_cannot_write_to_absent_blocks),
+              API_TEST(a_store_across_two_blocks_reaches_only_the_bound_one),
               API_TEST(only_resident_blocks_keep_what_is_drawn),
               API_TEST(shaders_learn_what_is_resident), API_TEST(a_huge_buffer_costs_what_is_bound))

@@ -19,6 +19,11 @@ foreach stage : ['vert', 'frag']
 endforeach
 executable('tiny_client', 'tiny_client.c', tiny_shaders, dependencies: [vulkan_headers, loader_dep])
 
+# The yardstick for the scene `product`.
+if host_machine.cpu_family() == 'x86_64'
+  executable('fma_peer', 'fma_peer.c', dependencies: util_dep)
+endif
+
 # Embree 3 or 4 as a peer for the scenes `knots` and `tree`. Nothing else uses it.
 foreach version : ['4', '3']
   embree = cc.find_library('embree' + version, has_headers: f'embree@version@/rtcore.h', required: false)

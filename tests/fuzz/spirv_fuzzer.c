@@ -62,6 +62,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         .sets = {test_set_layout},
         .robust_buffers = count > GENERATOR_WORD && words[GENERATOR_WORD] % 2,
         .reports_bounds = count > GENERATOR_WORD && words[GENERATOR_WORD] % 4 == 3,
+        .subgroup_size = count > GENERATOR_WORD ? 8U << (words[GENERATOR_WORD] >> 2) % 4 : 0,
     };
     struct ir_shader *shader = ir_shader_create(stage_of(words, count));
     if (!shader)

@@ -184,6 +184,11 @@ struct pipeline *compute_pipeline_create(struct gpu *gpu, const struct compute_i
         .layout = pipeline->layout,
     };
     create.stage.pSpecializationInfo = info->specialization;
+    const VkPipelineShaderStageRequiredSubgroupSizeCreateInfo size = {
+        .sType = VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_REQUIRED_SUBGROUP_SIZE_CREATE_INFO,
+        .requiredSubgroupSize = info->subgroup_size,
+    };
+    create.stage.pNext = info->subgroup_size ? &size : NULL;
     double start_ms = clock_ms(CLOCK_MONOTONIC);
     pipeline->result =
         vkCreateComputePipelines(gpu->device, VK_NULL_HANDLE, 1, &create, NULL, &pipeline->handle);

@@ -64,6 +64,7 @@ struct compute_info {
     const VkSpecializationInfo *specialization;
     struct binding bindings[MAX_BINDINGS];
     bool may_fail;
+    uint32_t subgroup_size; /* that is required, or 0 */
 };
 
 /* All but the handle. */

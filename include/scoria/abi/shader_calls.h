@@ -165,7 +165,7 @@ enum fixed_row {
 
 struct workgroup_code {
     struct stage_function *function; /* runs so many workgroups, from `workgroup_id` on along x */
-    uint32_t invocations, subgroups;
+    uint32_t invocations, vectors;
     uint32_t frame_bytes, shared_bytes; /* for a whole workgroup */
 };
 

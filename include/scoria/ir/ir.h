@@ -103,9 +103,25 @@ enum ir_sample_point {
 };
 
 enum ir_scan_kind {
-    IR_SCAN_REDUCE, /* uniform if the cluster is all 16 lanes */
+    IR_SCAN_REDUCE, /* uniform if the cluster has 16 lanes or more */
     IR_SCAN_INCLUSIVE,
     IR_SCAN_EXCLUSIVE,
+};
+
+/*
+ * A MATRIX_PRODUCT gives A * B + C, where A is `rows` x `depth` and the others have 16 columns. Its
+ * operands are the cells of A, B and C, and its results are cells like those of C. A cell holds
+ * `width` adjacent elements of a row, one in each lane, and cells are in reading order. With a
+ * width of 8, each half of the vector has matrices of its own.
+ *
+ * Floats are summed in 32 bits, in the order of their index. Bytes are summed in 32-bit integers.
+ */
+#define PRODUCT_COLUMNS 16
+#define MAX_PRODUCT_ROWS 16
+#define MAX_PRODUCT_DEPTH 32
+struct ir_product {
+    uint8_t rows, depth, width;
+    bool a_is_signed, b_is_signed;
 };
 
 struct ir_list {
@@ -118,6 +134,8 @@ union ir_immediate {
     struct ir_instr *target;
     struct ir_variable *variable;
     struct image_op image;
+    struct ir_product product;
+    bool asks_unrolling; /* of a LOOP */
     struct {
         uint8_t kind; /* enum ir_base */
         uint8_t set;
@@ -144,7 +162,7 @@ union ir_immediate {
 
 struct ir_instr {
     enum ir_op op;
-    /* For a LOAD or IMAGE, the type of each result. VOID for a BLOCK or LOOP. */
+    /* Where there are several results, the type of each. VOID for a BLOCK or LOOP. */
     enum ir_type type;
     uint32_t id; /* unique, and below ir_shader.instr_count */
     /* Float arithmetic that must round as written (NoContraction): it is never fused. */
@@ -199,6 +217,7 @@ struct ir_modes {
     bool interlocks;         /* it has a critical section */
     bool full_quads;         /* helpers must be there for every operation across lanes */
 
+    uint32_t subgroup_size;
     uint32_t local_size[3];
     uint32_t shared_bytes, payload_bytes;
     uint32_t ray_query_count, ray_payload_rows, hit_attribute_rows;
@@ -213,6 +232,7 @@ struct ir_usage {
     uint32_t push_constant_bytes; /* none are read past these */
     uint32_t sample_count;        /* of the instructions that sample or gather */
     bool writes_memory, has_barrier, uses_images;
+    bool has_meeting;    /* see ir_is_meeting */
     bool demotes, kills; /* a KILL counts as both */
     bool needs_helpers;  /* takes derivatives, or otherwise reads across its quad */
     bool sees_coverage;  /* can tell which other lanes are active, or which are helpers */
@@ -251,6 +271,20 @@ static inline bool ir_type_is_float(enum ir_type type)
 
 /* Whether it takes derivatives, or otherwise reads the other lanes of its quad. */
 bool ir_reads_quad(const struct ir_shader *shader, const struct ir_instr *instr);
+
+/*
+ * A subgroup of more than 16 invocations is several vectors of its workgroup. In stages without
+ * workgroups it is one vector, and the rest of its invocations are inactive.
+ */
+uint32_t ir_subgroup_vectors(const struct ir_shader *shader);
+/* Whether the vectors of a subgroup have to wait for each other at this instruction. */
+bool ir_is_meeting(const struct ir_shader *shader, const struct ir_instr *instr);
+
+/* How many cells each matrix of a product has. */
+struct ir_product_cells {
+    uint32_t a, b, c;
+};
+struct ir_product_cells ir_product_cells(struct ir_product product);
 
 /* NULL if memory runs out. Point `arena.on_failure` at a live failure before working on it. */
 struct ir_shader *ir_shader_create(enum shader_stage stage);

@@ -28,7 +28,7 @@ enum ir_op_flags {
 
 #define IR_FLOW_OPS(X)                                                                       \
     X(CONST, 0, IR_PURE)              /* imm.bits, zero-extended */                          \
-    X(EXTRACT, 1, IR_PURE)            /* result imm.index of a BLOCK, LOOP, LOAD or IMAGE */ \
+    X(EXTRACT, 1, IR_PURE)            /* result imm.index of an instruction with several */  \
     X(SELECT, 3, IR_PURE)             /* condition, if true, if false */                     \
     X(BLOCK, 0, IR_EFFECT)            /* its results are the operands of the BREAKs to it */ \
     X(IF, 1, IR_EFFECT)               /* lanes that enter never come back to what follows */ \
@@ -41,37 +41,40 @@ enum ir_op_flags {
  * taken modulo its width. Division by zero and overflowing division give a fixed value and do not
  * trap.
  */
-#define IR_INTEGER_OPS(X)                                   \
-    X(IADD, 2, IR_ARITHMETIC)                               \
-    X(ISUB, 2, IR_PURE)                                     \
-    X(IMUL, 2, IR_ARITHMETIC)                               \
-    X(UMUL_HIGH, 2, IR_ARITHMETIC)                          \
-    X(SMUL_HIGH, 2, IR_ARITHMETIC)                          \
-    X(UDIV, 2, IR_PURE)                                     \
-    X(SDIV, 2, IR_PURE)                                     \
-    X(UREM, 2, IR_PURE)                                     \
-    X(SREM, 2, IR_PURE)                                     \
-    X(IABS, 1, IR_PURE)                                     \
-    X(UMIN, 2, IR_ARITHMETIC)                               \
-    X(UMAX, 2, IR_ARITHMETIC)                               \
-    X(SMIN, 2, IR_ARITHMETIC)                               \
-    X(SMAX, 2, IR_ARITHMETIC)                               \
-    X(AND, 2, IR_ARITHMETIC)                                \
-    X(OR, 2, IR_ARITHMETIC)                                 \
-    X(XOR, 2, IR_ARITHMETIC)                                \
-    X(NOT, 1, IR_PURE)                                      \
-    X(SHL, 2, IR_PURE)                                      \
-    X(USHR, 2, IR_PURE)                                     \
-    X(SSHR, 2, IR_PURE)                                     \
-    X(BIT_COUNT, 1, IR_PURE)                                \
-    X(BIT_REVERSE, 1, IR_PURE)                              \
-    X(LEADING_ZEROS, 1, IR_PURE)  /* the width, for zero */ \
-    X(TRAILING_ZEROS, 1, IR_PURE) /* the width, for zero */ \
-    X(IEQ, 2, IR_ARITHMETIC)                                \
-    X(INE, 2, IR_ARITHMETIC)                                \
-    X(ULT, 2, IR_PURE)                                      \
-    X(ULE, 2, IR_PURE)                                      \
-    X(SLT, 2, IR_PURE)                                      \
+#define IR_INTEGER_OPS(X)                                                      \
+    X(IADD, 2, IR_ARITHMETIC)                                                  \
+    X(ISUB, 2, IR_PURE)                                                        \
+    X(IMUL, 2, IR_ARITHMETIC)                                                  \
+    X(UMUL_HIGH, 2, IR_ARITHMETIC)                                             \
+    X(SMUL_HIGH, 2, IR_ARITHMETIC)                                             \
+    X(UDIV, 2, IR_PURE)                                                        \
+    X(SDIV, 2, IR_PURE)                                                        \
+    X(UREM, 2, IR_PURE)                                                        \
+    X(SREM, 2, IR_PURE)                                                        \
+    X(IABS, 1, IR_PURE)                                                        \
+    X(UMIN, 2, IR_ARITHMETIC)                                                  \
+    X(UMAX, 2, IR_ARITHMETIC)                                                  \
+    X(SMIN, 2, IR_ARITHMETIC)                                                  \
+    X(SMAX, 2, IR_ARITHMETIC)                                                  \
+    X(AND, 2, IR_ARITHMETIC)                                                   \
+    X(OR, 2, IR_ARITHMETIC)                                                    \
+    X(XOR, 2, IR_ARITHMETIC)                                                   \
+    X(NOT, 1, IR_PURE)                                                         \
+    X(SHL, 2, IR_PURE)                                                         \
+    X(USHR, 2, IR_PURE)                                                        \
+    X(SSHR, 2, IR_PURE)                                                        \
+    X(BIT_COUNT, 1, IR_PURE)                                                   \
+    X(BIT_REVERSE, 1, IR_PURE)                                                 \
+    X(LEADING_ZEROS, 1, IR_PURE)  /* the width, for zero */                    \
+    X(TRAILING_ZEROS, 1, IR_PURE) /* the width, for zero */                    \
+    X(UDOT, 2, IR_ARITHMETIC)     /* of the four bytes in each of two words */ \
+    X(SDOT, 2, IR_ARITHMETIC)                                                  \
+    X(SUDOT, 2, IR_PURE) /* signed bytes, unsigned bytes */                    \
+    X(IEQ, 2, IR_ARITHMETIC)                                                   \
+    X(INE, 2, IR_ARITHMETIC)                                                   \
+    X(ULT, 2, IR_PURE)                                                         \
+    X(ULE, 2, IR_PURE)                                                         \
+    X(SLT, 2, IR_PURE)                                                         \
     X(SLE, 2, IR_PURE)
 
 /* Comparisons are false for NaN. EXP2 to ATAN2 take 32-bit floats only. */
@@ -115,20 +118,21 @@ enum ir_op_flags {
  * Memory is addressed as a 64-bit base plus an unsigned 32-bit byte offset; see enum
  * ir_memory_operand. LOAD and STORE move imm.memory.count adjacent values of one type.
  */
-#define IR_MEMORY_OPS(X)                                                                          \
-    X(LOAD_VARIABLE, 1, IR_PER_LANE) /* cell index, clamped; imm.variable */                      \
-    X(STORE_VARIABLE, 2, IR_EFFECT)  /* cell index, value; imm.variable */                        \
-    X(BASE_ADDRESS, 0, IR_PURE)      /* imm.base */                                               \
-    X(LOAD, 3, 0)                                                                                 \
-    X(STORE, IR_VARIADIC, IR_EFFECT)                                                              \
-    X(ATOMIC, IR_VARIADIC, IR_EFFECT | IR_PER_LANE) /* value, comparator; imm.memory.atomic */    \
-    X(IMAGE, IMAGE_OPERAND_COUNT, 0)         /* imm.image; writes and atomics are effects */      \
-    X(REPORT, 4, IR_EFFECT)                  /* condition, then the arguments of bounds_report */ \
-    X(PRINT, IR_VARIADIC, IR_EFFECT)         /* a print_site's address, then its 64-bit values */ \
-    X(RAY_CALL, 1, IR_EFFECT | IR_PER_LANE)  /* address; imm.index, an enum ray_call */           \
-    X(CLOCK, 0, IR_EFFECT)                   /* uniform: the device's time, in 64 bits */         \
-    X(MEMORY_BARRIER, 0, IR_EFFECT)          /* orders accesses against other workgroups */       \
-    X(BARRIER, 0, IR_EFFECT | IR_CROSS_LANE) /* waits for the workgroup or the patch */
+#define IR_MEMORY_OPS(X)                                                                           \
+    X(LOAD_VARIABLE, 1, IR_PER_LANE) /* cell index, clamped; imm.variable */                       \
+    X(STORE_VARIABLE, 2, IR_EFFECT)  /* cell index, value; imm.variable */                         \
+    X(BASE_ADDRESS, 0, IR_PURE)      /* imm.base */                                                \
+    X(LOAD, 3, 0)                                                                                  \
+    X(STORE, IR_VARIADIC, IR_EFFECT)                                                               \
+    X(ATOMIC, IR_VARIADIC, IR_EFFECT | IR_PER_LANE) /* value, comparator; imm.memory.atomic */     \
+    X(IMAGE, IMAGE_OPERAND_COUNT, 0)        /* imm.image; writes and atomics are effects */        \
+    X(REPORT, 4, IR_EFFECT)                 /* condition, then the arguments of bounds_report */   \
+    X(PRINT, IR_VARIADIC, IR_EFFECT)        /* a print_site's address, then its 64-bit values */   \
+    X(RAY_CALL, 1, IR_EFFECT | IR_PER_LANE) /* address; imm.index, an enum ray_call */             \
+    X(CLOCK, 0, IR_EFFECT)                  /* uniform: the device's time, in 64 bits */           \
+    X(MEMORY_BARRIER, 0, IR_EFFECT)         /* orders accesses against other workgroups */         \
+    X(SUBGROUP_BARRIER, 0, IR_EFFECT | IR_CROSS_LANE) /* waits for the subgroup's other vectors */ \
+    X(BARRIER, 0, IR_EFFECT | IR_CROSS_LANE)          /* waits for the workgroup or the patch */
 
 /*
  * The slot, imm.io.slot, is always constant. The vertex operand is NULL unless the variable is
@@ -148,13 +152,17 @@ enum ir_op_flags {
     X(KILL, 0, IR_EFFECT) /* demotes lanes that the shader has not meant to go on */         \
     X(IS_HELPER, 0, IR_PER_LANE)
 
-/* Derivatives, quad and vote operations, and elections are all written in terms of these. */
+/*
+ * Derivatives, quad and vote operations, and elections are all written in terms of these. They work
+ * across the subgroup, or across the whole vector where that holds two subgroups.
+ */
 #define IR_SUBGROUP_OPS(X)                                                                       \
-    X(BALLOT, 1, IR_CROSS_LANE) /* uniform: a 32-bit mask of the active lanes that hold true */  \
+    X(BALLOT, 1, IR_CROSS_LANE)       /* uniform: a bit for each active lane that holds true */  \
     X(READ_FIRST, 1, IR_CROSS_LANE)   /* uniform: the lowest active lane's value */              \
-    X(SHUFFLE, 2, IR_CROSS_LANE)      /* value, lane modulo 16 */                                \
+    X(SHUFFLE, 2, IR_CROSS_LANE)      /* value, lane modulo their number */                      \
     X(QUAD_SWIZZLE, 1, IR_CROSS_LANE) /* lane i of a quad reads lane (imm.index >> 2 * i) & 3 */ \
-    X(SCAN, 1, IR_CROSS_LANE)         /* imm.scan, over the active lanes */
+    X(SCAN, 1, IR_CROSS_LANE)         /* imm.scan, over the active lanes of each cluster */      \
+    X(MATRIX_PRODUCT, IR_VARIADIC, IR_CROSS_LANE | IR_PER_LANE) /* see struct ir_product */
 
 /* X(name, type, whether it differs between lanes). imm.system.component picks from vectors. */
 #define IR_SYSTEM_VALUES(X)                                                                \
@@ -185,4 +193,4 @@ enum ir_op_flags {
     X(WORKGROUP_ID, I32, false)                                                            \
     X(WORKGROUP_COUNT, I32, false)                                                         \
     X(LOCAL_ID, I32, true)                                                                 \
-    X(SUBGROUP_ID, I32, false)
+    X(VECTOR_INDEX, I32, false) /* which 16 invocations of the workgroup */

@@ -26,6 +26,7 @@ struct spirv_source {
     const char *entry_point;
     const VkSpecializationInfo *specialization; /* or NULL */
     struct set_layout sets[MAX_DESCRIPTOR_SETS];
+    uint32_t subgroup_size; /* 0 for 16 */
     /* Out-of-range buffer loads give zero, and such stores and atomics do nothing. */
     bool robust_buffers;
     bool has_sparse_buffers;      /* which may be partly resident */

@@ -23,6 +23,9 @@ enum cpu_isa {
 /* The highest level of which the CPU has, and the kernel allows, every single feature. */
 enum cpu_isa cpu_best_isa(void);
 
+/* Whether it has dot products of bytes for the registers of that level. No level includes them. */
+bool cpu_has_vnni(enum cpu_isa isa);
+
 /* Switches this thread to round-to-nearest with denormals kept and no traps. Returns the old mode.
  */
 uint64_t cpu_enter_float_mode(void);

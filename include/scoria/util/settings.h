@@ -8,6 +8,14 @@
 
 #define MAX_WORKERS 256
 
+#define MIN_SUBGROUP_SIZE 8
+#define MAX_SUBGROUP_SIZE 64
+
+static inline bool is_subgroup_size(int64_t size)
+{
+    return size >= MIN_SUBGROUP_SIZE && size <= MAX_SUBGROUP_SIZE && !(size & (size - 1));
+}
+
 #define DEBUG_SWITCHES(X)                                                                       \
     X(BOUNDS, "bounds", "make shaders' out-of-range accesses harmless, and report each once")   \
     X(PRINTF, "printf", "print what shaders pass to debugPrintfEXT")                            \
@@ -28,11 +36,13 @@ struct settings {
     uint32_t worker_count;
     enum cpu_isa isa;
     uint32_t debug_switches;
+    uint32_t subgroup_size; /* of the stages that require none */
 };
 
 /* Parses values as they stand in the environment, NULL for unset. A bad one is reported and
  * ignored. */
-struct settings settings_parse(const char *threads, const char *isa, const char *debug);
+struct settings settings_parse(const char *threads, const char *isa, const char *debug,
+                               const char *subgroup);
 /* The process's settings, read on first use. */
 const struct settings *settings_get(void);
 

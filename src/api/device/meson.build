@@ -1,5 +1,6 @@
 api_sources += files(
   'capabilities.c',
+  'cooperative_matrix.c',
   'debug_utils.c',
   'device.c',
   'dispatch.c',

@@ -10,6 +10,7 @@
 #include "scoria/rays/tree.h"
 #include "scoria/util/digest.h"
 #include "scoria/util/hash_map.h"
+#include "scoria/util/settings.h"
 
 /* Descriptors are plain memory, so their limits are only as low as it takes to keep sums small. */
 #define MANY_DESCRIPTORS (1U << 20)
@@ -159,17 +160,17 @@ static const struct device_properties fixed_properties = {
     .driverInfo = "Scoria " SCORIA_VERSION,
 
     /* Vulkan 1.1 gave three subgroup properties a second name. */
-    .subgroupSize = LANES,
     .supportedStages = ALL_STAGES,
     .subgroupSupportedStages = ALL_STAGES,
     .supportedOperations = SUBGROUP_OPERATIONS,
     .subgroupSupportedOperations = SUBGROUP_OPERATIONS,
     .quadOperationsInAllStages = VK_TRUE,
     .subgroupQuadOperationsInAllStages = VK_TRUE,
-    .minSubgroupSize = LANES,
-    .maxSubgroupSize = LANES,
-    .maxComputeWorkgroupSubgroups = MAX_WORKGROUP_INVOCATIONS / LANES,
+    .minSubgroupSize = MIN_SUBGROUP_SIZE,
+    .maxSubgroupSize = MAX_SUBGROUP_SIZE,
+    .maxComputeWorkgroupSubgroups = MAX_WORKGROUP_INVOCATIONS / MIN_SUBGROUP_SIZE,
     .requiredSubgroupSizeStages = ALL_STAGES,
+    .cooperativeMatrixSupportedStages = VK_SHADER_STAGE_COMPUTE_BIT,
 
     .denormBehaviorIndependence = VK_SHADER_FLOAT_CONTROLS_INDEPENDENCE_ALL,
     .roundingModeIndependence = VK_SHADER_FLOAT_CONTROLS_INDEPENDENCE_ALL,
@@ -370,6 +371,19 @@ static void make_uuid(uint8_t uuid[VK_UUID_SIZE], const char *name)
     memcpy(uuid, halves, VK_UUID_SIZE);
 }
 
+static void report_byte_dots(struct device_properties *properties, VkBool32 are_accelerated)
+{
+    properties->integerDotProduct4x8BitPackedUnsignedAccelerated = are_accelerated;
+    properties->integerDotProduct4x8BitPackedSignedAccelerated = are_accelerated;
+    properties->integerDotProduct4x8BitPackedMixedSignednessAccelerated = are_accelerated;
+    properties->integerDotProductAccumulatingSaturating4x8BitPackedUnsignedAccelerated =
+        are_accelerated;
+    properties->integerDotProductAccumulatingSaturating4x8BitPackedSignedAccelerated =
+        are_accelerated;
+    properties->integerDotProductAccumulatingSaturating4x8BitPackedMixedSignednessAccelerated =
+        are_accelerated;
+}
+
 void device_properties_init(struct device_properties *properties, VkDeviceSize heap_bytes)
 {
     *properties = fixed_properties;
@@ -380,6 +394,8 @@ void device_properties_init(struct device_properties *properties, VkDeviceSize h
         .residencyNonResidentStrict = VK_TRUE,
     };
     properties->maxMemoryAllocationSize = MAX(heap_bytes, MIN_RESOURCE_BYTES);
+    properties->subgroupSize = settings_get()->subgroup_size;
+    report_byte_dots(properties, cpu_has_vnni(settings_get()->isa));
     make_uuid(properties->deviceUUID, "Scoria device");
     make_uuid(properties->driverUUID, "Scoria driver " SCORIA_VERSION);
     make_uuid(properties->optimalTilingLayoutUUID, "Scoria tiling " SCORIA_VERSION);

@@ -41,7 +41,7 @@ VkResult scoria_GetPipelineExecutablePropertiesKHR(VkDevice device UNUSED,
             continue;
         const char *stage = shader_stage_name(shader->stage);
         executable->stages = stage_info(shader->stage).bit;
-        executable->subgroupSize = LANES;
+        executable->subgroupSize = shader->modes.subgroup_size;
         SET_TEXT(executable->name, "%s shader", stage);
         SET_TEXT(executable->description, "The %s shader, with its calls inlined", stage);
     }

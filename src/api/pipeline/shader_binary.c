@@ -6,7 +6,7 @@
 /* The map entries, the words, the constants' data and the entry point's name follow. */
 struct header {
     struct digest checksum; /* of the rest, and of what the binary is made for */
-    uint64_t entry_count, word_count, data_bytes, name_bytes;
+    uint64_t entry_count, word_count, data_bytes, name_bytes, subgroup_size;
 };
 
 static struct header header_of(const struct spirv_source *source)
@@ -17,6 +17,7 @@ static struct header header_of(const struct spirv_source *source)
         .word_count = source->word_count,
         .data_bytes = constants ? constants->dataSize : 0,
         .name_bytes = strlen(source->entry_point) + 1,
+        .subgroup_size = source->subgroup_size,
     };
 }
 
@@ -35,7 +36,7 @@ size_t shader_binary_bytes(const struct spirv_source *source)
 static struct digest checksum_of(const uint8_t *binary, size_t bytes, enum shader_stage stage)
 {
     struct hasher hasher = {build_digest()};
-    const uint32_t facts[] = {settings_get()->isa, stage};
+    const uint32_t facts[] = {settings_get()->isa, settings_get()->subgroup_size, stage};
     HASHER_ADD(&hasher, facts);
     hasher_add(&hasher, binary + sizeof(struct digest), bytes - sizeof(struct digest));
     return hasher_digest(&hasher);
@@ -85,6 +86,7 @@ bool shader_binary_read(const void *binary, size_t bytes, enum shader_stage stag
     const char *data = (const char *)(source->words + header->word_count);
     *constants =
         (VkSpecializationInfo){(uint32_t)header->entry_count, entries, header->data_bytes, data};
+    source->subgroup_size = (uint32_t)header->subgroup_size;
     source->specialization = constants;
     source->entry_point = data + header->data_bytes;
     return true;

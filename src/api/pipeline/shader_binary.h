@@ -1,6 +1,7 @@
 /*
- * The binary of a shader object: its SPIR-V, entry point and specialization, marked with the build
- * and the instruction set. Machine code depends on state, so it comes from the caches instead.
+ * The binary of a shader object: its SPIR-V, entry point, specialization and subgroup size, marked
+ * with the build and the instruction set. Machine code depends on state, so it comes from the
+ * caches instead.
  */
 #pragma once
 
@@ -13,7 +14,7 @@ void shader_binary_write(void *binary, const struct spirv_source *source, enum s
 
 /*
  * Points the source's words, entry point and specialization into the binary and at `constants`.
- * False if it is damaged, or of another stage, build or instruction set.
+ * False if it is damaged, or of another stage, build, instruction set or default subgroup size.
  */
 bool shader_binary_read(const void *binary, size_t bytes, enum shader_stage stage,
                         struct spirv_source *source, VkSpecializationInfo *constants);

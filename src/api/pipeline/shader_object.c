@@ -147,7 +147,8 @@ static VkResult create_object(VkDevice device, const VkShaderCreateInfoEXT *info
 
     bool is_binary = info->codeType == VK_SHADER_CODE_TYPE_BINARY_EXT;
     const struct spirv_source given = {info->pCode, info->codeSize / sizeof(uint32_t),
-                                       info->pName ? info->pName : "", info->pSpecializationInfo};
+                                       info->pName ? info->pName : "", info->pSpecializationInfo,
+                                       .subgroup_size = subgroup_size_for(info->pNext)};
     size_t bytes = is_binary ? info->codeSize : shader_binary_bytes(&given);
     struct shader_object *object =
         device_create_object(device, allocator, VK_OBJECT_TYPE_SHADER_EXT, sizeof(*object) + bytes);

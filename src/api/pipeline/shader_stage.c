@@ -8,15 +8,32 @@
 #include "scoria/util/settings.h"
 #include "scoria/util/trace.h"
 
-/* A stage's own request overrides its pipeline's. To be more robust than was asked is allowed. */
-static bool asks_for_robust_buffers(const void *stage_chain, const void *pipeline_chain)
+/* A null descriptor is a buffer of size zero, so it needs the bounds checks too. */
+static bool must_check_bounds(const struct device *device)
 {
+    return device->features.nullDescriptor || debug_is_on(DEBUG_BOUNDS);
+}
+
+static bool is_robust_on(const struct device *device, VkPipelineRobustnessBufferBehavior behaviour)
+{
+    if (behaviour == VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_DEVICE_DEFAULT)
+        return device->features.robustBufferAccess;
+    return behaviour_is_robust(behaviour);
+}
+
+/* A stage's own request overrides its pipeline's. To be more robust than was asked is allowed. */
+static bool has_robust_buffers(const struct device *device, const void *stage_chain,
+                               const void *pipeline_chain)
+{
+    static const VkPipelineRobustnessCreateInfo defaults;
     const VkPipelineRobustnessCreateInfo *asked =
         FIND_IN_CHAIN(stage_chain, VkPipelineRobustnessCreateInfo);
     if (!asked)
         asked = FIND_IN_CHAIN(pipeline_chain, VkPipelineRobustnessCreateInfo);
-    return asked && (behaviour_is_robust(asked->storageBuffers) ||
-                     behaviour_is_robust(asked->uniformBuffers));
+    if (!asked)
+        asked = &defaults;
+    return must_check_bounds(device) || is_robust_on(device, asked->storageBuffers) ||
+           is_robust_on(device, asked->uniformBuffers);
 }
 
 struct spirv_source shader_source_for(const struct device *device, const char *entry_point,
@@ -25,15 +42,20 @@ struct spirv_source shader_source_for(const struct device *device, const char *e
     return (struct spirv_source){
         .entry_point = entry_point ? entry_point : "",
         .specialization = specialization,
-        /* A null descriptor is a buffer of size zero, so it needs the bounds checks too. */
-        .robust_buffers = device->features.robustBufferAccess || device->features.nullDescriptor ||
-                          debug_is_on(DEBUG_BOUNDS),
+        .robust_buffers = has_robust_buffers(device, NULL, NULL),
         .has_sparse_buffers = device->features.sparseResidencyBuffer,
         .reports_bounds = debug_is_on(DEBUG_BOUNDS),
         .allows_null_descriptors = device->features.nullDescriptor,
         .prints = debug_is_on(DEBUG_PRINTF),
         .is_strict = debug_is_on(DEBUG_STRICT),
     };
+}
+
+uint32_t subgroup_size_for(const void *stage_chain)
+{
+    const VkPipelineShaderStageRequiredSubgroupSizeCreateInfo *required =
+        FIND_IN_CHAIN(stage_chain, VkPipelineShaderStageRequiredSubgroupSizeCreateInfo);
+    return required ? required->requiredSubgroupSize : settings_get()->subgroup_size;
 }
 
 struct spirv_source shader_source_of(struct pipeline *pipeline,
@@ -43,7 +65,9 @@ struct spirv_source shader_source_of(struct pipeline *pipeline,
 {
     struct spirv_source source =
         shader_source_for(pipeline->object.device, info->pName, info->pSpecializationInfo);
-    source.robust_buffers |= asks_for_robust_buffers(info->pNext, pipeline_chain);
+    source.subgroup_size = subgroup_size_for(info->pNext);
+    source.robust_buffers =
+        has_robust_buffers(pipeline->object.device, info->pNext, pipeline_chain);
     source.view_is_device = pipeline->flags & VK_PIPELINE_CREATE_VIEW_INDEX_FROM_DEVICE_INDEX_BIT;
 
     struct module_words module = find_module_words(pipeline, info);
@@ -63,7 +87,8 @@ void shader_source_hash(const struct spirv_source *source, struct hasher *hasher
         source->specialization ? source->specialization : &unspecialized;
     const uint64_t facts[] = {source->word_count,     constants->mapEntryCount,
                               constants->dataSize,    source->robust_buffers,
-                              source->view_is_device, source->has_sparse_buffers};
+                              source->view_is_device, source->has_sparse_buffers,
+                              source->subgroup_size};
     HASHER_ADD(hasher, facts);
     hasher_add(hasher, source->words, source->word_count * sizeof(uint32_t));
     hasher_add(hasher, source->entry_point, strlen(source->entry_point) + 1);

@@ -16,6 +16,8 @@ static inline bool behaviour_is_robust(VkPipelineRobustnessBufferBehavior behavi
 /* What the device's features and the settings decide. The caller adds the rest. */
 struct spirv_source shader_source_for(const struct device *device, const char *entry_point,
                                       const VkSpecializationInfo *specialization);
+/* The size that the chain of a stage or a shader object requires, or else the device's. */
+uint32_t subgroup_size_for(const void *stage_chain);
 /* The result points into the create info, its module, the pipeline and `layout`, which may be NULL.
  */
 struct spirv_source shader_source_of(struct pipeline *pipeline,

@@ -1,4 +1,6 @@
 /* What the host does with fences. */
+#include <sched.h>
+
 #include "api/queue/sync.h"
 
 #define OPAQUE_FILE VK_EXTERNAL_FENCE_HANDLE_TYPE_OPAQUE_FD_BIT
@@ -55,7 +57,12 @@ VkResult scoria_WaitForFences(VkDevice device, uint32_t count, const VkFence *fe
 
 VkResult scoria_GetFenceStatus(VkDevice device, VkFence fence)
 {
+    static _Thread_local VkFence last_not_ready;
     VkResult result = scoria_WaitForFences(device, 1, &fence, VK_TRUE, 0);
+    /* A program that spins on a fence takes a CPU from the workers that it is waiting for. */
+    if (result == VK_TIMEOUT && fence == last_not_ready)
+        sched_yield();
+    last_not_ready = result == VK_TIMEOUT ? fence : VK_NULL_HANDLE;
     return result == VK_TIMEOUT ? VK_NOT_READY : result;
 }
 

@@ -71,7 +71,7 @@ static bool run_tasks(struct task_wave *wave)
         executor->lost = true;
         return false;
     }
-    wave->chunk_tasks = (uint32_t)divide_up(CHUNK_INVOCATIONS, task->subgroups * (uint64_t)LANES);
+    wave->chunk_tasks = (uint32_t)divide_up(CHUNK_INVOCATIONS, task->vectors * (uint64_t)LANES);
     pool_for(executor->pool, (uint32_t)divide_up(wave->count, wave->chunk_tasks), run_task_chunk,
              wave);
 

@@ -16,16 +16,16 @@
 #define MAX_STORES_BETWEEN_FENCES 64
 
 struct target {
-    const char *cpu, *features;
+    const char *cpu, *features, *features_with_vnni;
 };
 
-/* Levels rather than the host's own model, so that object code depends on the level alone. */
+/* Levels rather than the host's own model, so that object code depends on little else. */
 static const struct target targets[CPU_ISA_COUNT] = {
 #if defined(__x86_64__)
     [CPU_ISA_BASELINE] = {"x86-64", ""},
     [CPU_ISA_SSE4] = {"x86-64-v2", ""},
-    [CPU_ISA_AVX2] = {"x86-64-v3", "+fast-gather"},
-    [CPU_ISA_AVX512] = {"x86-64-v4", ""},
+    [CPU_ISA_AVX2] = {"x86-64-v3", "+fast-gather", "+fast-gather,+avxvnni"},
+    [CPU_ISA_AVX512] = {"x86-64-v4", "", "+avx512vnni"},
 #else
     [CPU_ISA_BASELINE] = {"generic", ""},
 #endif
@@ -84,7 +84,8 @@ struct backend *backend_create(enum cpu_isa isa, enum effort effort, struct fail
         return NULL;
     }
     backend->machine = LLVMCreateTargetMachine(
-        target, backend->triple, targets[isa].cpu, targets[isa].features,
+        target, backend->triple, targets[isa].cpu,
+        cpu_has_vnni(isa) ? targets[isa].features_with_vnni : targets[isa].features,
         effort == EFFORT_QUICK ? LLVMCodeGenLevelNone : LLVMCodeGenLevelLess, LLVMRelocPIC,
         LLVMCodeModelSmall);
     backend->layout = LLVMCreateTargetDataLayout(backend->machine);

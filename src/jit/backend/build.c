@@ -54,6 +54,7 @@ static struct builder start_builder(const struct backend *backend, enum cpu_isa 
         .module = backend_new_module(backend, context, name),
         .llvm = LLVMCreateBuilderInContext(context),
         .isa = isa,
+        .has_vnni = cpu_has_vnni(isa),
         .effort = backend->effort,
         .none = LLVMVoidTypeInContext(context),
         .i1 = LLVMInt1TypeInContext(context),

@@ -35,10 +35,20 @@ void jit_store(struct builder *b, jit_value value, jit_value pointer, size_t off
     LLVMSetAlignment(LLVMBuildStore(b->llvm, value, jit_offset_by(b, pointer, offset)), 1);
 }
 
+static void prefetch(struct builder *b, jit_value address, int64_t nearness)
+{
+    jit_value read = jit_int(b, 0), data = jit_int(b, 1);
+    jit_intrinsic(b, "llvm.prefetch", JIT_VALUES(address, read, jit_int(b, nearness), data));
+}
+
 void jit_prefetch(struct builder *b, jit_value address)
 {
-    jit_value read = jit_int(b, 0), nearest_cache = jit_int(b, 3), data = jit_int(b, 1);
-    jit_intrinsic(b, "llvm.prefetch", JIT_VALUES(address, read, nearest_cache, data));
+    prefetch(b, address, 3);
+}
+
+void jit_prefetch_to_second_level(struct builder *b, jit_value address)
+{
+    prefetch(b, address, 2);
 }
 
 static bool is_full(jit_value mask)
@@ -198,8 +208,8 @@ struct lane_addresses jit_lane_addresses_at(struct builder *b, jit_value base, j
     return addresses;
 }
 
-static jit_value load_each(struct builder *b, jit_type element, const jit_value *addresses,
-                           size_t offset, uint32_t count)
+jit_value jit_load_each(struct builder *b, jit_type element, const jit_value *addresses,
+                        size_t offset, uint32_t count)
 {
     jit_value vector = LLVMGetPoison(jit_vector_type(element, count));
     for (uint32_t i = 0; i < count; i++)
@@ -216,8 +226,8 @@ static void load_pairs(struct builder *b, const struct lane_addresses *addresses
         jit_value lanes[LANES / 2];
         for (uint32_t i = 0; i < LANES / 2; i++)
             lanes[i] = addresses->lanes[i / 2 * 4 + half * 2 + i % 2];
-        halves[half] =
-            jit_bitcast(b, load_each(b, b->f64, lanes, offset, LANES / 2), jit_lanes_type(b->i32));
+        halves[half] = jit_bitcast(b, jit_load_each(b, b->f64, lanes, offset, LANES / 2),
+                                   jit_lanes_type(b->i32));
     }
     for (uint32_t word = 0; word < 2; word++) {
         int32_t indices[LANES];
@@ -231,7 +241,7 @@ void jit_load_transposed(struct builder *b, const struct lane_addresses *address
                          uint32_t count, jit_value *words)
 {
     if (count == 1) {
-        words[0] = load_each(b, b->i32, addresses->lanes, offset, LANES);
+        words[0] = jit_load_each(b, b->i32, addresses->lanes, offset, LANES);
         return;
     }
     if (count == 2) {

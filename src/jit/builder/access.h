@@ -16,6 +16,7 @@ jit_value jit_load(struct builder *b, jit_type type, jit_value pointer, size_t o
 jit_value jit_load_constant(struct builder *b, jit_type type, jit_value pointer, size_t offset);
 void jit_store(struct builder *b, jit_value value, jit_value pointer, size_t offset);
 void jit_prefetch(struct builder *b, jit_value address);
+void jit_prefetch_to_second_level(struct builder *b, jit_value address);
 
 /* Adjacent elements, one for each element of the mask. */
 jit_value jit_load_masked(struct builder *b, jit_type vector_type, jit_value pointer,
@@ -38,6 +39,9 @@ struct lane_addresses jit_lane_addresses(struct builder *b, jit_value base, jit_
 /* The same from LANES unsigned 32-bit offsets in constant memory, which is cheaper. */
 struct lane_addresses jit_lane_addresses_at(struct builder *b, jit_value base, jit_value offsets);
 
+/* A vector of the elements at `offset` from `count` addresses. */
+jit_value jit_load_each(struct builder *b, jit_type element, const jit_value *addresses,
+                        size_t offset, uint32_t count);
 /*
  * Loads `count` (1 to 4) adjacent 32-bit words at `offset` from each address, and transposes them:
  * `words[i]` is a vector of integers with word i of every lane. Far cheaper than `count` gathers.

@@ -128,6 +128,25 @@ static bool divides_as_doubles(jit_value divisor)
     return jit_is_vector(divisor) && !LLVMIsConstant(divisor) && jit_element_bits(divisor) <= 32;
 }
 
+/* Half more than the dividend keeps the product further from a whole number than its error is. */
+static jit_value divide_by_reciprocal(struct builder *b, jit_value x, jit_value divisor)
+{
+    jit_value reciprocal =
+        jit_div(b, LLVMConstReal(b->f64, 1), jit_uint_to_float(b, divisor, b->f64));
+    jit_value half = jit_mul(b, reciprocal, LLVMConstReal(b->f64, 0.5));
+    jit_value quotient = jit_mad(b, jit_uint_to_float(b, x, b->f64), reciprocal, half);
+    return LLVMBuildFPToUI(b->llvm, quotient, LLVMTypeOf(x), "");
+}
+
+static jit_value divide_as_reals(struct builder *b, jit_value x, jit_value y, bool is_signed)
+{
+    LLVMOpcode to_real = is_signed ? LLVMSIToFP : LLVMUIToFP;
+    jit_type real = jit_type_like(jit_element_bits(x) == 32 ? b->f64 : b->f32, x);
+    jit_value quotient = jit_div(b, LLVMBuildCast(b->llvm, to_real, x, real, ""),
+                                 LLVMBuildCast(b->llvm, to_real, y, real, ""));
+    return LLVMBuildCast(b->llvm, is_signed ? LLVMFPToSI : LLVMFPToUI, quotient, LLVMTypeOf(x), "");
+}
+
 static jit_value divide(struct builder *b, jit_value x, jit_value y, LLVMOpcode op)
 {
     jit_value v[] = {x, y};
@@ -135,12 +154,9 @@ static jit_value divide(struct builder *b, jit_value x, jit_value y, LLVMOpcode 
     if (!divides_as_doubles(v[1]))
         return LLVMBuildBinOp(b->llvm, op, v[0], v[1], "");
     bool is_signed = op == LLVMSDiv || op == LLVMSRem;
-    LLVMOpcode to_real = is_signed ? LLVMSIToFP : LLVMUIToFP;
-    jit_type real = jit_type_like(jit_element_bits(v[0]) == 32 ? b->f64 : b->f32, v[0]);
-    jit_value quotient = jit_div(b, LLVMBuildCast(b->llvm, to_real, v[0], real, ""),
-                                 LLVMBuildCast(b->llvm, to_real, v[1], real, ""));
-    quotient =
-        LLVMBuildCast(b->llvm, is_signed ? LLVMFPToSI : LLVMFPToUI, quotient, LLVMTypeOf(v[0]), "");
+    bool shares_divisor = !is_signed && LLVMTypeOf(y) == b->i32 && jit_element_type(v[0]) == b->i32;
+    jit_value quotient = shares_divisor ? divide_by_reciprocal(b, v[0], y)
+                                        : divide_as_reals(b, v[0], v[1], is_signed);
     if (op == LLVMUDiv || op == LLVMSDiv)
         return quotient;
     return jit_sub(b, v[0], jit_mul(b, quotient, v[1]));

@@ -39,6 +39,7 @@ struct builder {
     LLVMModuleRef module;
     LLVMBuilderRef llvm;
     enum cpu_isa isa;
+    bool has_vnni;
     enum effort effort;
     /* Freed when the compile ends. To give up, call fail_with(b->arena.on_failure, ...). */
     struct arena arena;

@@ -2,6 +2,7 @@ jit_sources += files(
   'access.c',
   'arithmetic.c',
   'atomic.c',
+  'byte_dot.c',
   'flow.c',
   'half.c',
   'residency.c',

@@ -39,8 +39,8 @@ struct compile_policy *compile_policy_get(void)
 
 static struct digest identity_for(enum cpu_isa isa)
 {
-    unsigned facts[5] = {isa, debug_is_on(DEBUG_BOUNDS)};
-    LLVMGetVersion(&facts[2], &facts[3], &facts[4]);
+    unsigned facts[6] = {isa, cpu_has_vnni(isa), debug_is_on(DEBUG_BOUNDS)};
+    LLVMGetVersion(&facts[3], &facts[4], &facts[5]);
     struct hasher hasher = {build_digest()};
     HASHER_ADD(&hasher, facts);
     return hasher_digest(&hasher);

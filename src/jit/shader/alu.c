@@ -3,6 +3,7 @@
 
 #include <math.h>
 
+#include "jit/builder/byte_dot.h"
 #include "jit/builder/transcendental.h"
 
 typedef jit_value unary_op(struct builder *b, jit_value x);
@@ -133,6 +134,8 @@ static jit_value safe_divisor(struct builder *b, jit_value x, jit_value y, bool 
 static jit_value float_to_integer(struct builder *b, jit_value x, jit_type type, bool is_signed)
 {
     uint32_t bits = jit_type_bits(type);
+    if (!is_signed && bits < 32)
+        x = jit_clamp(b, x, jit_float(b, 0), jit_float(b, (float)low_bits(bits)));
     if (is_signed || bits < 32)
         return jit_uresize(b, jit_float_to_int(b, x, bits < 32 ? b->i32 : type), type);
     jit_value converted = jit_float_to_uint(b, jit_max(b, x, jit_float(b, 0)), type);
@@ -172,6 +175,11 @@ jit_value emit_alu(struct emitter *e, const struct ir_instr *instr, const jit_va
         return jit_select(b, x, y, operands[2]);
     case IR_FMA:
         return jit_mad(b, x, y, operands[2]);
+    case IR_UDOT:
+    case IR_SDOT:
+    case IR_SUDOT:
+        return jit_add_byte_dot(b, jit_int(b, 0), x, y,
+                                (struct byte_signs){op != IR_UDOT, op == IR_SDOT});
     case IR_UDIV:
     case IR_UREM:
     case IR_SDIV:

@@ -49,7 +49,8 @@ static jit_value modify_once(struct builder *b, struct atomic atomic, jit_value 
     atomic.value = reduce_lanes(b, op, values, mask, LANES);
     jit_write(b, old, modify(b, &atomic, jit_offset(b, atomic.base, atomic.offsets)));
     jit_end_if(b, &needed);
-    jit_value seen = combine(b, op, jit_read(b, old), scan_lanes(b, op, values, mask, false));
+    jit_value seen =
+        combine(b, op, jit_read(b, old), scan_lanes(b, op, values, mask, LANES, false));
     return jit_select(b, mask, seen, jit_zero(atomic.type));
 }
 

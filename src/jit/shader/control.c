@@ -15,16 +15,18 @@
 struct slot {
     const struct ir_instr *reader; /* NULL if it is unused */
     struct cell cell;
+    struct lane_shape shape; /* of a result */
 };
 
 struct flow_region {
     uint32_t depth;
-    bool has_barrier;
-    bool strands_helpers;  /* it demotes, or depends on memory that helpers cannot change */
+    bool has_barrier, has_meeting; /* a meeting counts as both */
+    bool strands_helpers;          /* it demotes, or depends on memory that helpers cannot change */
     uint32_t repeats_from; /* the position of the outermost LOOP that it is, or is in; or 0 */
     bool sheds_lanes;      /* some lanes may break out of it, and past its end, while others stay */
     uint32_t slot_count;
     struct slot *slots;
+    const struct ir_instr *first_break;
 
     uint32_t loop_depth;
     bool has_results;          /* a BREAK to it has been built */
@@ -95,16 +97,21 @@ static uint32_t survey_list(struct emitter *e, const struct ir_list *list,
             e->dismisses_lanes |= instr->op == IR_LOOP && may_drop_helpers(e, region);
             region->sheds_lanes = inner_reach < region->depth;
             outer->has_barrier |= region->has_barrier;
+            outer->has_meeting |= region->has_meeting;
             reach = MIN(reach, inner_reach);
         } else if (instr->op == IR_BREAK) {
             struct flow_region *target = region_of(e, instr->imm.target);
             create_slots(e, target, instr->operand_count);
+            if (!target->first_break)
+                target->first_break = instr;
             if (instr->imm.target->divergent)
                 reach = MIN(reach, target->depth);
         } else if (instr->op == IR_EXTRACT) {
             note_reader(e, instr);
         } else if (instr->op == IR_BARRIER) {
             outer->has_barrier = true;
+        } else if (ir_is_meeting(e->call->shader, instr)) {
+            outer->has_barrier = outer->has_meeting = true;
         }
     }
     return reach;
@@ -268,18 +275,39 @@ static void emit_loop(struct emitter *e, const struct ir_instr *loop)
     emit_list(e, &loop->body);
 }
 
+static void guess_result_shapes(struct emitter *e, const struct ir_instr *exit,
+                                struct flow_region *block)
+{
+    for (uint32_t i = 0; i < block->slot_count; i++) {
+        struct slot *slot = &block->slots[i];
+        if (!slot->reader || slot->reader->type != IR_I32)
+            continue;
+        struct lane_shape passed = shape_of(e, exit->operands[i]);
+        slot->shape = shape_of_either(block->has_results ? slot->shape : passed, passed);
+    }
+}
+
+struct lane_shape block_result_shape(const struct emitter *e, const struct ir_instr *instr)
+{
+    const struct flow_region *block = region_of(e, instr->operands[0]);
+    return instr->imm.index < block->slot_count ? block->slots[instr->imm.index].shape
+                                                : (struct lane_shape){0};
+}
+
 static void emit_break(struct emitter *e, const struct ir_instr *instr)
 {
     const struct ir_instr *block = instr->imm.target;
     struct flow_region *target = region_of(e, block);
+    guess_result_shapes(e, instr, target);
+    bool has_earlier_results = target->has_results;
+    target->has_results = true;
     if (!block->divergent) {
         pass_values(e, instr, target, false);
         LLVMBuildBr(e->b->llvm, target->landing);
         return;
     }
     bool may_repeat = region_of(e, instr->parent)->loop_depth > target->loop_depth;
-    pass_values(e, instr, target, target->has_results || may_repeat);
-    target->has_results = true;
+    pass_values(e, instr, target, has_earlier_results || may_repeat);
     jump_to_waiting_lanes(e);
 }
 
@@ -293,7 +321,14 @@ static void emit_repeat(struct emitter *e, const struct ir_instr *instr)
         skip_unless_active(e);
     }
     pass_values(e, instr, loop, false);
+    if (loop->has_meeting)
+        emit_wait(e, true);
     LLVMBuildBr(e->b->llvm, loop->landing);
+}
+
+const struct ir_instr *first_break_to(const struct emitter *e, const struct ir_instr *block)
+{
+    return region_of(e, block)->first_break;
 }
 
 const struct ir_instr *loop_next_value(const struct ir_instr *loop, uint32_t index)

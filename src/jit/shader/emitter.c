@@ -84,7 +84,8 @@ static jit_value emit_extract(struct emitter *e, const struct ir_instr *instr)
     const struct ir_instr *source = instr->operands[0];
     if (source->op == IR_BLOCK || source->op == IR_LOOP)
         return emit_region_value(e, instr);
-    return recall(e, e->nodes[source->id].results[instr->imm.index]);
+    const struct emitted *node = &e->nodes[source->id];
+    return recall(e, (node->cells ? node->cells : node->results)[instr->imm.index]);
 }
 
 /* Returns the value, unless the instruction has none or several. */
@@ -132,7 +133,11 @@ static jit_value emit_instruction(struct emitter *e, const struct ir_instr *inst
         LLVMBuildFence(e->b->llvm, LLVMAtomicOrderingAcquireRelease, false, "");
         return NULL;
     case IR_BARRIER:
-        emit_barrier(e);
+    case IR_SUBGROUP_BARRIER:
+        emit_wait(e, instr->op == IR_SUBGROUP_BARRIER);
+        return NULL;
+    case IR_MATRIX_PRODUCT:
+        emit_matrix_product(e, instr);
         return NULL;
     default:
         if (OP_IS_IN(instr->op, IR_STAGE_OPS))
@@ -184,7 +189,7 @@ void emit_list(struct emitter *e, const struct ir_list *list)
         }
         if (value && instr->type != IR_VOID)
             define_result(e, instr, 0, value);
-        e->nodes[instr->id].shape = find_shape(e, instr);
+        note_shape(e, instr);
         e->nodes[instr->id].remake_cost = remake_cost(e, instr);
     }
 }

@@ -8,6 +8,7 @@
 
 #include "jit/builder/access.h"
 #include "jit/builder/flow.h"
+#include "jit/shader/meeting.h"
 #include "jit/shader/shader.h"
 
 #define MAX_RESULTS 4
@@ -40,14 +41,15 @@ struct cell {
 };
 
 /*
- * How an integer varies over the lanes: within each aligned run of `run_lanes` lanes, it grows by
- * `stride` from one lane to the next. A zeroed shape says that nothing is known.
+ * How an integer varies over the lanes: within each aligned run of `run_lanes` lanes, it is some
+ * base plus the lane's step. A zeroed shape says that nothing is known.
  */
 struct lane_shape {
     uint8_t run_lanes;
-    bool is_certain; /* it holds on all lanes, active or not; otherwise it is a guess to be checked
+    bool is_certain; /* it holds on all lanes, active or not; otherwise it is a guess, to be checked
                       */
-    int32_t stride;
+    uint8_t zero_bits; /* how many low bits of each base are zero */
+    uint32_t steps[LANES];
 };
 
 struct flow_region;
@@ -55,12 +57,14 @@ struct flow_region;
 /* What the emitter knows of one instruction. */
 struct emitted {
     struct held *results[MAX_RESULTS];
+    struct held **cells;  /* in place of those, the results of a MATRIX_PRODUCT */
     struct held *widened; /* of a 16-bit float: the same value in 32 bits, if that was at hand */
     /* If not 0, it can be made anew from this many instructions rather than kept in the frame. */
     uint32_t remake_cost;
-    bool is_anchored; /* something has used or pinned it */
-    struct lane_shape shape;
-    struct flow_region *region; /* of a BLOCK, IF or LOOP */
+    bool is_anchored;               /* something has used or pinned it */
+    uint8_t zero_bits;              /* of a scalar, as in a shape */
+    const struct lane_shape *shape; /* of a vector; NULL if unknown */
+    struct flow_region *region;     /* of a BLOCK, IF or LOOP */
 };
 
 struct emitter {
@@ -87,7 +91,8 @@ struct emitter {
     uint32_t resume_point_count;
 
     jit_value constant_data, zeros;
-    uint32_t emitted_count; /* of instructions */
+    struct stacked_factors *factors; /* see matrix_product.c */
+    uint32_t emitted_count;          /* of instructions */
     uint32_t image_site_count, inlining_budget;
     const struct ir_instr *last_texture; /* of the latest image instruction */
 };
@@ -136,7 +141,8 @@ void pin_where_made(struct emitter *e, const struct held *held);
 struct cell cell_create(struct emitter *e, jit_type type, bool outlives_barrier);
 jit_value cell_read(struct emitter *e, const struct cell *cell);
 void cell_write(struct emitter *e, const struct cell *cell, jit_value value);
-void emit_barrier(struct emitter *e);
+/* Returns from the function, to be resumed once the workgroup or the subgroup has caught up. */
+void emit_wait(struct emitter *e, bool is_meeting);
 jit_value emit_load_variable(struct emitter *e, const struct ir_instr *instr);
 void emit_store_variable(struct emitter *e, const struct ir_instr *instr);
 
@@ -147,6 +153,10 @@ void emit_control(struct emitter *e, const struct ir_instr *instr);
 void jump_to_waiting_lanes(struct emitter *e);
 /* An EXTRACT of a BLOCK or LOOP. */
 jit_value emit_region_value(struct emitter *e, const struct ir_instr *instr);
+/* A guess from what the BREAKs pass for an EXTRACT of a BLOCK. */
+struct lane_shape block_result_shape(const struct emitter *e, const struct ir_instr *instr);
+/* NULL if there is none. */
+const struct ir_instr *first_break_to(const struct emitter *e, const struct ir_instr *block);
 /* What a LOOP's REPEAT passes for a parameter, or NULL if it has no REPEAT. */
 const struct ir_instr *loop_next_value(const struct ir_instr *loop, uint32_t index);
 
@@ -165,10 +175,18 @@ bool is_half_op(const struct ir_instr *instr);
 jit_value emit_half_op(struct emitter *e, const struct ir_instr *instr);
 
 /* lane_shape.c */
-struct lane_shape find_shape(const struct emitter *e, const struct ir_instr *instr);
+void note_shape(struct emitter *e, const struct ir_instr *instr);
 struct lane_shape shape_of(const struct emitter *e, const struct ir_instr *instr);
 struct lane_shape shape_of_sum(struct lane_shape x, struct lane_shape y);
-/* What `offset`, which is uniform or has a certain shape, holds on one lane: the sum of these. */
+/* A guess for a value that is one of two. */
+struct lane_shape shape_of_either(struct lane_shape x, struct lane_shape y);
+/* How far a lane is from the first of its run. */
+int32_t step_within_run(const struct lane_shape *shape, uint32_t lane);
+/* Whether each lane is `stride` on from the one before it in its run. */
+bool has_stride(const struct lane_shape *shape, int32_t stride);
+
+/* lane_value.c */
+/* What a 32-bit integer holds on one lane: the sum of these. */
 struct lane_value {
     jit_value variable; /* a 32-bit scalar, or NULL for zero */
     uint32_t constant;
@@ -176,7 +194,7 @@ struct lane_value {
 
 struct lane_value value_on_lane(struct emitter *e, const struct ir_instr *offset, uint32_t lane);
 
-/* memory.c */
+/* address.c */
 /* Where the lanes of a LOAD, STORE or ATOMIC go. */
 struct address {
     jit_value base;       /* a scalar pointer, which is null if the lanes have different bases */
@@ -199,6 +217,8 @@ struct based_offsets address_offsets(struct emitter *e, const struct address *at
 /* Those of `lanes` that are in bounds, and not in an absent page. */
 jit_value lanes_in_memory(struct emitter *e, const struct address *at, jit_value lanes);
 jit_value emit_base_address(struct emitter *e, const struct ir_instr *instr);
+
+/* memory.c */
 void emit_load(struct emitter *e, const struct ir_instr *instr);
 void emit_store(struct emitter *e, const struct ir_instr *instr);
 
@@ -212,12 +232,25 @@ jit_value emit_atomic(struct emitter *e, const struct ir_instr *instr);
 
 jit_value emit_ray_call(struct emitter *e, const struct ir_instr *instr);
 
+/* meeting.c: what each vector of the subgroup has brought to an instruction. */
+struct meeting {
+    uint32_t count;
+    jit_value own; /* this vector's index among them */
+    jit_value values[MAX_SUBGROUP_VECTORS], is_present[MAX_SUBGROUP_VECTORS];
+};
+/* If it is a meeting, no value from before this call may be used after it. */
+struct meeting meet(struct emitter *e, const struct ir_instr *instr, jit_value value);
+
+/* matrix_product.c */
+void emit_matrix_product(struct emitter *e, const struct ir_instr *instr);
+
 /* subgroup.c */
 jit_value emit_subgroup_op(struct emitter *e, const struct ir_instr *instr);
 /* Lanes outside the mask are left out. */
 jit_value reduce_lanes(struct builder *b, enum ir_op op, jit_value x, jit_value mask,
                        uint32_t cluster_lanes);
-jit_value scan_lanes(struct builder *b, enum ir_op op, jit_value x, jit_value mask, bool inclusive);
+jit_value scan_lanes(struct builder *b, enum ir_op op, jit_value x, jit_value mask,
+                     uint32_t cluster_lanes, bool inclusive);
 
 /* stage_op.c */
 /* NULL if the instruction has no result. */

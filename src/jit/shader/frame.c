@@ -48,18 +48,19 @@ void frame_begin(struct emitter *e)
         e->ray_queries_offset =
             frame_allocate(e, call->shader->modes.ray_query_count * sizeof(struct ray_query));
 
-    if (call->resume_point && call->shader->usage.has_barrier) {
+    if (call->resume_point &&
+        (call->shader->usage.has_barrier || call->shader->usage.has_meeting)) {
         LLVMBasicBlockRef start = jit_new_block(b);
         e->resume_switch = LLVMBuildSwitch(b->llvm, call->resume_point, start, 0);
         jit_enter_block(b, start);
     }
 }
 
-void emit_barrier(struct emitter *e)
+void emit_wait(struct emitter *e, bool is_meeting)
 {
     if (!e->resume_switch)
         return;
-    jit_value point = jit_int(e->b, ++e->resume_point_count);
+    jit_value point = jit_int(e->b, ++e->resume_point_count * 2 + (is_meeting ? MEETING_BIT : 0));
     jit_return(e->b, point);
     LLVMAddCase(e->resume_switch, point, LLVMGetInsertBlock(e->b->llvm));
     e->epoch++;

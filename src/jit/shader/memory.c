@@ -1,115 +1,30 @@
 /*
  * Loads and stores. From the cheapest to the dearest: one scalar access where all lanes go to one
- * place; a vector access for each run of lanes whose offsets grow evenly; a vector access for each
- * lane and a transposition; a gather or scatter.
+ * place; a masked vector access where they lie side by side; a few vector accesses where they have
+ * some other shape; and accesses for lanes that may lie anywhere.
  */
-#include "jit/shader/emitter.h"
+#include "jit/shader/lane_access.h"
 
 #include "jit/builder/residency.h"
-#include "scoria/abi/rays.h"
-#include "scoria/abi/shader_calls.h"
+#include "scoria/util/sparse_range.h"
 
-/* The most that a lane moves at once: four 64-bit values. */
-#define MAX_ACCESS_BYTES (MAX_RESULTS * sizeof(uint64_t))
-#define WORDS_PER_VEC4 4
-/* Below this, adding a constant after sign extension gives the same as adding it before. */
-#define MAX_DISPLACEMENT (1U << 30)
-
-struct lane_access {
-    struct address at;
-    jit_value mask; /* the lanes that touch memory */
-    jit_type element;
-    uint32_t element_bytes, count;
-    bool is_constant;
-};
-
-jit_value emit_base_address(struct emitter *e, const struct ir_instr *instr)
+/* Kernels take the strides of their arrays as arguments, and the innermost is mostly 1. */
+static void guess_dense(const struct emitter *e, struct lane_access *access)
 {
-    struct builder *b = e->b;
-    const struct shader_call *call = e->call;
-    size_t table = offsetof(struct set_tables, descriptors);
-    switch (instr->imm.base.kind) {
-    case IR_BASE_SHARED_MEMORY:
-        return call->shared_memory;
-    case IR_BASE_PAYLOAD:
-        return LOAD_MEMBER(b, b->pointer, call->context, workgroup_args, payload);
-    case IR_BASE_RAY_QUERIES:
-        return jit_offset_by(b, e->frame, e->ray_queries_offset);
-    case IR_BASE_RAY_ARGS:
-        return call->context;
-    case IR_BASE_RAY_AREA:
-        return jit_load_constant(b, b->pointer, call->context,
-                                 offsetof(struct ray_shader_args, areas) +
-                                     instr->imm.base.set * sizeof(void *));
-    case IR_BASE_CONSTANT_DATA:
-        if (!e->constant_data)
-            e->constant_data = jit_constant_data(b, call->shader->constant_data,
-                                                 call->shader->constant_data_bytes);
-        return e->constant_data;
-    case IR_BASE_PUSH_CONSTANTS:
-        return jit_load_constant(b, b->pointer, call->context,
-                                 offsetof(struct shader_context, resources.push_constants));
-    case IR_BASE_DYNAMIC_BUFFERS:
-        table = offsetof(struct set_tables, dynamic_buffers);
-        break;
-    default:
-        break;
-    }
-    jit_value tables = jit_load_constant(b, b->pointer, call->context,
-                                         offsetof(struct shader_context, resources.tables));
-    return jit_load_constant(b, b->pointer, tables,
-                             table + instr->imm.base.set * sizeof(struct set_tables));
+    struct lane_shape *shape = &access->at.shape;
+    if (shape->run_lanes || !access->at.is_far || e->b->effort != EFFORT_FULL ||
+        e->call->shader->stage != STAGE_COMPUTE)
+        return;
+    *shape = (struct lane_shape){LANES};
+    for (uint32_t lane = 0; lane < LANES; lane++)
+        shape->steps[lane] = lane * access->count * access->element_bytes;
+    access->is_blind_guess = true;
 }
 
-struct address memory_address(struct emitter *e, const struct ir_instr *instr)
+static uint32_t existing_lanes(const struct ir_shader *shader)
 {
-    struct builder *b = e->b;
-    const struct ir_instr *base_instr = instr->operands[IR_MEMORY_BASE];
-    jit_value in_bounds = operand(e, instr, IR_MEMORY_IN_BOUNDS);
-    const struct ir_instr *offset = instr->operands[IR_MEMORY_OFFSET];
-    struct address at = {
-        /* Making it anew is cheaper than keeping it across barriers, and keeps it a pointer. */
-        .base = base_instr->op == IR_BASE_ADDRESS ? emit_base_address(e, base_instr)
-                                                  : value_of(e, base_instr),
-        .offset = offset,
-        .in_bounds = in_bounds ? in_bounds : jit_bool(b, true),
-        .is_uniform = is_scalar(e, base_instr) && is_scalar(e, offset),
-        .is_far = base_instr->op != IR_BASE_ADDRESS,
-        .shape = shape_of(e, offset),
-    };
-    if (jit_is_vector(at.base)) {
-        at.lane_bases = at.base;
-        at.base = jit_zero(b->pointer);
-        at.shape = shape_of_sum(at.shape, shape_of(e, base_instr));
-        at.shape.is_certain = false;
-    }
-    at.base = jit_bitcast(b, at.base, b->pointer);
-    return at;
-}
-
-struct based_offsets address_offsets(struct emitter *e, const struct address *at)
-{
-    struct builder *b = e->b;
-    jit_value offsets = value_of(e, at->offset);
-    if (at->lane_bases)
-        return (struct based_offsets){at->base,
-                                      jit_add(b, at->lane_bases, jit_uresize(b, offsets, b->i64))};
-    if (!at->is_far)
-        return (struct based_offsets){at->base, offsets};
-    if (!jit_is_vector(offsets))
-        return (struct based_offsets){at->base, jit_uresize(b, offsets, b->i64)};
-    /* Gathers take signed offsets, which reach all of 4 GiB from its middle. */
-    return (struct based_offsets){jit_offset_by(b, at->base, 1U << 31),
-                                  jit_xor(b, offsets, jit_int(b, INT32_MIN))};
-}
-
-jit_value lanes_in_memory(struct emitter *e, const struct address *at, jit_value lanes)
-{
-    lanes = jit_and(e->b, lanes, at->in_bounds);
-    if (!at->is_far || !e->call->shader->modes.has_sparse_buffers)
-        return lanes;
-    struct based_offsets all = address_offsets(e, at);
-    return jit_resident_lanes(e->b, all.base, all.offsets, lanes);
+    const uint32_t *size = shader->modes.local_size;
+    return stage_has_workgroups(shader->stage) ? MIN(size[0] * size[1] * size[2], LANES) : LANES;
 }
 
 static struct lane_access describe_access(struct emitter *e, const struct ir_instr *instr,
@@ -120,9 +35,11 @@ static struct lane_access describe_access(struct emitter *e, const struct ir_ins
         .element = scalar_type(e, type),
         .element_bytes = ir_type_bits(type) / 8,
         .count = instr->imm.memory.count,
+        .lane_count = existing_lanes(e->call->shader),
         .is_constant = instr->imm.memory.flags & IR_MEMORY_CONSTANT,
     };
     access.mask = jit_and(e->b, lanes, access.at.in_bounds);
+    guess_dense(e, &access);
     return access;
 }
 
@@ -133,30 +50,12 @@ static void fence_if_volatile(struct emitter *e, const struct ir_instr *instr)
         LLVMBuildFence(e->b->llvm, LLVMAtomicOrderingSequentiallyConsistent, true, "");
 }
 
-/* What a lane that must not touch memory reads instead. */
-static jit_value zeros(struct emitter *e)
+jit_value zeros_to_read(struct emitter *e)
 {
     static const uint8_t nothing[MAX_ACCESS_BYTES];
     if (!e->zeros)
         e->zeros = jit_constant_data(e->b, nothing, sizeof(nothing));
     return e->zeros;
-}
-
-/* Of a lane that touches memory. The offset of any other may have wrapped around. */
-static jit_value lane_address(struct emitter *e, const struct address *at, uint32_t lane)
-{
-    struct builder *b = e->b;
-    if (!at->shape.is_certain) {
-        struct based_offsets all = address_offsets(e, at);
-        return jit_offset(b, all.base, jit_extract(b, all.offsets, jit_int(b, lane)));
-    }
-    struct lane_value offset = value_on_lane(e, at->offset, lane);
-    if (!offset.variable)
-        return jit_offset_by(b, at->base, offset.constant);
-    if (!at->is_far && offset.constant < MAX_DISPLACEMENT)
-        return jit_offset_by(b, jit_offset(b, at->base, offset.variable), offset.constant);
-    jit_value sum = jit_add(b, offset.variable, jit_int(b, offset.constant));
-    return jit_offset(b, at->base, at->is_far ? jit_uresize(b, sum, b->i64) : sum);
 }
 
 /* Where the run from lane `first` on starts, which may be before the buffer: go by a lane within.
@@ -179,8 +78,8 @@ static jit_value dense_run_address(struct emitter *e, const struct lane_access *
                       jit_sub(b, jit_uresize(b, within, b->i64), jit_uresize(b, skipped, b->i64)));
 }
 
-static jit_value read_memory(struct emitter *e, const struct lane_access *access, jit_type type,
-                             jit_value pointer, size_t offset)
+jit_value read_memory(struct emitter *e, const struct lane_access *access, jit_type type,
+                      jit_value pointer, size_t offset)
 {
     return access->is_constant ? jit_load_constant(e->b, type, pointer, offset)
                                : jit_load(e->b, type, pointer, offset);
@@ -194,7 +93,7 @@ static void load_uniform(struct emitter *e, const struct lane_access *access, ji
     jit_value in_bounds = access->at.in_bounds;
     if (!is_all_lanes(in_bounds)) {
         jit_value is_needed = jit_is_vector(in_bounds) ? jit_any(b, access->mask) : in_bounds;
-        pointer = jit_select(b, is_needed, pointer, zeros(e));
+        pointer = jit_select(b, is_needed, pointer, zeros_to_read(e));
     }
     for (uint32_t i = 0; i < access->count; i++) {
         results[i] = read_memory(e, access, access->element, pointer, i * access->element_bytes);
@@ -215,22 +114,15 @@ static void store_uniform(struct emitter *e, const struct lane_access *access,
     jit_end_if(b, &needed);
 }
 
-/* The stride in elements, or -1 if runs of lanes do not lie close enough together. */
-static int32_t element_stride(const struct lane_access *access)
+/* Whether a masked vector access for each run would do. */
+static bool is_dense(const struct lane_access *access)
 {
-    struct lane_shape shape = access->at.shape;
-    int32_t bytes = (int32_t)access->element_bytes;
-    if (!shape.run_lanes || shape.stride < 0 || shape.stride % bytes ||
-        shape.stride > MAX_RESULTS * bytes)
-        return -1;
-    return shape.stride / bytes;
+    return access->count == 1 && has_stride(&access->at.shape, (int32_t)access->element_bytes);
 }
 
-/* Whether a masked vector access for each run is known to do, so that nothing needs checking. */
-static bool has_dense_runs(const struct lane_access *access)
+static bool has_masked_loads(const struct builder *b, const struct lane_access *access)
 {
-    return access->at.shape.is_certain && element_stride(access) == 1 && access->count == 1 &&
-           access->element_bytes >= sizeof(uint32_t);
+    return b->isa >= (access->element_bytes < sizeof(uint32_t) ? CPU_ISA_AVX512 : CPU_ISA_AVX2);
 }
 
 static jit_value load_dense_runs(struct emitter *e, const struct lane_access *access)
@@ -248,162 +140,68 @@ static void store_dense_runs(struct emitter *e, const struct lane_access *access
 {
     uint32_t run_lanes = access->at.shape.run_lanes;
     for (uint32_t first = 0; first < LANES; first += run_lanes)
-        jit_store_masked(e->b, jit_slice(e->b, value, first, run_lanes),
+        jit_store_masked(e->b, jit_slice(e->b, jit_broadcast(e->b, value), first, run_lanes),
                          dense_run_address(e, access, first),
                          jit_slice(e->b, access->mask, first, run_lanes));
+}
+
+static jit_value steps_within_runs(const struct lane_shape *shape, jit_value offsets)
+{
+    int32_t steps[LANES];
+    for (uint32_t lane = 0; lane < LANES; lane++)
+        steps[lane] = step_within_run(shape, lane);
+    return jit_int_vector(jit_element_type(offsets), LANES, steps);
+}
+
+static jit_value holds_on_existing_lanes(struct builder *b, const struct lane_access *access,
+                                         jit_value mask)
+{
+    if (access->lane_count < LANES)
+        mask = jit_or(b, mask, jit_ge(b, jit_lane_steps(b, 1), jit_int(b, access->lane_count)));
+    return jit_all(b, mask);
 }
 
 /* Whether the lanes have their expected shape, and all of them touch memory. */
 static jit_value runs_are_whole(struct emitter *e, const struct lane_access *access)
 {
     struct builder *b = e->b;
-    struct lane_shape shape = access->at.shape;
-    if (shape.is_certain)
-        return jit_all(b, access->mask);
+    const struct address *at = &access->at;
+    if (at->shape.is_certain)
+        return holds_on_existing_lanes(b, access, access->mask);
     int32_t firsts[LANES];
-    int32_t steps[LANES];
-    for (int32_t lane = 0; lane < LANES; lane++) {
-        firsts[lane] = lane - lane % shape.run_lanes;
-        steps[lane] = lane % shape.run_lanes * shape.stride;
-    }
-    jit_value offsets = address_offsets(e, &access->at).offsets;
+    for (int32_t lane = 0; lane < LANES; lane++)
+        firsts[lane] = lane - lane % at->shape.run_lanes;
+    jit_value offsets = at->lane_bases ? address_offsets(e, at).offsets
+                                       : value_of(e, without_constant(at->offset, &(uint32_t){0}));
     jit_value expected = jit_add(b, jit_shuffle(b, offsets, NULL, LANES, firsts),
-                                 jit_int_vector(jit_element_type(offsets), LANES, steps));
-    return jit_all(b, jit_and(b, access->mask, jit_eq(b, offsets, expected)));
+                                 steps_within_runs(&at->shape, offsets));
+    return holds_on_existing_lanes(b, access,
+                                   jit_and(b, access->mask, jit_eq(b, offsets, expected)));
 }
 
-static void load_runs(struct emitter *e, const struct lane_access *access, jit_value *results)
-{
-    struct builder *b = e->b;
-    uint32_t run_lanes = access->at.shape.run_lanes;
-    uint32_t stride = (uint32_t)element_stride(access);
-    jit_type span = jit_vector_type(access->element, stride * (run_lanes - 1) + access->count);
-    jit_value parts[MAX_RESULTS][LANES];
-    for (uint32_t run = 0; run < LANES / run_lanes; run++) {
-        jit_value pointer = lane_address(e, &access->at, run * run_lanes);
-        jit_value loaded = stride ? read_memory(e, access, span, pointer, 0) : NULL;
-        for (uint32_t i = 0; i < access->count; i++) {
-            int32_t picks[LANES];
-            for (uint32_t lane = 0; lane < run_lanes; lane++)
-                picks[lane] = (int32_t)(lane * stride + i);
-            parts[i][run] = loaded ? jit_shuffle(b, loaded, NULL, run_lanes, picks)
-                                   : jit_splat(b,
-                                               read_memory(e, access, access->element, pointer,
-                                                           i * access->element_bytes),
-                                               run_lanes);
-        }
-    }
-    for (uint32_t i = 0; i < access->count; i++)
-        results[i] = jit_concat(b, LANES / run_lanes, parts[i]);
-}
+/* A guess of one run, tested on some lanes only. */
+struct run_guess {
+    jit_value holds;
+    jit_value start; /* where lane 0 would be */
+};
 
-/* For lanes that form dense runs: each lane's values come right after those of the lane before. */
-static void store_runs(struct emitter *e, const struct lane_access *access, const jit_value *values)
-{
-    struct builder *b = e->b;
-    uint32_t run_lanes = access->at.shape.run_lanes;
-    uint32_t count = access->count;
-    jit_value vectors[MAX_RESULTS];
-    for (uint32_t i = 0; i < MAX_RESULTS; i++)
-        vectors[i] = jit_broadcast(b, values[MIN(i, count - 1)]);
-    jit_value all = jit_concat(b, count == 3 ? 4 : count, vectors);
-    for (uint32_t first = 0; first < LANES; first += run_lanes) {
-        int32_t picks[MAX_RESULTS * LANES];
-        for (uint32_t i = 0; i < run_lanes * count; i++)
-            picks[i] = (int32_t)(i % count * LANES + first + i / count);
-        jit_store(b, jit_shuffle(b, all, NULL, run_lanes * count, picks),
-                  lane_address(e, &access->at, first), 0);
-    }
-}
-
-/* Lanes outside the mask are sent to `spare`, so that no lane needs a branch. */
-static struct lane_addresses addresses_or(struct emitter *e, const struct lane_access *access,
-                                          jit_value spare)
+static struct run_guess test_run(struct emitter *e, const struct lane_access *access,
+                                 jit_value lanes)
 {
     struct builder *b = e->b;
     struct based_offsets at = address_offsets(e, &access->at);
-    if (is_all_lanes(access->mask))
-        return jit_lane_addresses(b, at.base, at.offsets);
-    jit_value wanted =
-        jit_add(b, jit_bitcast(b, at.base, b->i64), jit_sresize(b, at.offsets, b->i64));
-    return jit_lane_addresses(b, jit_zero(b->pointer),
-                              jit_select(b, access->mask, wanted, jit_bitcast(b, spare, b->i64)));
+    jit_value starts = jit_sub(b, at.offsets, steps_within_runs(&access->at.shape, at.offsets));
+    jit_value start = first_lane_value(e, starts, lanes);
+    jit_value differs = jit_any(b, jit_and(b, lanes, jit_ne(b, starts, start)));
+    /* Going back from the first lane to lane 0 must not have wrapped around. */
+    jit_value wraps = jit_any(b, jit_and(b, lanes, jit_gt(b, starts, at.offsets)));
+    return (struct run_guess){jit_not(b, jit_or(b, differs, wraps)), jit_offset(b, at.base, start)};
 }
 
-static bool transposes(const struct lane_access *access)
+/* With some lanes idle, only this way can still succeed. */
+static bool is_worth_testing_as_run(const struct lane_access *access)
 {
-    return access->count > 1 && access->element_bytes >= sizeof(uint32_t);
-}
-
-static uint32_t word_count(const struct lane_access *access)
-{
-    return access->count * access->element_bytes / sizeof(uint32_t);
-}
-
-static void load_transposed(struct emitter *e, const struct lane_access *access, jit_value *results)
-{
-    struct builder *b = e->b;
-    struct lane_addresses addresses = addresses_or(e, access, zeros(e));
-    jit_value words[2 * MAX_RESULTS] = {0};
-    for (uint32_t first = 0; first < word_count(access); first += WORDS_PER_VEC4)
-        jit_load_transposed(b, &addresses, first * sizeof(uint32_t),
-                            MIN(word_count(access) - first, WORDS_PER_VEC4), words + first);
-    for (uint32_t i = 0; i < access->count; i++) {
-        jit_value bits = words[i];
-        if (access->element_bytes == sizeof(uint64_t))
-            bits = jit_or(b, jit_uresize(b, words[2 * i], b->i64),
-                          jit_shl(b, jit_uresize(b, words[2 * i + 1], b->i64), jit_int(b, 32)));
-        results[i] = jit_bitcast(b, bits, access->element);
-    }
-}
-
-static void store_transposed(struct emitter *e, const struct lane_access *access,
-                             const jit_value *values)
-{
-    struct builder *b = e->b;
-    jit_value words[2 * MAX_RESULTS] = {0};
-    for (uint32_t i = 0; i < access->count; i++) {
-        if (access->element_bytes == sizeof(uint32_t)) {
-            words[i] = values[i];
-            continue;
-        }
-        jit_value bits = jit_bitcast(b, values[i], b->i64);
-        words[2 * i] = jit_uresize(b, bits, b->i32);
-        words[2 * i + 1] = jit_uresize(b, jit_ushr(b, bits, jit_int(b, 32)), b->i32);
-    }
-    struct lane_addresses addresses =
-        addresses_or(e, access, jit_stack_memory(b, MAX_ACCESS_BYTES));
-    for (uint32_t first = 0; first < word_count(access); first += WORDS_PER_VEC4)
-        jit_store_transposed(b, &addresses, first * sizeof(uint32_t),
-                             MIN(word_count(access) - first, WORDS_PER_VEC4), words + first);
-}
-
-/* `is_fallback` asks for short code rather than fast code. */
-static void load_anywhere(struct emitter *e, const struct lane_access *access, bool is_fallback,
-                          jit_value *results)
-{
-    if (transposes(access) && !is_fallback) {
-        load_transposed(e, access, results);
-        return;
-    }
-    struct based_offsets at = address_offsets(e, &access->at);
-    for (uint32_t i = 0; i < access->count; i++)
-        results[i] = jit_gather(e->b, access->element,
-                                jit_offset_by(e->b, at.base, i * access->element_bytes), at.offsets,
-                                access->mask);
-}
-
-static void store_anywhere(struct emitter *e, const struct lane_access *access, bool is_fallback,
-                           const jit_value *values)
-{
-    if (transposes(access) && !is_fallback) {
-        store_transposed(e, access, values);
-        return;
-    }
-    struct based_offsets at = address_offsets(e, &access->at);
-    for (uint32_t i = 0; i < access->count; i++)
-        jit_scatter(e->b, values[i], jit_offset_by(e->b, at.base, i * access->element_bytes),
-                    at.offsets, access->mask);
+    return is_dense(access) && access->at.shape.run_lanes == LANES && !is_all_lanes(access->mask);
 }
 
 /* A quick way to load that holds only if a test passes. */
@@ -418,7 +216,7 @@ static struct quick_load begin_attempt(struct emitter *e, const struct lane_acce
 {
     struct builder *b = e->b;
     struct quick_load attempt = {jit_if_unlikely(b, jit_not(b, works))};
-    load_anywhere(e, access, true, attempt.results);
+    load_anywhere(e, access, !access->is_blind_guess, attempt.results);
     for (uint32_t i = 0; i < access->count; i++)
         attempt.results[i] = jit_variable_from(b, attempt.results[i]);
     jit_else(b, &attempt.fails);
@@ -438,14 +236,31 @@ static void end_attempt(struct emitter *e, const struct lane_access *access,
 static void load_once_if_equal(struct emitter *e, const struct lane_access *access,
                                jit_value *results)
 {
-    struct builder *b = e->b;
-    struct based_offsets at = address_offsets(e, &access->at);
-    jit_value active = active_lanes(e);
-    jit_value first = first_lane_value(e, at.offsets, active);
-    jit_value differs = jit_and(b, active, jit_ne(b, at.offsets, first));
-    struct quick_load attempt = begin_attempt(e, access, jit_not(b, jit_any(b, differs)));
-    load_uniform(e, access, jit_offset(b, at.base, first), results);
+    struct run_guess guess = test_run(e, access, active_lanes(e));
+    struct quick_load attempt = begin_attempt(e, access, guess.holds);
+    load_uniform(e, access, guess.start, results);
     end_attempt(e, access, &attempt, results);
+}
+
+static void load_masked_if_dense(struct emitter *e, const struct lane_access *access,
+                                 jit_value *results)
+{
+    struct run_guess guess = test_run(e, access, active_lanes(e));
+    struct quick_load attempt = begin_attempt(e, access, guess.holds);
+    results[0] = jit_load_masked(e->b, jit_lanes_type(access->element), guess.start, access->mask);
+    end_attempt(e, access, &attempt, results);
+}
+
+static void store_masked_if_dense(struct emitter *e, const struct lane_access *access,
+                                  const jit_value *values)
+{
+    struct builder *b = e->b;
+    struct run_guess guess = test_run(e, access, active_lanes(e));
+    struct jit_if broken = jit_if_unlikely(b, jit_not(b, guess.holds));
+    store_anywhere(e, access, !access->is_blind_guess, values);
+    jit_else(b, &broken);
+    jit_store_masked(b, jit_broadcast(b, values[0]), guess.start, access->mask);
+    jit_end_if(b, &broken);
 }
 
 static void load_runs_if_whole(struct emitter *e, const struct lane_access *access,
@@ -453,11 +268,11 @@ static void load_runs_if_whole(struct emitter *e, const struct lane_access *acce
 {
     jit_value whole = runs_are_whole(e, access);
     if (is_all_lanes(whole)) {
-        load_runs(e, access, results);
+        load_shaped(e, access, results);
         return;
     }
     struct quick_load attempt = begin_attempt(e, access, whole);
-    load_runs(e, access, results);
+    load_shaped(e, access, results);
     end_attempt(e, access, &attempt, results);
 }
 
@@ -467,13 +282,13 @@ static void store_runs_if_whole(struct emitter *e, const struct lane_access *acc
     struct builder *b = e->b;
     jit_value whole = runs_are_whole(e, access);
     if (is_all_lanes(whole)) {
-        store_runs(e, access, values);
+        store_shaped(e, access, values);
         return;
     }
     struct jit_if broken = jit_if_unlikely(b, jit_not(b, whole));
-    store_anywhere(e, access, true, values);
+    store_anywhere(e, access, !access->is_blind_guess, values);
     jit_else(b, &broken);
-    store_runs(e, access, values);
+    store_shaped(e, access, values);
     jit_end_if(b, &broken);
 }
 
@@ -492,13 +307,54 @@ static void guard_against_dismissed_lanes(struct emitter *e, const struct ir_ins
 /* A private row is all there, whichever lanes are active, and no other thread touches it. */
 static bool is_whole_row(const struct ir_instr *instr, const struct lane_access *access)
 {
-    return instr->imm.memory.flags & IR_MEMORY_PRIVATE && has_dense_runs(access) &&
+    return instr->imm.memory.flags & IR_MEMORY_PRIVATE && access->at.shape.is_certain &&
+           is_dense(access) && access->element_bytes >= sizeof(uint32_t) &&
            access->at.shape.run_lanes == LANES;
 }
 
 static jit_value load_row(struct emitter *e, const struct lane_access *access)
 {
     return jit_load(e->b, jit_lanes_type(access->element), lane_address(e, &access->at, 0), 0);
+}
+
+/* Quick code is to be short, so it has no second way to fall back on for a rare shape. */
+static bool uses_shape(const struct emitter *e, const struct lane_access *access)
+{
+    const struct lane_shape *shape = &access->at.shape;
+    if (e->b->effort == EFFORT_FULL)
+        return shape->run_lanes;
+    return has_stride(shape, 0) ||
+           has_stride(shape, (int32_t)(access->count * access->element_bytes));
+}
+
+static void load_lanes(struct emitter *e, const struct lane_access *access, jit_value *results)
+{
+    const struct lane_shape *shape = &access->at.shape;
+    bool can_mask = has_masked_loads(e->b, access);
+    if (!uses_shape(e, access))
+        load_anywhere(e, access, false, results);
+    else if (can_mask && shape->is_certain && is_dense(access))
+        results[0] = load_dense_runs(e, access);
+    else if (can_mask && is_worth_testing_as_run(access))
+        load_masked_if_dense(e, access, results);
+    else if (has_stride(shape, 0) && shape->run_lanes == LANES)
+        load_once_if_equal(e, access, results);
+    else
+        load_runs_if_whole(e, access, results);
+}
+
+static void store_lanes(struct emitter *e, const struct lane_access *access,
+                        const jit_value *values)
+{
+    bool can_mask = has_masked_stores(e->b);
+    if (!uses_shape(e, access) || has_stride(&access->at.shape, 0))
+        store_anywhere(e, access, false, values);
+    else if (can_mask && access->at.shape.is_certain && is_dense(access))
+        store_dense_runs(e, access, values[0]);
+    else if (can_mask && is_worth_testing_as_run(access))
+        store_masked_if_dense(e, access, values);
+    else
+        store_runs_if_whole(e, access, values);
 }
 
 void emit_load(struct emitter *e, const struct ir_instr *instr)
@@ -511,40 +367,75 @@ void emit_load(struct emitter *e, const struct ir_instr *instr)
         load_uniform(e, &access, lane_address(e, &access.at, 0), results);
     else if (is_whole_row(instr, &access))
         results[0] = load_row(e, &access);
-    else if (has_dense_runs(&access) && e->b->isa >= CPU_ISA_AVX2)
-        results[0] = load_dense_runs(e, &access);
-    else if (element_stride(&access) == 0 && access.at.shape.run_lanes == LANES)
-        load_once_if_equal(e, &access, results);
-    else if (element_stride(&access) >= 0)
-        load_runs_if_whole(e, &access, results);
     else
-        load_anywhere(e, &access, false, results);
+        load_lanes(e, &access, results);
     fence_if_volatile(e, instr);
+    if (!access.at.is_uniform)
+        prefetch_next_iteration(e, instr, &access.at);
     for (uint32_t i = 0; i < access.count; i++)
         define_result(e, instr, i, results[i]);
 }
 
+static void store_values(struct emitter *e, const struct ir_instr *instr,
+                         const struct lane_access *access, const jit_value *values)
+{
+    if (access->at.is_uniform)
+        store_uniform(e, access, values);
+    else if (is_whole_row(instr, access))
+        jit_store(e->b, jit_select(e->b, access->mask, values[0], load_row(e, access)),
+                  lane_address(e, &access->at, 0), 0);
+    else
+        store_lanes(e, access, values);
+}
+
+/* Whether the values of some lane lie in two pages, of which only one may be resident. */
+static jit_value straddles_pages(struct emitter *e, const struct lane_access *access)
+{
+    struct builder *b = e->b;
+    struct based_offsets at = address_offsets(e, &access->at);
+    jit_value first = jit_add(b, jit_uresize(b, jit_bitcast(b, at.base, b->i64), b->i32),
+                              jit_uresize(b, at.offsets, b->i32));
+    jit_value last =
+        jit_add(b, first, jit_int(b, (access->count - 1) * (int64_t)access->element_bytes));
+    return jit_any(b, jit_ne(b, jit_ushr(b, jit_xor(b, first, last), jit_int(b, SPARSE_PAGE_BITS)),
+                             jit_int(b, 0)));
+}
+
+static void store_resident_values(struct emitter *e, const struct lane_access *access,
+                                  const jit_value *values)
+{
+    struct builder *b = e->b;
+    struct based_offsets at = address_offsets(e, &access->at);
+    jit_value offsets = jit_broadcast(b, at.offsets);
+    for (uint32_t i = 0; i < access->count; i++) {
+        jit_value base = jit_offset_by(b, at.base, (size_t)i * access->element_bytes);
+        jit_scatter(b, values[i], base, offsets,
+                    jit_resident_lanes(b, base, offsets, access->mask));
+    }
+}
+
 void emit_store(struct emitter *e, const struct ir_instr *instr)
 {
+    struct builder *b = e->b;
     enum ir_type type = instr->operands[IR_MEMORY_VALUES]->type;
     bool is_private = instr->imm.memory.flags & IR_MEMORY_PRIVATE;
     jit_value lanes = is_private ? active_lanes(e) : writing_lanes(e);
     struct lane_access access = describe_access(e, instr, type, lanes);
-    access.mask = lanes_in_memory(e, &access.at, lanes);
     jit_value values[MAX_RESULTS];
     for (uint32_t i = 0; i < MAX_RESULTS; i++)
         values[i] = operand(e, instr, IR_MEMORY_VALUES + i);
+
     fence_if_volatile(e, instr);
-    if (access.at.is_uniform)
-        store_uniform(e, &access, values);
-    else if (is_whole_row(instr, &access))
-        jit_store(e->b, jit_select(e->b, access.mask, values[0], load_row(e, &access)),
-                  lane_address(e, &access.at, 0), 0);
-    else if (has_dense_runs(&access) && e->b->isa == CPU_ISA_AVX512) /* AVX2's are slow on AMD */
-        store_dense_runs(e, &access, values[0]);
-    else if (element_stride(&access) == (int32_t)access.count)
-        store_runs_if_whole(e, &access, values);
-    else
-        store_anywhere(e, &access, false, values);
+    bool may_straddle = access.count > 1 && may_be_absent(e, &access.at);
+    struct jit_if straddles;
+    if (may_straddle) {
+        straddles = jit_if_unlikely(b, straddles_pages(e, &access));
+        store_resident_values(e, &access, values);
+        jit_else(b, &straddles);
+    }
+    access.mask = lanes_in_memory(e, &access.at, lanes);
+    store_values(e, instr, &access, values);
+    if (may_straddle)
+        jit_end_if(b, &straddles);
     fence_if_volatile(e, instr);
 }

@@ -1,4 +1,5 @@
 jit_sources += files(
+  'address.c',
   'alu.c',
   'atomic.c',
   'control.c',
@@ -7,10 +8,16 @@ jit_sources += files(
   'half_ops.c',
   'helpers.c',
   'lane_shape.c',
+  'lane_value.c',
   'mask.c',
+  'matrix_product.c',
+  'meeting.c',
   'memory.c',
   'output_rows.c',
+  'prefetch.c',
   'ray_call.c',
+  'scattered_access.c',
+  'shaped_access.c',
   'stage_op.c',
   'subgroup.c',
 )

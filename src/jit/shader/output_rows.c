@@ -35,7 +35,7 @@ static void store_to_row(struct emitter *e, const struct ir_instr *instr, jit_va
     jit_value mask = jit_and(b, active_lanes(e), exists);
     jit_value first = jit_extract(b, indices, jit_int(b, 0));
     struct lane_shape shape = shape_of(e, instr->operands[0]);
-    if (shape.is_certain && shape.stride == 1 && shape.run_lanes == LANES) {
+    if (shape.is_certain && has_stride(&shape, 1) && shape.run_lanes == LANES) {
         store_side_by_side(b, row, first, value, mask);
         return;
     }

@@ -43,13 +43,14 @@ struct shader_call {
     /* The lanes that start, helpers included; at least one. NULL for all, which is fastest. */
     jit_value mask;
     /*
-     * If not NULL, the 32-bit resume point of shader_calls.h, and each barrier returns the next one
-     * from the function. The stage's code before emit_shader then runs on every resumption, and its
-     * code after, once at the end. If NULL, barriers do nothing.
+     * If not NULL, the 32-bit resume point of shader_calls.h, and each barrier or meeting returns
+     * the next one from the function. The stage's code before emit_shader then runs on every
+     * resumption, and its code after, once at the end. If NULL, barriers do nothing.
      */
     jit_value resume_point;
     jit_value frame;         /* NULL for the context's */
     jit_value shared_memory; /* only with workgroups */
+    jit_value exchange;      /* likewise: the struct subgroup_exchange */
     bool is_scattered;       /* the lanes are quads that were left over from whole blocks */
 };
 

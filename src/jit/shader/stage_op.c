@@ -171,7 +171,7 @@ void emit_image(struct emitter *e, const struct ir_instr *instr)
     e->last_texture = instr->operands[IMAGE_TEXTURE];
     struct lane_shape x = shape_of(e, instr->operands[IMAGE_COORD]);
     struct lane_shape y = shape_of(e, instr->operands[IMAGE_COORD + 1]);
-    if (x.stride == 1 && y.stride == 0)
+    if (has_stride(&x, 1) && has_stride(&y, 0))
         call.row_lanes = MIN(x.run_lanes, y.run_lanes);
 
     jit_value results[MAX_RESULTS] = {0};

@@ -19,6 +19,16 @@ static const struct pass_case cases[] = {
      "%v = load_variable.i32 [$v] i32:0; store_output [0] _, %v",
      C "%b = block {; if %c {; demote; break [%b] %n; }; break [%b] i32:1; };"
        "%v = extract.i32 [0] %b; store_output [0] _, %v"},
+    {"neighbouring loads merge, unless a store lies between",
+     PUSH N "%m = iadd.i32 %n, i32:4; %o = iadd.i32 %n, i32:8;"
+            "%a = load.i32 [1 0 0] %p, %n; %x = extract.i32 [0] %a; %b = load.i32 [1 0 0] %p, %m; "
+            "%y = extract.i32 [0] %b;"
+            "store [2 0 0] %p, %m, _, %x, %y; %c = load.i32 [1 0 0] %p, %o; %z = extract.i32 [0] "
+            "%c; store_output [0] _, %z",
+     PUSH N "%m = iadd.i32 %n, i32:4; %o = iadd.i32 %n, i32:8;"
+            "%a = load.i32 [2 0 0] %p, %n; %x = extract.i32 [0] %a; %y = extract.i32 [1] %a;"
+            "store [2 0 0] %p, %m, _, %x, %y; %c = load.i32 [1 0 0] %p, %o; %z = extract.i32 [0] "
+            "%c; store_output [0] _, %z"},
     {"a counter becomes a parameter and a dead sum goes",
      "variable $v 2 4;" N "%b = block {; %l = loop {; %i = load_variable.i32 [$v] i32:0;"
      "%e = ule.bool %n, %i; if %e {; break [%b]; }; store_output [0] _, %i;"

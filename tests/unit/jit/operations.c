@@ -8,8 +8,11 @@ struct operations operations_on(enum ir_type type)
     static const enum ir_op float_ops[] = {IR_FLOAT_OPS(OP_AND_COMMA)};
     struct operations ops = {type};
     bool is_float = ir_type_is_float(type);
-    for (size_t i = 0; i < (is_float ? ARRAY_LENGTH(float_ops) : ARRAY_LENGTH(integer_ops)); i++)
-        ops.list[ops.count++] = (struct operation){is_float ? float_ops[i] : integer_ops[i]};
+    for (size_t i = 0; i < (is_float ? ARRAY_LENGTH(float_ops) : ARRAY_LENGTH(integer_ops)); i++) {
+        enum ir_op op = is_float ? float_ops[i] : integer_ops[i];
+        if (type == IR_I32 || op < IR_UDOT || op > IR_SUDOT)
+            ops.list[ops.count++] = (struct operation){op};
+    }
     for (enum ir_type to = IR_I8; to <= IR_F64; to++) {
         if (ir_type_is_float(to) && is_float) {
             ops.list[ops.count++] = (struct operation){IR_F2F, to};

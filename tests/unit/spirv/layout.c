@@ -9,6 +9,7 @@ static const struct binding_layout bindings[] = {
     {4, VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT, 1, 10},
     {5, VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC, 1, 0},
     {6, VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK, 32, 11},
+    {7, VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR, 1, 12},
 };
 
 const struct set_layout test_set_layout = {ARRAY_LENGTH(bindings), bindings, true};

@@ -1,6 +1,9 @@
 # Each stage's shader uses much of what that stage can do. The fuzzer starts from them too.
 spirv_samples = []
-foreach name : ['all.comp', 'all.frag', 'all.geom', 'all.tesc', 'all.tese', 'all.vert', 'passthrough.geom']
+foreach name : [
+  'all.comp', 'all.frag', 'all.geom', 'all.mesh', 'all.rahit', 'all.rgen', 'all.rint', 'all.task',
+  'all.tesc', 'all.tese', 'all.vert', 'matrices.comp', 'passthrough.geom',
+]
   spirv_samples += custom_target(
     input: 'shaders' / name,
     output: name + '.spv',

@@ -10,9 +10,18 @@ static const struct {
     const char *name;
     enum shader_stage stage;
 } samples[] = {
-    {"all.vert", STAGE_VERTEX},          {"all.tesc", STAGE_TESS_CONTROL},
-    {"all.tese", STAGE_TESS_EVALUATION}, {"all.geom", STAGE_GEOMETRY},
-    {"all.frag", STAGE_FRAGMENT},        {"all.comp", STAGE_COMPUTE},
+    {"all.vert", STAGE_VERTEX},
+    {"all.tesc", STAGE_TESS_CONTROL},
+    {"all.tese", STAGE_TESS_EVALUATION},
+    {"all.geom", STAGE_GEOMETRY},
+    {"all.frag", STAGE_FRAGMENT},
+    {"all.comp", STAGE_COMPUTE},
+    {"matrices.comp", STAGE_COMPUTE},
+    {"all.task", STAGE_TASK},
+    {"all.mesh", STAGE_MESH},
+    {"all.rgen", STAGE_RAY_GENERATION},
+    {"all.rahit", STAGE_ANY_HIT},
+    {"all.rint", STAGE_INTERSECTION},
 };
 
 static bool is_accepted(const struct module *module)

@@ -236,11 +236,12 @@ static void test_threads_ignore_the_hosts_rounding_and_signals(void **state)
 static void test_settings_are_parsed(void **state)
 {
     (void)state;
-    struct settings settings = settings_parse("7", "sse2", "trace,,ir");
+    struct settings settings = settings_parse("7", "sse2", "trace,,ir", "32");
+    assert_int_equal(settings.subgroup_size, 32);
     assert_int_equal(settings.worker_count, 7);
     assert_int_equal(settings.isa, CPU_ISA_BASELINE);
     assert_int_equal(settings.debug_switches, 1U << DEBUG_TRACE | 1U << DEBUG_IR);
-    assert_int_equal(settings_parse(NULL, "avx512", NULL).isa, cpu_best_isa());
+    assert_int_equal(settings_parse(NULL, "avx512", NULL, NULL).isa, cpu_best_isa());
 }
 
 static void test_bad_settings_give_the_defaults(void **state)
@@ -248,7 +249,8 @@ static void test_bad_settings_give_the_defaults(void **state)
     (void)state;
     static const char *const values[] = {NULL, "", "0", "-1", "2x", "100000", "tracer"};
     for (size_t i = 0; i < ARRAY_LENGTH(values); i++) {
-        struct settings settings = settings_parse(values[i], values[i], values[i]);
+        struct settings settings = settings_parse(values[i], values[i], values[i], values[i]);
+        assert_int_equal(settings.subgroup_size, 16);
         assert_int_equal(settings.worker_count,
                          MIN(MIN(affinity_cpu_count(), cgroup_cpu_count("")), MAX_WORKERS));
         assert_int_equal(settings.isa, cpu_best_isa());
@@ -262,11 +264,12 @@ static void test_a_mistyped_setting_lists_the_right_values(void **state)
     char printed[2048] = "";
     FILE *original = stderr;
     stderr = fmemopen(printed, sizeof(printed) - 1, "w");
-    settings_parse("many", "avx", "bound");
+    settings_parse("many", "avx", "bound", "24");
     fclose(stderr);
     stderr = original;
-    static const char *const expected[] = {"from 1 to 256", "sse4, avx2 or avx512", "'bound'",
-                                           "  bounds ", "  trace "};
+    static const char *const expected[] = {"from 1 to 256",   "sse4, avx2 or avx512",
+                                           "8, 16, 32 or 64", "'bound'",
+                                           "  bounds ",       "  trace "};
     for (size_t i = 0; i < ARRAY_LENGTH(expected); i++)
         assert_non_null(strstr(printed, expected[i]));
 }
