@@ -64,15 +64,15 @@ static void run_chunks(void *context, uint32_t worker)
         .shared_memory = scratch + code->frame_bytes,
     };
     memcpy(args.workgroup_count, dispatch->group_count, sizeof(args.workgroup_count));
-    uint64_t start = trace_begin();
     for (;;) {
         uint64_t first = atomic_fetch_add(&running->next_group, running->chunk_groups);
         if (first >= running->group_total)
             break;
+        uint64_t start = trace_begin();
         run_groups(dispatch, &args, first,
                    MIN(first + running->chunk_groups, running->group_total));
+        trace_end(start, "dispatch");
     }
-    trace_end(start, "dispatch");
     free(scratch);
 }
 
