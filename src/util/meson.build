@@ -8,10 +8,10 @@ util_needs = [
 util_lib = static_library(
   'util',
   files(
-    'affinity.c', 'arena.c', 'bad_alloc.cpp', 'bounds_report.c', 'cgroup.c', 'cpu.c', 'digest.c',
-    'failure.c', 'file_limit.c', 'hash_map.c', 'host_memory.c', 'log.c', 'optional_library.c',
-    'pool.c', 'scratch.c', 'settings.c', 'shader_print.c', 'shared_memory.c',
-  'sparse_range.c', 'simd.c', 'trace.c',
+    'affinity.c', 'arena.c', 'bad_alloc.cpp', 'bounds_report.c', 'cgroup.c', 'cpu.c', 'dealer.c',
+    'digest.c', 'failure.c', 'file_limit.c', 'hash_map.c', 'host_memory.c', 'log.c',
+    'optional_library.c', 'pool.c', 'scratch.c', 'settings.c', 'shader_print.c', 'shared_memory.c',
+    'simd.c', 'sparse_range.c', 'trace.c',
   ),
   include_directories: [public_headers, private_headers],
   dependencies: util_needs,

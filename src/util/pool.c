@@ -11,6 +11,9 @@
 
 #include "scoria/util/affinity.h"
 #include "scoria/util/cpu.h"
+#include "scoria/util/dealer.h"
+#include "scoria/util/settings.h"
+#include "scoria/util/trace.h"
 
 #define THREAD_STACK_BYTES ((size_t)16 << 20)
 #define MAX_LOOP_THREADS 32
@@ -174,7 +177,8 @@ struct pool *pool_create(uint32_t worker_count)
         return NULL;
     pool->worker_count = worker_count;
     pool->next_worker = 1;
-    for (; pool->started_count + 1 < worker_count; pool->started_count++) {
+    uint32_t thread_count = debug_is_on(DEBUG_SOLO) ? 0 : worker_count - 1;
+    for (; pool->started_count < thread_count; pool->started_count++) {
         if (!thread_start(&pool->threads[pool->started_count], "scoria-worker", run_worker, pool)) {
             pool_destroy(pool);
             return NULL;
@@ -199,16 +203,8 @@ uint32_t pool_worker_count(const struct pool *pool)
     return pool->worker_count;
 }
 
-void pool_share(struct pool *pool, void (*work)(void *context, uint32_t worker), void *context)
+static void wait_until_all_have_left(struct pool *pool)
 {
-    pool->work = work;
-    pool->context = context;
-    atomic_store(&pool->attendance, DOOR_OPEN);
-    wakeup_signal(&pool->work_posted);
-
-    work(context, 0);
-
-    atomic_fetch_and(&pool->attendance, ~DOOR_OPEN);
     for (;;) {
         uint32_t seen = wakeup_count(&pool->all_left);
         if (!atomic_load(&pool->attendance))
@@ -217,29 +213,48 @@ void pool_share(struct pool *pool, void (*work)(void *context, uint32_t worker),
     }
 }
 
+void pool_share(struct pool *pool, void (*work)(void *context, uint32_t worker), void *context)
+{
+    uint64_t start = trace_begin();
+    pool->work = work;
+    pool->context = context;
+    atomic_store(&pool->attendance, DOOR_OPEN);
+    wakeup_signal(&pool->work_posted);
+
+    work(context, 0);
+
+    atomic_fetch_and(&pool->attendance, ~DOOR_OPEN);
+    wait_until_all_have_left(pool);
+    trace_end(start, "shared");
+}
+
 struct loop {
-    _Atomic uint64_t next;
-    uint32_t count;
     void (*item)(void *context, uint32_t index, uint32_t worker);
     void *context;
+    struct dealer dealer;
 };
 
 static void run_loop(void *context, uint32_t worker)
 {
     struct loop *loop = context;
-    for (uint64_t i = atomic_fetch_add(&loop->next, 1); i < loop->count;
-         i = atomic_fetch_add(&loop->next, 1))
-        loop->item(loop->context, (uint32_t)i, worker);
+    for (uint32_t index; dealer_take(&loop->dealer, worker, &index);) {
+        uint64_t start = trace_begin();
+        loop->item(loop->context, index, worker);
+        trace_end(start, "item");
+    }
 }
 
 void pool_for(struct pool *pool, uint32_t count,
               void (*item)(void *context, uint32_t index, uint32_t worker), void *context)
 {
-    struct loop loop = {.count = count, .item = item, .context = context};
-    if (count > 1)
-        pool_share(pool, run_loop, &loop);
-    else
-        run_loop(&loop, 0);
+    if (count == 1)
+        item(context, 0, 0);
+    if (count <= 1)
+        return;
+
+    struct loop loop = {item, context};
+    dealer_start(&loop.dealer, count, pool->worker_count);
+    pool_share(pool, run_loop, &loop);
 }
 
 struct threaded_loop {

@@ -12,15 +12,16 @@
 #include "scoria/util/log.h"
 
 /* Formatting a span takes longer than many spans last, so it is done in batches. */
-#define PENDING_CAPACITY 8192
+#define PENDING_CAPACITY 65536
 #define THREAD_NAME_BYTES 16
 /* Of any one event, and the end of the file after it. */
 #define MAX_EVENT_BYTES 256
 
-struct trace_span {
+struct trace_event {
     const char *name;
     uint64_t start_nanoseconds, end_nanoseconds;
     pid_t thread;
+    uint32_t level; /* of an event that has no end */
 };
 
 _Atomic bool trace_is_on;
@@ -32,7 +33,7 @@ static struct {
     pid_t process;
     uint32_t generation; /* counts the files opened */
     uint32_t pending_count;
-    struct trace_span pending[PENDING_CAPACITY];
+    struct trace_event pending[PENDING_CAPACITY];
 } trace;
 
 /* Times are in microseconds. Integers keep the host's locale out of the decimal point. */
@@ -52,19 +53,21 @@ static bool has_room_for_event(void)
     return !trace.is_full;
 }
 
-static void write_pending_spans(void)
+static void write_pending_events(void)
 {
     for (uint32_t i = 0; i < trace.pending_count && has_room_for_event(); i++) {
-        const struct trace_span *span = &trace.pending[i];
-        fprintf(trace.file, ",\n{\"ph\":\"X\",\"pid\":%d,\"tid\":%d,\"name\":\"%s\"", trace.process,
-                span->thread, span->name);
-        write_time("ts", span->start_nanoseconds);
-        write_time("dur", span->end_nanoseconds - span->start_nanoseconds);
+        const struct trace_event *event = &trace.pending[i];
+        fprintf(trace.file, ",\n{\"ph\":\"%c\",\"pid\":%d,\"tid\":%d,\"name\":\"%s\"",
+                event->end_nanoseconds ? 'X' : 'C', trace.process, event->thread, event->name);
+        write_time("ts", event->start_nanoseconds);
+        if (event->end_nanoseconds)
+            write_time("dur", event->end_nanoseconds - event->start_nanoseconds);
+        else
+            fprintf(trace.file, ",\"args\":{\"level\":%u}", event->level);
         fputc('}', trace.file);
     }
     trace.pending_count = 0;
 }
-
 static void write_name(const char *kind, pid_t thread, const char *name)
 {
     fprintf(trace.file,
@@ -95,19 +98,27 @@ static pid_t introduce_thread(void)
     return thread;
 }
 
-void trace_add_span(uint64_t start_nanoseconds, const char *name)
+static void add_event(struct trace_event event)
 {
-    uint64_t end_nanoseconds = clock_nanoseconds();
     pthread_mutex_lock(&lock);
     if (trace.file) {
-        trace.pending[trace.pending_count++] =
-            (struct trace_span){name, start_nanoseconds, end_nanoseconds, introduce_thread()};
+        event.thread = introduce_thread();
+        trace.pending[trace.pending_count++] = event;
         if (trace.pending_count == PENDING_CAPACITY)
-            write_pending_spans();
+            write_pending_events();
     }
     pthread_mutex_unlock(&lock);
 }
 
+void trace_add_span(uint64_t start_nanoseconds, const char *name)
+{
+    add_event((struct trace_event){name, start_nanoseconds, clock_nanoseconds()});
+}
+
+void trace_add_level(const char *name, uint32_t level)
+{
+    add_event((struct trace_event){name, clock_nanoseconds(), .level = level});
+}
 static void start_file(const char *path)
 {
     trace.file = file_may_reach(MAX_EVENT_BYTES) ? fopen(path, "we") : NULL;
@@ -136,7 +147,7 @@ __attribute__((destructor)) void trace_close(void)
     pthread_mutex_lock(&lock);
     trace_is_on = false;
     if (trace.file) {
-        write_pending_spans();
+        write_pending_events();
         fputs("\n]\n", trace.file);
         if (fclose(trace.file))
             log_message("the trace is incomplete: %s", strerror(errno));

@@ -24,7 +24,8 @@ static inline bool is_subgroup_size(int64_t size)
     X(TUNE, "tune", "tune all code as soon as it runs, and wait for that")                      \
     X(IR, "ir", "print each shader's IR, LLVM IR and assembly")                                 \
     X(PERF, "perf", "name compiled code for perf, in /tmp/perf-<pid>.map")                      \
-    X(TRACE, "trace", "write a Perfetto timeline of the workers to scoria-<pid>.json")
+    X(TRACE, "trace", "write a Perfetto timeline of the workers to scoria-<pid>.json")          \
+    X(SOLO, "solo", "cut work for SCORIA_THREADS workers, but run all of it on one")
 
 enum debug_switch {
 #define X(id, name, help) DEBUG_##id,

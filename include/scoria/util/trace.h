@@ -19,6 +19,7 @@ void trace_open(const char *path);
 void trace_close(void);
 
 void trace_add_span(uint64_t start_nanoseconds, const char *name);
+void trace_add_level(const char *name, uint32_t level);
 
 static inline uint64_t trace_begin(void)
 {
@@ -31,4 +32,11 @@ static inline void trace_end(uint64_t start, const char *name)
 {
     if (UNLIKELY(start))
         trace_add_span(start, name);
+}
+
+/* A point on the graph of a quantity. */
+static inline void trace_level(const char *name, uint32_t level)
+{
+    if (UNLIKELY(atomic_load_explicit(&trace_is_on, memory_order_relaxed)))
+        trace_add_level(name, level);
 }

@@ -31,16 +31,16 @@ static void run_chunks(void *context, uint32_t index)
         return;
     }
 
-    uint64_t start = trace_begin();
     while (!running->has_failed) {
         uint64_t first = atomic_fetch_add(&running->next_batch, running->chunk_batches);
         if (first >= running->batch_count)
             break;
+        uint64_t start = trace_begin();
         if (!ray_worker_run(worker, first,
                             MIN(first + running->chunk_batches, running->batch_count)))
             running->has_failed = true;
+        trace_end(start, "trace rays");
     }
-    trace_end(start, "trace rays");
     ray_worker_destroy(worker);
 }
 

@@ -7,8 +7,8 @@
 #define BYTES_PER_DRAW 256
 /* A guess, until a job has shown better. */
 #define PRIMITIVES_PER_PATCH 256
-/* There are at least this many jobs for each worker, so that they finish together. */
-#define JOBS_PER_WORKER 4
+/* A job takes at most this share of what is left for a worker, so that all finish together. */
+#define JOBS_PER_WORKER 2
 /* But a smaller job than this is not worth its overhead. */
 #define LEAST_JOB_WEIGHT 1024
 #define MAX_DRAW_WEIGHT (UINT64_C(1) << 40)
@@ -38,6 +38,11 @@ uint64_t draw_weight(const struct draw *draw)
     return MIN(MIN(vertices, UINT32_MAX) * amplification(draw->state->pre_raster), MAX_DRAW_WEIGHT);
 }
 
+bool is_one_job(uint64_t weight)
+{
+    return weight <= LEAST_JOB_WEIGHT;
+}
+
 static void enter_draw(struct job_cursor *cursor)
 {
     if (job_cursor_is_done(cursor))
@@ -53,12 +58,13 @@ static void enter_draw(struct job_cursor *cursor)
 }
 
 void job_cursor_start(struct job_cursor *cursor, const struct draw *draws, uint32_t draw_count,
-                      uint64_t weight_per_worker)
+                      uint64_t weight, uint32_t worker_count)
 {
     *cursor = (struct job_cursor){
         .draws = draws,
         .draw_count = draw_count,
-        .job_weight = (int64_t)MAX(weight_per_worker / JOBS_PER_WORKER, LEAST_JOB_WEIGHT),
+        .weight_left = weight,
+        .worker_count = worker_count,
     };
     enter_draw(cursor);
 }
@@ -80,7 +86,9 @@ static uint64_t take_primitives(struct job_cursor *cursor, struct room *room)
         count = UINT64_MAX;
     count = assembler_skip(&cursor->assembler, count);
     room->bytes -= (int64_t)MIN(count, JOB_BYTES) * cursor->bytes_per_primitive;
-    room->weight -= (int64_t)(MIN(count, JOB_BYTES) * weight);
+    weight *= MIN(count, JOB_BYTES);
+    room->weight -= (int64_t)weight;
+    cursor->weight_left -= MIN(weight, cursor->weight_left);
     return count;
 }
 
@@ -88,7 +96,8 @@ void job_cursor_next(struct job_cursor *cursor, struct job *job)
 {
     *job =
         (struct job){.first_draw = cursor->draw, .start = cursor->assembler, .code = cursor->code};
-    struct room room = {JOB_BYTES, cursor->job_weight};
+    uint64_t weight = cursor->weight_left / cursor->worker_count / JOBS_PER_WORKER;
+    struct room room = {JOB_BYTES, (int64_t)MAX(weight, LEAST_JOB_WEIGHT)};
     while (room.bytes > 0 && room.weight > 0 && !job_cursor_is_done(cursor)) {
         job->last_draw = cursor->draw;
         if (job->code != cursor->code)

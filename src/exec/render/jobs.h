@@ -15,7 +15,8 @@ struct job {
 struct job_cursor {
     const struct draw *draws;
     uint32_t draw_count;
-    int64_t job_weight; /* the most that one job takes */
+    uint64_t weight_left;
+    uint32_t worker_count;
 
     uint32_t draw; /* the next primitive's */
     struct assembler assembler;
@@ -27,12 +28,15 @@ struct job_cursor {
 uint64_t draw_weight(const struct draw *draw);
 
 void job_cursor_start(struct job_cursor *cursor, const struct draw *draws, uint32_t draw_count,
-                      uint64_t weight_per_worker);
+                      uint64_t weight, uint32_t worker_count);
 
 static inline bool job_cursor_is_done(const struct job_cursor *cursor)
 {
     return cursor->draw == cursor->draw_count;
 }
+
+/* Whether draws of this weight are too little geometry to be shared among workers. */
+bool is_one_job(uint64_t weight);
 
 /* Cuts the next job from the draws. The cursor must not be at their end. */
 void job_cursor_next(struct job_cursor *cursor, struct job *job);

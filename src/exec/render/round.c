@@ -1,12 +1,7 @@
 #include "exec/render/round.h"
 
-#include <stdatomic.h>
-
 #include "exec/render/segment_heap.h"
 #include "scoria/util/trace.h"
-
-#define MAX_RUN_ITEMS 8
-#define RUNS_PER_WORKER 12
 
 _Static_assert((uint64_t)MAX_SEGMENTS *SEGMENT_BYTES << WINNER_PRIMITIVE_SHIFT <= UINT64_C(1) << 32,
                "a winner has room for the offset of any primitive");
@@ -48,17 +43,18 @@ void round_finish(struct round *round)
     scratch_finish(&round->is_listed);
 }
 
-static void add_every_other_tile(struct round *round)
+/* Returns the number of bins to go through. */
+static uint32_t mark_listed_tiles(struct round *round)
 {
     size_t bin_count = bin_grid_size(&round->work->scope->grid);
     if (round->lists->list_count == bin_count)
-        return;
+        return 0;
+
     memset(round->is_listed.data, false, bin_count);
     for (uint32_t i = 0; i < round->lists->list_count; i++)
         round->is_listed.data[bin_lists_get(round->lists, i)->bin] = true;
-    round->item_count += (uint32_t)bin_count;
+    return (uint32_t)bin_count;
 }
-
 void round_start(struct round *round, const struct bin_lists *lists, struct segment_queue *segments,
                  bool is_last)
 {
@@ -70,15 +66,9 @@ void round_start(struct round *round, const struct bin_lists *lists, struct segm
             round->capture_count = round->segment_count;
     }
     round->lists = lists;
-    round->item_count = round->capture_count + round->lists->list_count;
-    if (is_last && scope_needs_every_tile(round->work->scope, round->work->flush))
-        add_every_other_tile(round);
-    atomic_store(&round->next_item, 0);
-}
-
-bool round_has_work_left(struct round *round)
-{
-    return atomic_load(&round->next_item) < round->item_count;
+    dealer_start(&round->drawing, round->capture_count + lists->list_count, round->worker_count);
+    bool needs_all = is_last && scope_needs_every_tile(round->work->scope, round->work->flush);
+    dealer_start(&round->passing, needs_all ? mark_listed_tiles(round) : 0, round->worker_count);
 }
 
 static bool ends_scope(const struct round *round)
@@ -106,32 +96,23 @@ static void pass_tile(const struct round *round, struct tile_worker *worker, uin
     trace_end(start, "empty tile");
 }
 
-static void do_item(const struct round *round, struct tile_worker *worker, uint32_t item)
+static void write_captures(const struct segment *segment)
 {
-    uint32_t first_list = round->capture_count, first_bin = first_list + round->lists->list_count;
-    if (item < first_list)
-        feedback_write(round->segments[item]);
-    else if (item < first_bin)
-        draw_tile(round, worker, bin_lists_get(round->lists, item - first_list));
-    else
-        pass_tile(round, worker, item - first_bin);
+    uint64_t start = trace_begin();
+    feedback_write(segment);
+    trace_end(start, "feedback");
 }
 
-/* Neighbouring tiles share texels and primitives. Runs shrink so that workers finish together. */
-static uint32_t next_run_length(struct round *round, uint32_t worker_count)
+void round_work(struct round *round, struct tile_worker *worker, uint32_t worker_index)
 {
-    uint32_t next = atomic_load_explicit(&round->next_item, memory_order_relaxed);
-    uint32_t first_bin = round->capture_count + round->lists->list_count;
-    uint32_t end = next < first_bin ? first_bin : round->item_count;
-    return CLAMP((end - MIN(next, end)) / (worker_count * RUNS_PER_WORKER), 1, MAX_RUN_ITEMS);
-}
-
-void round_work(struct round *round, struct tile_worker *worker, uint32_t worker_count)
-{
-    while (round_has_work_left(round)) {
-        uint32_t length = next_run_length(round, worker_count);
-        uint32_t first = atomic_fetch_add(&round->next_item, length);
-        for (uint32_t item = first; item < MIN(first + length, round->item_count); item++)
-            do_item(round, worker, item);
+    uint64_t start = trace_begin();
+    for (uint32_t item; dealer_take(&round->drawing, worker_index, &item);) {
+        if (item < round->capture_count)
+            write_captures(round->segments[item]);
+        else
+            draw_tile(round, worker, bin_lists_get(round->lists, item - round->capture_count));
     }
+    for (uint32_t bin; dealer_take(&round->passing, worker_index, &bin);)
+        pass_tile(round, worker, bin);
+    trace_end(start, "round");
 }

@@ -17,7 +17,7 @@ struct worker {
     struct binner binner;
     struct geometry_worker *geometry;
     struct scheduler *scheduler;
-    uint32_t job_number;
+    uint32_t index, job_number;
     uint64_t job_bytes;
 };
 
@@ -31,9 +31,12 @@ struct scheduler {
     uint32_t worker_count;
     struct worker *workers;
     const struct pending_work *work;
+    /* The queue's thread does the geometry by itself, and calls the others only for rounds. */
+    bool shares_only_rounds;
 
-    pthread_mutex_t lock; /* for all below */
-    struct wakeup progress;
+    alignas(CACHE_LINE_BYTES) struct wakeup progress;
+    alignas(CACHE_LINE_BYTES) pthread_mutex_t lock; /* for all below */
+    uint64_t locked_since;                          /* for the trace */
     struct segment_heap heap;
     struct job_cursor cursor;
     uint32_t oldest_job, next_job;
@@ -41,9 +44,21 @@ struct scheduler {
     struct bin_lists lists;
     struct segment_queue published;
     struct round round;
-    bool round_is_running;
+    bool round_is_running, round_has_work_left;
     uint32_t workers_in_round;
 };
+
+static void lock(struct scheduler *scheduler)
+{
+    pthread_mutex_lock(&scheduler->lock);
+    scheduler->locked_since = trace_begin();
+}
+
+static void unlock(struct scheduler *scheduler)
+{
+    trace_end(scheduler->locked_since, "lock");
+    pthread_mutex_unlock(&scheduler->lock);
+}
 
 static bool jobs_are_finished(const struct scheduler *scheduler)
 {
@@ -64,7 +79,9 @@ static void publish(struct scheduler *scheduler)
             break;
         slot->is_finished = false;
     }
-    wakeup_signal(&scheduler->progress);
+    /* Workers that wait for the last jobs are left in peace: it is a round that they need. */
+    if (!job_cursor_is_done(&scheduler->cursor) || scheduler->heap.free_count <= 1)
+        wakeup_signal(&scheduler->progress);
 }
 
 /*
@@ -98,43 +115,70 @@ static void end_round(struct scheduler *scheduler)
     wakeup_signal(&scheduler->progress);
 }
 
-/* Joins the round, or starts one that is due. False if there is none to help with. */
+static void start_round(struct scheduler *scheduler)
+{
+    bin_lists_sort(&scheduler->lists, scheduler->heap.memory, scheduler->published.first);
+    round_start(&scheduler->round, &scheduler->lists, &scheduler->published,
+                jobs_are_finished(scheduler));
+    scheduler->round_is_running = scheduler->round_has_work_left = true;
+    wakeup_signal(&scheduler->progress);
+}
+
+/* False if memory runs out. */
+static bool prepare_worker(struct worker *worker, const struct pending_work *work)
+{
+    return binner_set_grid(&worker->binner, &work->scope->grid) &&
+           tile_worker_prepare(&worker->tiles, work);
+}
+
+/* NULL for one that lacks the memory: the others do without it. Worker 0 is ready beforehand. */
+static struct worker *arriving_worker(struct scheduler *scheduler, uint32_t index)
+{
+    struct worker *worker = &scheduler->workers[index];
+    return index == 0 || prepare_worker(worker, scheduler->work) ? worker : NULL;
+}
+
+static void work_on_round(void *context, uint32_t worker_index)
+{
+    struct scheduler *scheduler = context;
+    struct worker *worker = arriving_worker(scheduler, worker_index);
+    if (worker)
+        round_work(&scheduler->round, &worker->tiles, worker_index);
+}
+
 static bool help_with_round(struct worker *worker)
 {
     struct scheduler *scheduler = worker->scheduler;
-    if (!scheduler->round_is_running) {
-        if (!round_is_due(scheduler))
-            return false;
-        bin_lists_sort(&scheduler->lists, scheduler->heap.memory, scheduler->published.first);
-        round_start(&scheduler->round, &scheduler->lists, &scheduler->published,
-                    jobs_are_finished(scheduler));
-        scheduler->round_is_running = true;
-        wakeup_signal(&scheduler->progress);
-    } else if (!round_has_work_left(&scheduler->round)) {
+    if (!scheduler->round_is_running && round_is_due(scheduler))
+        start_round(scheduler);
+    if (!scheduler->round_has_work_left)
         return false;
-    }
+
     scheduler->workers_in_round++;
-    pthread_mutex_unlock(&scheduler->lock);
-    round_work(&scheduler->round, &worker->tiles, scheduler->worker_count);
-    pthread_mutex_lock(&scheduler->lock);
+    unlock(scheduler);
+    if (scheduler->shares_only_rounds)
+        pool_share(scheduler->executor->pool, work_on_round, scheduler);
+    else
+        round_work(&scheduler->round, &worker->tiles, worker->index);
+    lock(scheduler);
+    scheduler->round_has_work_left = false;
     if (--scheduler->workers_in_round == 0)
         end_round(scheduler);
     return true;
 }
-
 static void wait_for_progress(struct scheduler *scheduler)
 {
     uint32_t seen = wakeup_count(&scheduler->progress);
-    pthread_mutex_unlock(&scheduler->lock);
+    unlock(scheduler);
     wakeup_wait(&scheduler->progress, seen);
-    pthread_mutex_lock(&scheduler->lock);
+    lock(scheduler);
 }
 
 /* Locks the scheduler. `segment` may be NULL. */
 static struct job_slot *hand_in(struct worker *worker, struct segment *segment)
 {
     struct job_slot *slot = &worker->scheduler->slots[worker->job_number % JOB_WINDOW];
-    pthread_mutex_lock(&worker->scheduler->lock);
+    lock(worker->scheduler);
     if (segment) {
         worker->job_bytes += segment->used_bytes;
         segment_queue_push(&slot->segments, segment);
@@ -160,7 +204,8 @@ static struct segment *exchange_segment(struct binner *binner, struct segment *f
             wait_for_progress(scheduler);
     }
     struct segment *empty = segment_heap_take(&scheduler->heap);
-    pthread_mutex_unlock(&scheduler->lock);
+    trace_level("free segments", scheduler->heap.free_count);
+    unlock(scheduler);
     return empty;
 }
 
@@ -175,7 +220,7 @@ static bool run_next_job(struct worker *worker)
     job_cursor_next(&scheduler->cursor, &job);
     worker->job_number = scheduler->next_job++;
     worker->job_bytes = 0;
-    pthread_mutex_unlock(&scheduler->lock);
+    unlock(scheduler);
 
     uint64_t start = trace_begin();
     if (!job_run(&job, scheduler->work->draws, worker->geometry, &worker->binner))
@@ -192,8 +237,11 @@ static bool run_next_job(struct worker *worker)
 static void work_until_done(void *context, uint32_t worker_index)
 {
     struct scheduler *scheduler = context;
-    struct worker *worker = &scheduler->workers[worker_index];
-    pthread_mutex_lock(&scheduler->lock);
+    struct worker *worker = arriving_worker(scheduler, worker_index);
+    if (!worker)
+        return;
+
+    lock(scheduler);
     for (;;) {
         if (help_with_round(worker) || run_next_job(worker))
             continue;
@@ -201,18 +249,14 @@ static void work_until_done(void *context, uint32_t worker_index)
             break;
         wait_for_progress(scheduler);
     }
-    pthread_mutex_unlock(&scheduler->lock);
+    unlock(scheduler);
 }
 
 static bool prepare(struct scheduler *scheduler, const struct pending_work *work)
 {
     const struct bin_grid *grid = &work->scope->grid;
-    for (uint32_t i = 0; i < scheduler->worker_count; i++) {
-        struct worker *worker = &scheduler->workers[i];
-        if (!binner_set_grid(&worker->binner, grid) || !tile_worker_prepare(&worker->tiles, work))
-            return false;
-    }
-    return bin_lists_set_grid(&scheduler->lists, grid, scheduler->heap.segment_count) &&
+    return prepare_worker(&scheduler->workers[0], work) &&
+           bin_lists_set_grid(&scheduler->lists, grid, scheduler->heap.segment_count) &&
            round_prepare(&scheduler->round, work);
 }
 
@@ -223,9 +267,13 @@ void scheduler_run(struct scheduler *scheduler, const struct pending_work *work)
         return;
     }
     scheduler->work = work;
-    job_cursor_start(&scheduler->cursor, work->draws, work->draw_count,
-                     work->weight / scheduler->worker_count);
-    pool_share(scheduler->executor->pool, work_until_done, scheduler);
+    job_cursor_start(&scheduler->cursor, work->draws, work->draw_count, work->weight,
+                     scheduler->worker_count);
+    scheduler->shares_only_rounds = is_one_job(work->weight);
+    if (scheduler->shares_only_rounds)
+        work_until_done(scheduler, 0);
+    else
+        pool_share(scheduler->executor->pool, work_until_done, scheduler);
 }
 
 static bool init_workers(struct scheduler *scheduler)
@@ -235,6 +283,7 @@ static bool init_workers(struct scheduler *scheduler)
         struct worker *worker = &scheduler->workers[i];
         struct shader_thread *thread = scheduler->executor->shader_threads[i];
         worker->scheduler = scheduler;
+        worker->index = i;
         worker->binner.heap = scheduler->heap.memory;
         worker->binner.exchange = exchange_segment;
         tile_worker_init(&worker->tiles, scheduler->heap.memory, thread, isa);
@@ -265,6 +314,7 @@ struct scheduler *scheduler_create(struct executor *executor)
     init_lock(&scheduler->lock);
     scheduler->executor = executor;
     scheduler->worker_count = pool_worker_count(executor->pool);
+    scheduler->round.worker_count = scheduler->worker_count;
     scheduler->workers = pages_map(scheduler->worker_count * sizeof(struct worker));
     if (!scheduler->workers || !segment_heap_init(&scheduler->heap, scheduler->worker_count) ||
         !init_workers(scheduler)) {
