@@ -1,17 +1,17 @@
-"""Compares drivers on glmark2 or vkmark, scene by scene."""
+"""Compares drivers on a program that times itself, scene by scene."""
 
 import sys
+from collections.abc import Callable
 from statistics import geometric_mean
 
 from .bench_client import ClientError
 from .drivers import SCORIA, Driver
-from .programs import frame_times
 from .terminal import print_table, show_progress
 
 Times = dict[str, float]
 
 
-def best_times(program: str, drivers: list[Driver], scenes: list[str], seconds: float,
+def best_times(program: str, drivers: list[Driver], time_program: Callable[[Driver], Times],
                runs: int) -> dict[str, Times]:
     """By driver. A peer that cannot run the program is reported and left out."""
     best: dict[str, Times] = {driver.name: {} for driver in drivers}
@@ -19,7 +19,7 @@ def best_times(program: str, drivers: list[Driver], scenes: list[str], seconds: 
         for driver in [driver for driver in drivers if driver.name in best]:
             show_progress(f"{program} on {driver.name}, run {run + 1} of {runs}")
             try:
-                times = frame_times(program, driver, seconds, scenes)
+                times = time_program(driver)
             except ClientError as error:
                 if driver.name == SCORIA:
                     raise

@@ -43,6 +43,22 @@ def parse_frame_times(output: str) -> dict[str, float]:
     return times
 
 
+def run_program(name: str, driver: Driver, command: list[str], variables: dict[str, str],
+                proof: str) -> str:
+    """Returns what it has printed, which must hold `proof`."""
+    try:
+        run = subprocess.run(command, env=driver.environment() | variables, text=True,
+                             stdout=subprocess.PIPE, stderr=subprocess.STDOUT,
+                             timeout=TIMEOUT_SECONDS)
+    except subprocess.TimeoutExpired as error:
+        raise ClientError(f"{name} hangs on {driver.name}") from error
+    if run.returncode != 0 or proof not in run.stdout:
+        last_line = run.stdout.strip().rpartition("\n")[2]
+        raise ClientError(f"{name} does not run on {driver.name} "
+                          f"({describe_exit(run.returncode)}): {last_line}")
+    return run.stdout
+
+
 def frame_times(name: str, driver: Driver, seconds: float, scenes: list[str]) -> dict[str, float]:
     """With no scenes, the program's own list is run."""
     program = PROGRAMS[name]
@@ -50,15 +66,7 @@ def frame_times(name: str, driver: Driver, seconds: float, scenes: list[str]) ->
         raise UsageError(f"{program.command[0]} is not on the PATH")
     command = [*(X_SERVER if program.needs_server else []), *driver.command(*program.command),
                f"-b:duration={seconds}", *(f"-b{scene}" for scene in scenes)]
-    try:
-        run = subprocess.run(command, env=driver.environment() | program.variables, text=True,
-                             stdout=subprocess.PIPE, stderr=subprocess.STDOUT,
-                             timeout=TIMEOUT_SECONDS)
-    except subprocess.TimeoutExpired as error:
-        raise ClientError(f"{name} hangs on {driver.name}") from error
-    times = parse_frame_times(run.stdout)
-    if run.returncode != 0 or not times or program.proof not in run.stdout:
-        last_line = run.stdout.strip().rpartition("\n")[2]
-        raise ClientError(f"{name} does not run on {driver.name} "
-                          f"({describe_exit(run.returncode)}): {last_line}")
+    times = parse_frame_times(run_program(name, driver, command, program.variables, program.proof))
+    if not times:
+        raise ClientError(f"{name} has timed no scene on {driver.name}")
     return times

@@ -47,3 +47,13 @@ test(
   timeout: 600,
   priority: 1,
 )
+
+test(
+  'replay',
+  python,
+  args: ['-B', files('replay_test.py')],
+  env: {'SCORIA_BUILD': meson.project_build_root(), 'SCORIA_CACHE': 'off'},
+  depends: [driver, bench_client],
+  suite: 'api',
+  timeout: 120,
+)

@@ -9,6 +9,7 @@
 #include "scoria/util/affinity.h"
 #include "scoria/util/arena.h"
 #include "scoria/util/cgroup.h"
+#include "scoria/util/dealer.h"
 #include "scoria/util/failure.h"
 #include "scoria/util/hash_map.h"
 #include "scoria/util/pool.h"
@@ -152,6 +153,24 @@ static void test_pool_runs_each_item_once(void **state)
         }
         pool_destroy(pool);
     }
+}
+
+static void test_a_worker_takes_its_own_hand_and_then_from_the_ends_of_others(void **state)
+{
+    (void)state;
+    struct dealer dealer;
+    dealer_start(&dealer, 7, 3);
+    static const uint32_t expected[] = {2, 3, 6, 5, 4, 1, 0};
+    uint32_t item;
+    for (size_t i = 0; i < ARRAY_LENGTH(expected); i++) {
+        assert_true(dealer_take(&dealer, 1, &item));
+        assert_int_equal(item, expected[i]);
+    }
+    assert_false(dealer_take(&dealer, 0, &item));
+
+    dealer_start(&dealer, UINT32_MAX, 4 * MAX_HANDS);
+    assert_true(dealer_take(&dealer, MAX_HANDS + MAX_HANDS / 2, &item));
+    assert_int_equal(item, UINT32_MAX / 2);
 }
 
 struct meeting {
@@ -356,6 +375,7 @@ int main(void)
         cmocka_unit_test(test_arena_reports_exhaustion),
         cmocka_unit_test(test_hash_map_agrees_with_an_array),
         cmocka_unit_test(test_pool_runs_each_item_once),
+        cmocka_unit_test(test_a_worker_takes_its_own_hand_and_then_from_the_ends_of_others),
         cmocka_unit_test(test_every_worker_joins_work_that_lasts),
         cmocka_unit_test(test_a_wait_ends_at_its_deadline_or_signal),
         cmocka_unit_test(test_threads_ignore_the_hosts_rounding_and_signals),
