@@ -65,6 +65,17 @@ static uint32_t look_up_with_collisions(uint32_t *numbers, uint32_t mask,
     return distinct_count;
 }
 
+/* If no index between the least and the greatest is missing, a subtraction finds each one's record.
+ */
+static void number_consecutive_indices(const struct share_request *request)
+{
+    uint32_t *vertices = request->vertices, least = request->distinct[0];
+    uint32_t stride_bytes = request->stride_bytes, first_offset = request->first_offset;
+    for (uint32_t i = 0, count = request->count; i < count; i += SIMD_LANES)
+        simd_store(vertices + i,
+                   (vint)(((vuint)simd_load(vertices + i) - least) * stride_bytes + first_offset));
+}
+
 uint32_t THIS_ISA(share_vertices)(struct share_table *table, struct share_request request)
 {
     struct table_range range = find_table_range(&request);
@@ -78,6 +89,11 @@ uint32_t THIS_ISA(share_vertices)(struct share_table *table, struct share_reques
         table->indices[d & mask] = d;
     }
     uint32_t distinct_count = collect_indices(table->indices, range, request.distinct);
+    if (!range.may_collide &&
+        request.distinct[distinct_count - 1] - request.distinct[0] == distinct_count - 1) {
+        number_consecutive_indices(&request);
+        return distinct_count;
+    }
 
     uint32_t value = range.may_collide ? 0 : request.first_offset;
     uint32_t step = range.may_collide ? 1 : request.stride_bytes;

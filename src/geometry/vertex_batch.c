@@ -1,5 +1,6 @@
 /* Assembles a batch of primitives, and runs the vertex shader once for each distinct vertex. */
 #include "geometry/list.h"
+#include "geometry/list_corners.h"
 #include "geometry/worker.h"
 
 /* Keeps a batch of large vertices within the cache. */
@@ -46,13 +47,28 @@ static bool stipples(const struct geometry_worker *worker)
     return worker->draw->setup && worker->draw->setup->stipples;
 }
 
+static void add_corners(struct geometry_worker *worker, const struct assembler *assembler,
+                        const struct batched_span *batched)
+{
+    const struct primitive_list *list = &worker->vertices.list;
+    const uint32_t *values = worker->vertices.span_vertices + batched->first_vertex;
+    struct primitive_span rest = batched->span;
+    uint32_t done = 0;
+    if (assembler->step == assembler->corner_count)
+        done = FOR_ISA(worker->isa, split_list_corners)(list, values, rest.count);
+    rest.first += done;
+    rest.count -= done;
+    if (rest.count)
+        span_corners(assembler, &rest, values + (size_t)done * assembler->step, list->corners,
+                     list->count + done);
+}
+
 static void add_primitives(struct geometry_worker *worker, const struct assembler *assembler,
                            const struct batched_span *batched)
 {
     const struct primitive_span *span = &batched->span;
     struct primitive_list *list = &worker->vertices.list;
-    span_corners(assembler, span, worker->vertices.span_vertices + batched->first_vertex,
-                 list->corners, list->count);
+    add_corners(worker, assembler, batched);
     fill_words(&list->ids[list->count], span->count, span->first_id, 1);
     if (stipples(worker)) {
         bool is_strip = assembler->step == 1;
