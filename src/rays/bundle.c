@@ -19,6 +19,8 @@ struct bundle {
     const struct walker *first; /* for what all have in common */
     uint32_t lanes;             /* that are still in it */
 
+    uint32_t unjudged; /* of those: they have a candidate, and go on as if it will be dropped */
+    const struct judge *judge;
     uint32_t height;
     uint32_t links[STACK_ENTRIES / 2 + NODE_WIDTH], masks[STACK_ENTRIES / 2 + NODE_WIDTH];
     row entries[STACK_ENTRIES / 2 + NODE_WIDTH];
@@ -29,7 +31,7 @@ static void gather_rays(struct bundle *bundle, struct ray_query *query, uint32_t
 {
     bundle->first = walker_of(query, (uint32_t)__builtin_ctz(lanes));
     bundle->lanes = lanes;
-    bundle->height = 0;
+    bundle->unjudged = bundle->height = 0;
     for (uint32_t lane = 0; lane < LANES; lane++) {
         const struct walker *walker = lanes >> lane & 1 ? walker_of(query, lane) : bundle->first;
 #pragma GCC unroll 3
@@ -141,47 +143,102 @@ static void hand_over(const struct bundle *bundle, uint32_t lane, struct walker 
     walker->height = height;
 }
 
+/* Each of the lanes tests the leaf that its walker is at. Returns those that have a candidate. */
+static uint32_t test_triangles(struct bundle *bundle, struct ray_query *query, uint32_t lanes)
+{
+    struct outcomes outcomes = visit_triangles(query, lanes);
+    for_each_bit(lane, lanes)
+        bundle->t_max.lanes[lane] = walker_of(query, lane)->t_max;
+    bundle->lanes &= ~outcomes.ended;
+    return outcomes.stopped;
+}
+
+/* Returns the lanes that have more triangles to try in the leaf of their candidate. */
+static uint32_t take_verdicts(struct bundle *bundle, struct ray_query *query, uint32_t lanes)
+{
+    uint32_t unfinished = 0;
+    for_each_bit(lane, lanes) {
+        struct walker *walker = walker_of(query, lane);
+        if (walker->link == LINK_END) {
+            walker->height = 1;
+            bundle->lanes ^= 1U << lane;
+            continue;
+        }
+        if (query->committed.t[lane] < walker->t_max)
+            shorten(walker, query->committed.t[lane]);
+        bundle->t_max.lanes[lane] = walker->t_max;
+        unfinished |= (uint32_t)(walker->untried != 0) << lane;
+        walker->untried = walker->untried ? walker->untried : ALL_TRIANGLES;
+    }
+    return unfinished;
+}
+
+/* Candidates wait as long as they can, so that one call of a shader decides on many. */
+static void judge_all(struct bundle *bundle, struct ray_query *query)
+{
+    while (bundle->unjudged) {
+        bundle->judge->run(bundle->judge->context, query, bundle->unjudged);
+        uint32_t unfinished = take_verdicts(bundle, query, bundle->unjudged);
+        bundle->unjudged = unfinished ? test_triangles(bundle, query, unfinished) : 0;
+    }
+}
+
+/* The lanes that still want the link which has just been taken off the stack. */
+static ALWAYS_INLINE uint32_t lanes_in_reach(const struct bundle *bundle)
+{
+    uint32_t top = bundle->height, in_reach = 0;
+    for (uint32_t part = 0; part < PARTS; part++)
+        in_reach |= simd_at_most_bits(bundle->entries[top].parts[part], bundle->t_max.parts[part])
+                    << part * SIMD_LANES;
+    return bundle->masks[top] & bundle->lanes & in_reach;
+}
+
 /* Returns the lanes that have stopped. */
 static ALWAYS_INLINE uint32_t visit_leaf(struct bundle *bundle, struct ray_query *query,
                                          uint32_t link, uint32_t lanes)
 {
-    if (__builtin_popcount(lanes) >= MIN_SIFTED_RAYS)
+    if (__builtin_popcount(lanes) >= MIN_SIFTED_RAYS || lanes & bundle->unjudged)
         lanes &= sift_rays(bundle,
                            tree_record(bundle->first->rays[1].tree, VK_GEOMETRY_TYPE_TRIANGLES_KHR,
                                        link_first(link)),
                            link_count(link));
+    if (lanes & bundle->unjudged) {
+        judge_all(bundle, query);
+        lanes &= lanes_in_reach(bundle);
+    }
     if (!lanes)
         return 0;
 
     for_each_bit(lane, lanes)
         walker_of(query, lane)->link = link;
-    struct outcomes outcomes = visit_triangles(query, lanes);
-    for_each_bit(lane, lanes)
-        bundle->t_max.lanes[lane] = walker_of(query, lane)->t_max;
-    for_each_bit(lane, outcomes.stopped)
+    uint32_t stopped = test_triangles(bundle, query, lanes);
+    if (bundle->judge) {
+        bundle->unjudged |= stopped;
+        return 0;
+    }
+    for_each_bit(lane, stopped)
         hand_over(bundle, lane, walker_of(query, lane));
-    bundle->lanes &= ~(outcomes.stopped | outcomes.ended);
-    return outcomes.stopped;
+    bundle->lanes &= ~stopped;
+    return stopped;
 }
 
-uint32_t THIS_ISA(walk_bundle)(struct ray_query *query, uint32_t lanes)
+uint32_t THIS_ISA(walk_bundle)(struct ray_query *query, uint32_t lanes, const struct judge *judge)
 {
     struct bundle bundle;
+    bundle.judge = judge;
     gather_rays(&bundle, query, lanes);
     const struct node *nodes = bundle.first->rays[1].nodes;
     visit_node(&bundle, nodes, lanes);
 
     uint32_t stopped = 0;
     while (bundle.height && bundle.lanes) {
-        uint32_t top = --bundle.height, link = bundle.links[top], in_reach = 0;
-        for (uint32_t part = 0; part < PARTS; part++)
-            in_reach |= simd_at_most_bits(bundle.entries[top].parts[part], bundle.t_max.parts[part])
-                        << part * SIMD_LANES;
-        lanes = bundle.masks[top] & bundle.lanes & in_reach;
+        uint32_t link = bundle.links[--bundle.height];
+        lanes = lanes_in_reach(&bundle);
         if (lanes && link_is_node(link))
             visit_node(&bundle, &nodes[link], lanes);
         else if (lanes)
             stopped |= visit_leaf(&bundle, query, link, link_count(link) ? lanes : 0);
     }
+    judge_all(&bundle, query);
     return stopped;
 }

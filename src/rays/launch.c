@@ -173,13 +173,19 @@ uint32_t ray_shader_report(struct ray_shader_args *caller, uint32_t lanes)
     return lanes;
 }
 
+static void judge_triangles(void *level, struct ray_query *rays, uint32_t lanes)
+{
+    judge_candidates(level, rays, lanes, lanes, 0);
+}
+
 static void find_closest_hits(struct level *level, struct ray_query *rays, uint32_t lanes)
 {
     start_rays(rays, lanes, level->worker->launch->needs.added_flags);
-    while ((lanes = ray_query_proceed(rays, lanes))) {
+    const struct judge judge = {judge_triangles, level};
+    while ((lanes = proceed_with_judge(rays, lanes, &judge))) {
         uint32_t boxes = lanes_with(rays->candidate.type, HIT_BOX, lanes);
         if (boxes != lanes)
-            judge_candidates(level, rays, lanes ^ boxes, lanes ^ boxes, 0);
+            judge_triangles(level, rays, lanes ^ boxes);
 
         struct entries entries;
         find_hit_groups(level, rays, &rays->candidate, boxes, &entries);

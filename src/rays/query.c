@@ -16,11 +16,15 @@ uint32_t ray_query_start(struct ray_query *query, uint32_t lanes)
     return 0;
 }
 
-uint32_t ray_query_proceed(struct ray_query *query, uint32_t lanes)
+uint32_t proceed_with_judge(struct ray_query *query, uint32_t lanes, const struct judge *judge)
 {
-    return FOR_ISA(settings_get()->isa, run_walkers)(query, lanes);
+    return FOR_ISA(settings_get()->isa, run_walkers)(query, lanes, judge);
 }
 
+uint32_t ray_query_proceed(struct ray_query *query, uint32_t lanes)
+{
+    return proceed_with_judge(query, lanes, NULL);
+}
 void commit_candidates(struct ray_query *query, uint32_t lanes, uint32_t attribute_rows)
 {
     const struct ray_hits *from = &query->candidate;

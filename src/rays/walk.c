@@ -268,7 +268,8 @@ static ALWAYS_INLINE uint32_t find_companions(struct ray_query *query, uint32_t 
 }
 
 /* Steps at instances, at boxes, and at children that are not there. */
-static ALWAYS_INLINE void visit_others(struct ray_query *query, struct turns *turns)
+static ALWAYS_INLINE void visit_others(struct ray_query *query, struct turns *turns,
+                                       const struct judge *judge)
 {
     uint32_t lanes = take_turns(&turns->at_others), entered = 0;
     for_each_bit(lane, lanes) {
@@ -285,7 +286,7 @@ static ALWAYS_INLINE void visit_others(struct ray_query *query, struct turns *tu
         uint32_t bundle = find_companions(query, entered);
         if (__builtin_popcount(bundle) < MIN_BUNDLE_RAYS)
             break;
-        turns->stopped |= THIS_ISA(walk_bundle)(query, bundle);
+        turns->stopped |= THIS_ISA(walk_bundle)(query, bundle, judge);
         entered ^= bundle;
     }
     turns->at_nodes |= entered;
@@ -305,7 +306,7 @@ static ALWAYS_INLINE void resume(struct ray_query *query, uint32_t lane, struct 
     }
 }
 
-uint32_t THIS_ISA(run_walkers)(struct ray_query *query, uint32_t lanes)
+uint32_t THIS_ISA(run_walkers)(struct ray_query *query, uint32_t lanes, const struct judge *judge)
 {
     struct turns turns = {0};
     for_each_bit(lane, lanes) {
@@ -329,7 +330,7 @@ uint32_t THIS_ISA(run_walkers)(struct ray_query *query, uint32_t lanes)
             move_on(query, lanes, &turns);
         }
         if (turns.at_others)
-            visit_others(query, &turns);
+            visit_others(query, &turns, judge);
     }
     return turns.stopped;
 }

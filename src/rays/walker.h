@@ -62,11 +62,19 @@ static inline void walker_finish(struct walker *walker)
 DECLARE_FOR_EACH_ISA(void, start_walkers, struct ray_query *query, uint32_t lanes,
                      uint32_t added_flags);
 
-/* See ray_query_proceed. */
-DECLARE_FOR_EACH_ISA(uint32_t, run_walkers, struct ray_query *query, uint32_t lanes);
+/* Commits or drops the candidate triangles of `lanes`, and may finish their walkers. */
+struct judge {
+    void (*run)(void *context, struct ray_query *query, uint32_t lanes);
+    void *context;
+};
+
+/* See ray_query_proceed. `judge` may be NULL; else it may be given some of the candidates. */
+DECLARE_FOR_EACH_ISA(uint32_t, run_walkers, struct ray_query *query, uint32_t lanes,
+                     const struct judge *judge);
 
 /*
- * Takes rays from the root of one tree of triangles to its end, or to their first candidates, and
- * returns the lanes that have stopped at those. The rays have one octant and one set of axes.
+ * Takes rays with one octant and one set of axes from the root of one tree of triangles to its end.
+ * Without a judge, each stops at its first candidate: returns the lanes that have.
  */
-DECLARE_FOR_EACH_ISA(uint32_t, walk_bundle, struct ray_query *query, uint32_t lanes);
+DECLARE_FOR_EACH_ISA(uint32_t, walk_bundle, struct ray_query *query, uint32_t lanes,
+                     const struct judge *judge);
