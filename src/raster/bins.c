@@ -55,7 +55,7 @@ static void place_spans(struct binner *binner, uint32_t span_count)
     }
     /* The entries are written in no order that the CPU could foresee. */
     for (uint32_t line = binner->cursor; line < cursor; line += CACHE_LINE_BYTES)
-        binner_claim_line(binner->heap + line);
+        prefetch_for_writing(binner->heap + line);
     binner->cursor = cursor;
 }
 

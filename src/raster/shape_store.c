@@ -114,7 +114,7 @@ static uint32_t write_primitives(struct binner *binner, const struct lane_data *
     uint32_t first = binner_allocate(binner, bytes);
     uint8_t *record = binner->heap + first;
     for (uint32_t i = 0; i < bytes; i += CACHE_LINE_BYTES)
-        binner_claim_line(record + WRITE_AHEAD_BYTES + i);
+        prefetch_for_writing(record + WRITE_AHEAD_BYTES + i);
     if (!setup->reads_inputs) {
         vec4 *out = (vec4 *)record;
         for_each_bit(lane, lanes)

@@ -84,16 +84,6 @@ static inline bool binner_has_room(const struct binner *binner, uint32_t bytes,
     return binner->cursor + bytes <= binner->limit;
 }
 
-/* A plain prefetch would leave the line shared with the core that last drew from it. */
-static inline void binner_claim_line(const void *address)
-{
-#if defined(__x86_64__)
-    __asm__("prefetchw (%0)" : : "r"(address));
-#else
-    __builtin_prefetch(address, 1, 2);
-#endif
-}
-
 /* Makes room, in a new segment if need be. At most half a segment may be asked for. */
 static inline void binner_reserve(struct binner *binner, uint32_t bytes, uint32_t entry_count)
 {

@@ -29,3 +29,13 @@ static ALWAYS_INLINE void prefetch_line(const void *address)
 {
     __builtin_prefetch(address, 0, 2);
 }
+
+/* For memory that another core has read: a plain prefetch would leave the line shared with it. */
+static ALWAYS_INLINE void prefetch_for_writing(const void *address)
+{
+#if defined(__x86_64__)
+    __asm__("prefetchw (%0)" : : "r"(address));
+#else
+    __builtin_prefetch(address, 1, 2);
+#endif
+}

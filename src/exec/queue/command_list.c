@@ -3,6 +3,11 @@
 
 #include "exec/executor.h"
 #include "scoria/util/cpu.h"
+#include "scoria/util/scratch.h"
+
+/* About what a draw and its state take, and how far ahead that memory is asked for. */
+#define COMMAND_LINES 4
+#define AHEAD_BYTES 2048
 
 void command_list_add(struct command_list *list,
                       void (*run)(struct executor *executor, const void *arguments),
@@ -14,6 +19,9 @@ void command_list_add(struct command_list *list,
         list->out_of_memory = true;
         return;
     }
+    /* The workers have read this memory, if the list has run before. */
+    for (size_t i = 0; i < COMMAND_LINES; i++)
+        prefetch_for_writing((const uint8_t *)command + AHEAD_BYTES + i * CACHE_LINE_BYTES);
     command->next = NULL;
     command->run = run;
     if (bytes)
@@ -33,8 +41,11 @@ void *command_list_copy(struct command_list *list, const void *data, size_t byte
 void command_list_run(const struct command_list *list, struct executor *executor)
 {
     assert(!list->out_of_memory);
-    for (const struct command *command = list->first; command; command = command->next)
+    for (const struct command *command = list->first; command; command = command->next) {
+        for (size_t i = 0; i < COMMAND_LINES; i++)
+            prefetch_line((const uint8_t *)command + AHEAD_BYTES + i * CACHE_LINE_BYTES);
         command->run(executor, command->arguments);
+    }
 }
 
 bool command_list_run_on_host(const struct command_list *list)

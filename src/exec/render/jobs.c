@@ -9,7 +9,8 @@
 #define PRIMITIVES_PER_PATCH 256
 /* A job takes at most this share of what is left for a worker, so that all finish together. */
 #define JOBS_PER_WORKER 2
-/* But a smaller job than this is not worth its overhead. */
+/* But a smaller job than either of these is not worth its overhead. */
+#define SMALLEST_JOBS_PER_WORKER 16
 #define LEAST_JOB_WEIGHT 1024
 #define MAX_DRAW_WEIGHT (UINT64_C(1) << 40)
 
@@ -64,6 +65,7 @@ void job_cursor_start(struct job_cursor *cursor, const struct draw *draws, uint3
         .draws = draws,
         .draw_count = draw_count,
         .weight_left = weight,
+        .least_job_weight = MAX(weight / worker_count / SMALLEST_JOBS_PER_WORKER, LEAST_JOB_WEIGHT),
         .worker_count = worker_count,
     };
     enter_draw(cursor);
@@ -97,7 +99,7 @@ void job_cursor_next(struct job_cursor *cursor, struct job *job)
     *job =
         (struct job){.first_draw = cursor->draw, .start = cursor->assembler, .code = cursor->code};
     uint64_t weight = cursor->weight_left / cursor->worker_count / JOBS_PER_WORKER;
-    struct room room = {JOB_BYTES, (int64_t)MAX(weight, LEAST_JOB_WEIGHT)};
+    struct room room = {JOB_BYTES, (int64_t)MAX(weight, cursor->least_job_weight)};
     while (room.bytes > 0 && room.weight > 0 && !job_cursor_is_done(cursor)) {
         job->last_draw = cursor->draw;
         if (job->code != cursor->code)

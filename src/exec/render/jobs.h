@@ -15,7 +15,7 @@ struct job {
 struct job_cursor {
     const struct draw *draws;
     uint32_t draw_count;
-    uint64_t weight_left;
+    uint64_t weight_left, least_job_weight;
     uint32_t worker_count;
 
     uint32_t draw; /* the next primitive's */

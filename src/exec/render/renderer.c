@@ -8,6 +8,7 @@
 
 /* More are flushed as they come. A bin entry has 16 bits for the draw. */
 #define MAX_PENDING_DRAWS 32768
+#define DRAWS_AHEAD 32
 
 struct deferred_call {
     struct deferred_call *next;
@@ -177,6 +178,7 @@ static void add_draw(struct renderer *renderer, struct draw draw)
 {
     draw.index = (uint16_t)renderer->draw_count;
     renderer->draws[renderer->draw_count++] = draw;
+    prefetch_for_writing(&renderer->draws[(draw.index + DRAWS_AHEAD) % MAX_PENDING_DRAWS]);
 }
 
 static bool rasterizes(const struct scope *scope, const struct draw_state *state)

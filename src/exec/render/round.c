@@ -71,6 +71,11 @@ void round_start(struct round *round, const struct bin_lists *lists, struct segm
     dealer_start(&round->passing, needs_all ? mark_listed_tiles(round) : 0, round->worker_count);
 }
 
+bool round_can_be_shared(const struct round *round)
+{
+    return round->drawing.hand_count + round->passing.hand_count > 1;
+}
+
 static bool ends_scope(const struct round *round)
 {
     return round->is_last && round->work->flush == FLUSH_END;

@@ -38,5 +38,7 @@ void round_finish(struct round *round);
 /* Takes all of `segments`, which `lists` has just sorted. */
 void round_start(struct round *round, const struct bin_lists *lists, struct segment_queue *segments,
                  bool is_last);
+/* False if there is no work for a second worker. */
+bool round_can_be_shared(const struct round *round);
 /* Takes items until none is left. */
 void round_work(struct round *round, struct tile_worker *worker, uint32_t worker_index);

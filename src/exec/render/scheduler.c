@@ -156,7 +156,7 @@ static bool help_with_round(struct worker *worker)
 
     scheduler->workers_in_round++;
     unlock(scheduler);
-    if (scheduler->shares_only_rounds)
+    if (scheduler->shares_only_rounds && round_can_be_shared(&scheduler->round))
         pool_share(scheduler->executor->pool, work_on_round, scheduler);
     else
         round_work(&scheduler->round, &worker->tiles, worker->index);
