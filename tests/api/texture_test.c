@@ -125,6 +125,50 @@ static void levels_follow_gradients_biases_and_limits(void **state)
         .tolerance = 0.01f);
 }
 
+#define TRILINEAR(gpu, image, ...) \
+    SAMPLED(gpu, image, LINEAR_FILTERS, .mipmapMode = VK_SAMPLER_MIPMAP_MODE_LINEAR, __VA_ARGS__)
+
+/* Tuned code lets such samples share their work. Each here differs a little from the one before. */
+static void samples_at_one_point_follow_their_own_images_and_samplers(void **state)
+{
+    struct gpu *gpu = texture_gpu(state, "");
+    const struct image *image =
+        counting_image(gpu, (struct image_info){.width = 8, .height = 8, .levels = 4});
+    const struct image *shallow =
+        counting_image(gpu, (struct image_info){.width = 8, .height = 8, .levels = 2});
+    const struct image *tall =
+        counting_image(gpu, (struct image_info){.width = 8, .height = 16, .levels = 4});
+    const struct image *large =
+        counting_image(gpu, (struct image_info){.width = 16, .height = 16, .levels = 4});
+    const struct binding plain = TRILINEAR(gpu, image, .maxLod = 8);
+    CHECK_EXPERIMENT(
+        gpu,
+        "layout(binding = 0) uniform sampler2D first;"
+        "layout(binding = 1) uniform sampler2D second;"
+        "layout(binding = 2) uniform sampler2D biased;"
+        "layout(binding = 3) uniform sampler2D third;"
+        "layout(binding = 4) uniform sampler2D limited;"
+        "layout(binding = 5) uniform sampler2D tall;"
+        "layout(binding = 6) uniform sampler2D large;"
+        "layout(binding = 7) uniform sampler2D shallow;"
+        "layout(binding = 8) uniform sampler2D clamped;\n"
+        "#define MIDDLE(map) texture(map, uv / 2 + 0.5).r\n"
+        "#define CORNER(map) texture(map, uv / 4).r\n",
+        {plain, plain, TRILINEAR(gpu, image, .maxLod = 8, .mipLodBias = -0.5f), plain,
+         TRILINEAR(gpu, image, .maxLod = 1), TRILINEAR(gpu, tall, .maxLod = 8),
+         TRILINEAR(gpu, large, .maxLod = 8), TRILINEAR(gpu, shallow, .maxLod = 8),
+         TRILINEAR(gpu, image, .maxLod = 8, .addressModeU = VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE)},
+        {{"MIDDLE(shallow), MIDDLE(first), MIDDLE(second), MIDDLE(biased)",
+          {1007.5f, 2001.5f, 2001.5f, 1504.5f}},
+         {"MIDDLE(limited), MIDDLE(third), MIDDLE(tall), MIDDLE(large)",
+          {1007.5f, 2001.5f, 3000.5f, 3001.5f}},
+         {"CORNER(large), CORNER(first), CORNER(clamped), CORNER(second)",
+          {2007.5f, 1007.5f, 1006, 1007.5f}},
+         {"texture(first, uv / 2, -1).r, texture(second, uv / 2, -2).r, "
+          "texture(third, uv / 2, 1).r, textureLod(first, uv / 2, 1).r",
+          {1007.5f, 31.5f, 3000, 1007.5f}}});
+}
+
 static void samplers_wrap_reduce_and_gather(void **state)
 {
     struct gpu *gpu = texture_gpu(
@@ -358,6 +402,7 @@ static void texel_buffers_and_null_descriptors_are_robust(void **state)
 }
 
 API_TEST_MAIN(API_TEST(levels_follow_gradients_biases_and_limits),
+              API_TEST(samples_at_one_point_follow_their_own_images_and_samplers),
               API_TEST(samplers_wrap_reduce_and_gather),
               API_TEST(custom_borders_and_srgb_texels_are_swizzled),
               API_TEST(cubes_volumes_and_their_slices_are_sampled),

@@ -1,10 +1,8 @@
 /* "Texel Filtering": within a slice, then across slices, levels and anisotropic probes. */
 #include "jit/texel/halves.h"
+#include "jit/texture/footprint_plan.h"
 #include "jit/texture/merge.h"
 #include "jit/texture/sampling.h"
-
-/* A bilinear probe reaches two texels. With this many of a level to each, none is passed over. */
-#define TEXELS_PER_PROBE 1.5f
 
 static jit_value border_value(const struct image_code *code, uint32_t channel)
 {
@@ -180,24 +178,13 @@ struct visit {
     struct sample_point point;
     struct level level;
     struct linear_lanes linear;
-    struct location_buffer locations;
 };
 
-static void locate_visit(const struct image_code *code, const struct visit *visit)
-{
-    locate_footprint(code, visit->locations, &visit->point, &visit->level, visit->linear);
-}
-
-/* `next` is the following turn's, or NULL. */
 static void filter_slice(const struct image_code *code, const struct visit *visit,
-                         const struct visit *next, jit_value total[4])
+                         jit_value total[4])
 {
     bool in_bytes = filters_bytes(code);
-    struct sample_point point = visit->point;
-    point.location = last_location(code->b, visit->locations);
-    if (next)
-        locate_visit(code, next);
-    struct footprint footprint = load_footprint(code, &point, &visit->level, visit->linear,
+    struct footprint footprint = load_footprint(code, &visit->point, &visit->level, visit->linear,
                                                 in_bytes ? FOOTPRINT_HALVES : FOOTPRINT_TEXELS);
     if (in_bytes && !visit->linear.any)
         weigh_one_texel(code, footprint.texels.words[0][0], total);
@@ -259,11 +246,11 @@ static jit_value next_turn(const struct image_code *code, jit_value turn, jit_va
 }
 
 static void filter_level(const struct image_code *code, const struct visit *visit,
-                         const struct visit *next, jit_value values[4])
+                         jit_value values[4])
 {
     struct builder *b = code->b;
     if (code->op.dim != IMAGE_3D) {
-        filter_slice(code, visit, next, values);
+        filter_slice(code, visit, values);
         return;
     }
 
@@ -274,7 +261,7 @@ static void filter_level(const struct image_code *code, const struct visit *visi
     point->layer = depth.index[0];
     point->is_border = depth.is_border[0];
     if (!visit->linear.any) {
-        filter_slice(code, &in_slice, NULL, values);
+        filter_slice(code, &in_slice, values);
         return;
     }
 
@@ -283,7 +270,7 @@ static void filter_level(const struct image_code *code, const struct visit *visi
     point->layer = jit_select(b, is_first, depth.index[0], depth.index[1]);
     if (point->is_border)
         point->is_border = jit_select(b, is_first, depth.is_border[0], depth.is_border[1]);
-    filter_slice(code, &in_slice, NULL, values);
+    filter_slice(code, &in_slice, values);
 
     jit_value fraction = jit_int_to_float(b, depth.fraction, b->f32);
     fraction = jit_mul(b, fraction, jit_float(b, 1.0f / SUBTEXELS));
@@ -303,89 +290,36 @@ static struct linear_lanes choose_filters(const struct image_code *code, jit_val
                                  sampler.min_linear ? is_minified : jit_not(code->b, is_minified)};
 }
 
-/* A coarser level needs fewer, since the footprint is shorter in its texels. */
-static jit_value probes_in_level(struct builder *b, const struct level_choice *levels,
-                                 jit_value level)
-{
-    jit_value per_texel = jit_sub(b, jit_int(b, float_to_bits(1 / TEXELS_PER_PROBE)),
-                                  jit_shl(b, level, jit_int(b, FLOAT_MANTISSA_BITS)));
-    jit_value count =
-        jit_ceil(b, jit_mul(b, levels->probe_texels, jit_bitcast(b, per_texel, b->f32)));
-    count = jit_spread_over_quads(b, jit_clamp(b, count, jit_float(b, 1), levels->probe_count));
-    if (!levels->needed_levels)
-        return count;
-    jit_value weight = jit_spread_over_quads(b, level_weight(b, levels, level));
-    return jit_select(b, jit_ne(b, weight, jit_float(b, 0)), count, jit_float(b, 1));
-}
-
-/* Probe n of `count`, from 1 on, is at first + n * step. */
-struct probe_line {
-    jit_value count, first[3], step[3];
-};
-
-/*
- * Most pixels need one probe. The CPU predicts the branch on that, and so starts on the texels
- * without waiting for the roots and quotients that the count comes from.
- */
-static struct probe_line place_probes(const struct image_code *code,
-                                      const struct sample_point *point,
-                                      const struct level_choice *levels, jit_value level)
+/* Filters the plan's next footprint. */
+static void filter_planned(const struct image_code *code, struct visit visit,
+                           struct plan_cursor cursor, jit_value values[4])
 {
     struct builder *b = code->b;
-    uint32_t axis_count = image_axis_count(code->op.dim);
-    jit_value one = jit_float(b, 1), zero = jit_broadcast(b, jit_float(b, 0));
-    struct probe_line line = {probes_in_level(b, levels, level)};
-    jit_value is_line = jit_gt(b, line.count, one);
-    jit_value *members[7] = {&line.count};
-
-    struct jit_if branch = jit_if(b, jit_any(b, jit_and(b, code->mask, is_line)));
-    /* Each probe is in the middle of its share of the span. */
-    jit_value spacing = jit_div(b, one, line.count), back = jit_float(b, -0.5f);
-    jit_value start = jit_mad(b, spacing, back, back);
-    for (uint32_t axis = 0; axis < axis_count; axis++) {
-        jit_value span =
-            jit_select(b, is_line, jit_spread_over_quads(b, levels->probe_span[axis]), zero);
-        line.first[axis] = jit_mad(b, span, start, point->coords[axis]);
-        line.step[axis] = jit_mul(b, span, spacing);
-        members[1 + 2 * axis] = &line.first[axis];
-        members[2 + 2 * axis] = &line.step[axis];
-    }
-    struct merge merge = merge_begin(b, 1 + 2 * axis_count, members);
-    jit_else(b, &branch);
-    line = (struct probe_line){one, .step = {zero, zero, zero}};
-    memcpy(line.first, point->coords, sizeof(line.first));
-    merge_end_if(b, &merge, &branch);
-    return line;
-}
-
-static struct visit probe_at(const struct image_code *code, struct visit visit,
-                             const struct probe_line *line, jit_value number)
-{
-    struct builder *b = code->b;
-    for (uint32_t axis = 0; axis < image_axis_count(code->op.dim); axis++)
+    jit_value footprint = plan_next_footprint(b, cursor);
+    if (can_locate_early(code, visit.linear))
+        visit.point.location = footprint;
+    for (uint32_t axis = 0; !visit.point.location && axis < image_axis_count(code->op.dim); axis++)
         visit.point.coords[axis] =
-            jit_mad(b, line->step[axis], jit_min(b, number, line->count), line->first[axis]);
-    return visit;
+            jit_load(b, jit_lanes_type(b->f32), footprint, axis * sizeof(float[LANES]));
+    filter_level(code, &visit, values);
 }
 
 /* "Texel Anisotropic Filtering": probes of equal weight along the footprint's longer axis. */
-static void filter_probes(const struct image_code *code, const struct visit *visit,
-                          const struct level_choice *levels, jit_value values[4])
+static void filter_probes(const struct image_code *code, struct visit visit,
+                          struct plan_cursor cursor, jit_value values[4])
 {
     struct builder *b = code->b;
-    struct probe_line line = place_probes(code, &visit->point, levels, visit->level.index);
-    jit_value one = jit_float(b, 1), count = line.count;
-    struct visit probe = probe_at(code, *visit, &line, one);
-    locate_visit(code, &probe);
-
+    jit_value level = plan_level(b, cursor, &visit.level);
+    jit_value turns = jit_load(b, b->i32, level, offsetof(struct planned_level, footprint_count));
     struct term_loop terms = begin_terms(code, jit_int(b, 0));
-    jit_value number =
-        jit_int_to_float(b, jit_broadcast(b, jit_add(b, terms.state, jit_int(b, 1))), b->f32);
-    probe = probe_at(code, *visit, &line, number);
-    struct visit next = probe_at(code, *visit, &line, jit_add(b, number, one));
-    filter_level(code, &probe, &next, values);
-    end_terms(code, &terms, values, jit_select(b, jit_le(b, number, count), one, jit_float(b, 0)),
-              next_turn(code, terms.state, jit_lt(b, number, count)));
+    filter_planned(code, visit, cursor, values);
+
+    jit_value count =
+        jit_load(b, jit_lanes_type(b->f32), level, offsetof(struct planned_level, probe_counts));
+    jit_value number = jit_add(b, terms.state, jit_int(b, 1));
+    jit_value has_probe = jit_le(b, jit_int_to_float(b, jit_broadcast(b, number), b->f32), count);
+    end_terms(code, &terms, values, jit_select(b, has_probe, jit_float(b, 1), jit_float(b, 0)),
+              jit_select(b, jit_eq(b, number, turns), jit_int(b, 0), number));
 
     bool is_sum = code->sampler.reduction == VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE;
     for (uint32_t c = 0; is_sum && c < 4; c++) {
@@ -394,53 +328,40 @@ static void filter_probes(const struct image_code *code, const struct visit *vis
     }
 }
 
-static struct visit in_lowest_level(const struct image_code *code, struct visit visit,
-                                    jit_value level_bits)
-{
-    struct builder *b = code->b;
-    visit.level = load_level(
-        code, jit_and(b, jit_trailing_zeros(b, level_bits), jit_int(b, LEVEL_TABLE_LENGTH - 1)));
-    return visit;
-}
-
 /*
  * All lanes visit each level that any of them needs, which is mostly one or two. So a level's size
  * and place are always scalars.
  */
 static void filter_levels(const struct image_code *code, struct visit visit,
-                          const struct level_choice *levels, jit_value values[4])
+                          struct plan_cursor cursor, jit_value values[4])
 {
     struct builder *b = code->b;
-    visit = in_lowest_level(code, visit, levels->needed_levels);
-    if (!levels->probe_count)
-        locate_visit(code, &visit);
+    struct term_loop terms = begin_terms(
+        code, jit_load(b, b->i32, cursor.plan, offsetof(struct footprint_plan, level_bits)));
+    terms.replaces = !blends_levels(code);
+    visit.level = load_lowest_level(code, terms.state);
+    (takes_probes(code) ? filter_probes : filter_planned)(code, visit, cursor, values);
+    jit_value weight = jit_load(b, jit_lanes_type(b->f32), plan_level(b, cursor, &visit.level),
+                                offsetof(struct planned_level, weights));
+    end_terms(code, &terms, values, weight,
+              jit_and(b, terms.state, jit_sub(b, terms.state, jit_int(b, 1))));
+}
 
-    struct term_loop terms = begin_terms(code, levels->needed_levels);
-    terms.replaces = !levels->blends_levels;
-    jit_value rest = jit_and(b, terms.state, jit_sub(b, terms.state, jit_int(b, 1)));
-    visit = in_lowest_level(code, visit, terms.state);
-    struct visit next = in_lowest_level(code, visit, rest);
-    if (levels->probe_count)
-        filter_probes(code, &visit, levels, values);
-    else
-        filter_level(code, &visit, &next, values);
-    end_terms(code, &terms, values,
-              jit_spread_over_quads(b, level_weight(b, levels, visit.level.index)), rest);
+static bool needs_plan(const struct image_code *code)
+{
+    return code->view.mipmapped || takes_probes(code);
 }
 
 static void filter_all(const struct image_code *code, const struct sample_point *point,
-                       const struct level_choice *levels, struct linear_lanes linear,
-                       jit_value values[4])
+                       struct linear_lanes linear, jit_value values[4])
 {
     struct visit visit = {*point, load_level(code, NULL), linear};
-    if (levels->needed_levels || levels->probe_count)
-        visit.locations = location_buffer_create(code, visit.linear);
-    if (levels->needed_levels)
-        filter_levels(code, visit, levels, values);
-    else if (levels->probe_count)
-        filter_probes(code, &visit, levels, values);
+    if (needs_plan(code))
+        (code->view.mipmapped ? filter_levels : filter_probes)(code, visit,
+                                                               plan_cursor_create(code), values);
     else
-        filter_level(code, &visit, NULL, values);
+        filter_level(code, &visit, values);
+
     for (uint32_t c = 0; filters_bytes(code) && c < 4; c++) {
         if (code->format.channels[c].bits)
             values[c] = jit_mul(code->b, values[c], jit_float(code->b, byte_sum_unit(code, c)));
@@ -448,13 +369,11 @@ static void filter_all(const struct image_code *code, const struct sample_point 
 }
 
 /* Passes over the screen often read an attachment pixel for pixel, through a linear sampler. */
-static bool may_be_at_texel_centres(const struct image_code *code,
-                                    const struct level_choice *levels)
+static bool may_be_at_texel_centres(const struct image_code *code)
 {
     return code->b->effort == EFFORT_FULL && code->view.blocked && code->op.dim == IMAGE_2D &&
            code->sampler.min_linear && code->sampler.mag_linear &&
-           !format_is_integer(&code->format) && !levels->needed_levels && !levels->probe_count &&
-           !code->operands[IMAGE_DREF];
+           !format_is_integer(&code->format) && !needs_plan(code) && !code->operands[IMAGE_DREF];
 }
 
 void filter_plane(const struct image_code *code, const struct sample_point *point,
@@ -462,16 +381,24 @@ void filter_plane(const struct image_code *code, const struct sample_point *poin
 {
     struct builder *b = code->b;
     struct linear_lanes linear = choose_filters(code, levels->is_minified);
-    if (!may_be_at_texel_centres(code, levels)) {
-        filter_all(code, point, levels, linear, values);
+    if (needs_plan(code))
+        write_plan(code, point, levels, linear);
+    if (!may_be_at_texel_centres(code)) {
+        filter_all(code, point, linear, values);
         return;
     }
 
     struct jit_if branch = jit_if(b, is_at_texel_centres(code, point));
-    filter_all(code, point, levels, (struct linear_lanes){.any = false}, values);
+    filter_all(code, point, (struct linear_lanes){.any = false}, values);
     struct merge merge =
         merge_begin(b, 4, (jit_value *[]){values, values + 1, values + 2, values + 3});
     jit_else(b, &branch);
-    filter_all(code, point, levels, linear, values);
+    filter_all(code, point, linear, values);
     merge_end_if(b, &merge, &branch);
+}
+
+void filter_shared_plan(const struct image_code *code, const struct sample_point *point,
+                        jit_value values[4])
+{
+    filter_all(code, point, (struct linear_lanes){.any = true}, values);
 }

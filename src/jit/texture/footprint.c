@@ -3,6 +3,7 @@
  * each index is an integer test or clamp, so that no offset lies outside the level.
  */
 #include "jit/texel/halves.h"
+#include "jit/texture/footprint_plan.h"
 #include "jit/texture/merge.h"
 #include "jit/texture/sampling.h"
 #include "jit/texture/swatch.h"
@@ -361,15 +362,8 @@ static void load_linear(const struct image_code *code, struct lookup lookup,
         load_lane_by_lane(code, lookup, form, footprint);
 }
 
-/* One side of a location_buffer. */
-struct location {
-    uint64_t offsets[LANES]; /* first, so that the two share an address; 32 bits unless the image is
-                                large */
-    uint32_t indices[2][LANES], fractions[2][LANES];
-};
-
 #define AXIS_MEMBER(member, axis) \
-    (offsetof(struct location, member) + (axis) * sizeof(uint32_t[LANES]))
+    (offsetof(struct footprint_location, member) + (axis) * sizeof(uint32_t[LANES]))
 
 static struct lookup start_lookup(const struct image_code *code, const struct sample_point *point,
                                   const struct level *level, struct linear_lanes linear)
@@ -389,38 +383,22 @@ static struct lookup start_lookup(const struct image_code *code, const struct sa
     return lookup;
 }
 
-struct location_buffer location_buffer_create(const struct image_code *code,
-                                              struct linear_lanes linear)
+bool can_locate_early(const struct image_code *code, struct linear_lanes linear)
 {
-    struct builder *b = code->b;
-    if (b->effort == EFFORT_QUICK || !linear.any || code->view.blocked || is_paged(code) ||
-        code->op.dim == IMAGE_3D)
-        return (struct location_buffer){0};
-    return (struct location_buffer){jit_stack_memory(b, 2 * sizeof(struct location)),
-                                    jit_variable_from(b, jit_int64(b, 0))};
+    return code->b->effort == EFFORT_FULL && linear.any && !code->view.blocked && !is_paged(code) &&
+           code->op.dim != IMAGE_3D;
 }
 
-jit_value last_location(struct builder *b, struct location_buffer buffer)
-{
-    return buffer.memory ? jit_offset(b, buffer.memory, jit_read(b, buffer.side)) : NULL;
-}
-
-void locate_footprint(const struct image_code *code, struct location_buffer buffer,
+void locate_footprint(const struct image_code *code, jit_value location,
                       const struct sample_point *point, const struct level *level,
                       struct linear_lanes linear)
 {
     struct builder *b = code->b;
-    if (!buffer.memory)
-        return;
-    jit_write(b, buffer.side,
-              jit_xor(b, jit_read(b, buffer.side), jit_int64(b, sizeof(struct location))));
-    jit_value location = last_location(b, buffer);
-
     struct lookup lookup = start_lookup(code, point, level, linear);
     struct square_place place = {lookup.axes[0].index[0], lookup.axes[1].index[0],
                                  slice_of(b, point->layer, point->face)};
     jit_store(b, offsets_in_level(code, level, place), location,
-              offsetof(struct location, offsets));
+              offsetof(struct footprint_location, offsets));
     for (uint32_t i = 0; i < lookup.axis_count; i++) {
         jit_store(b, jit_broadcast(b, lookup.axes[i].index[0]), location, AXIS_MEMBER(indices, i));
         jit_store(b, jit_broadcast(b, lookup.axes[i].fraction), location,

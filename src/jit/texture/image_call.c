@@ -37,6 +37,7 @@ static union instruction_key instruction_key(const struct image_call *call)
     key.gather_component = call->op.gather_component;
     key.atomic = call->op.atomic;
     key.asks_residency = call->op.asks_residency;
+    key.shares_point = call->shares_point;
     for (uint32_t i = 0; i < IMAGE_OPERAND_COUNT; i++)
         key.operands |= (uint64_t)(call->operands[i] != NULL) << i;
     return key;

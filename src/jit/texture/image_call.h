@@ -25,6 +25,7 @@ struct image_call {
     uint32_t *inlining_budget;
     bool is_one_of_many;  /* the shader samples too often for all of it to be inline in full */
     bool repeats_texture; /* the instruction before had the same one, as in a blur */
+    bool shares_point;    /* another texture is sampled at the same coordinates, as in a material */
     bool is_scattered;    /* the lanes are unlikely to be one block of pixels */
     /* If not 0, aligned runs of so many lanes are likely to name adjacent texels of one row. */
     uint32_t row_lanes;

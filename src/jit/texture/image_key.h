@@ -7,6 +7,7 @@
 #pragma once
 
 #include "jit/builder/builder.h"
+#include "jit/texture/footprint_plan.h"
 #include "jit/texture/image_profile.h"
 #include "scoria/abi/image_op.h"
 #include "scoria/format/texture.h"
@@ -20,6 +21,7 @@ union instruction_key {
         uint64_t gather_component : 2;
         uint64_t atomic : 4;
         uint64_t asks_residency : 1;
+        uint64_t shares_point : 1; /* see image_call */
     };
     uint64_t bits;
 };
@@ -44,6 +46,7 @@ struct shader_thread {
     struct image_profile *profile;  /* of the quick code that is running */
     uint64_t compiling_nanoseconds; /* all that it has spent on getting image code */
     bool has_failed;
+    struct footprint_plan plan; /* of the latest sample */
 };
 
 /* Tuned code is hot, so what it calls is tuned too. */

@@ -63,7 +63,7 @@ static jit_value base_lod(const struct image_code *code, const struct sample_poi
     jit_value squares[] = {squared_length(code, point->gradients[0]),
                            squared_length(code, point->gradients[1])};
     jit_value square = jit_max(b, squares[0], squares[1]);
-    if (code->sampler.anisotropic && !format_is_integer(&code->format))
+    if (takes_probes(code))
         square = jit_div(b, square, choose_probes(code, point, squares, choice));
     return half_log2(b, square);
 }
@@ -115,15 +115,14 @@ static jit_value through_hint(const struct image_code *code, jit_value levels)
 static void round_to_levels(const struct image_code *code, struct level_choice *choice)
 {
     struct builder *b = code->b;
-    choice->blends_levels = code->sampler.mip_linear && !format_is_integer(&code->format);
-    if (!choice->blends_levels)
+    if (!blends_levels(code))
         choice->lod = jit_abs(b, jit_ceil(b, jit_sub(b, choice->lod, jit_float(b, 0.5f))));
     jit_value fixed = jit_round_to_int(b, jit_mul(b, choice->lod, jit_float(b, SUBTEXELS)));
     choice->fixed_lod = fixed;
 
     jit_value one = jit_int(b, 1), shift = jit_int(b, SUBTEXEL_BITS);
     jit_value bits = jit_shl(b, one, jit_ushr(b, fixed, shift));
-    if (choice->blends_levels) {
+    if (blends_levels(code)) {
         jit_value next = jit_ushr(b, jit_add(b, fixed, jit_int(b, SUBTEXELS - 1)), shift);
         bits = jit_or(b, bits, jit_shl(b, one, next));
     }

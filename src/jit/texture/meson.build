@@ -6,6 +6,7 @@ jit_sources += files(
   'image_function.c',
   'level.c',
   'lod.c',
+  'plan.c',
   'row_fetch.c',
   'sample.c',
   'shader_thread.c',

@@ -44,13 +44,20 @@ static struct sample_point locate(const struct image_code *code)
 void emit_sample(const struct image_code *code, jit_value results[4])
 {
     struct sample_point point = locate(code);
-    struct level_choice levels = choose_levels(code, &point);
     if (code->view.ycbcr || code->format.layout > FORMAT_SHARED_EXPONENT) {
+        struct level_choice levels = choose_levels(code, &point);
         sample_ycbcr(code, &point, &levels, results);
         return;
     }
+
     jit_value values[4];
-    filter_plane(code, &point, &levels, values);
+    if (can_share_plan(code)) {
+        share_plan(code, &point);
+        filter_shared_plan(code, &point, values);
+    } else {
+        struct level_choice levels = choose_levels(code, &point);
+        filter_plane(code, &point, &levels, values);
+    }
     emit_swizzle(code, values, results);
 }
 

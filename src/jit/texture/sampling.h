@@ -29,8 +29,7 @@ struct level_choice {
     jit_value unclamped_lod, lod; /* lambda' and d_l of the specification */
     /* NULL if the view has one level. Otherwise a scalar, with a bit for each that a lane needs. */
     jit_value needed_levels;
-    jit_value fixed_lod; /* d_l in units of 1 / SUBTEXELS, for each lane or each quad */
-    bool blends_levels;
+    jit_value fixed_lod;   /* d_l in units of 1 / SUBTEXELS, for each lane or each quad */
     jit_value is_minified; /* NULL if that does not matter */
     /*
      * Anisotropic filtering spreads up to this many probes over `probe_span`, which is so many
@@ -39,6 +38,17 @@ struct level_choice {
     jit_value probe_count, probe_texels;
     jit_value probe_span[3];
 };
+
+static inline bool blends_levels(const struct image_code *code)
+{
+    return code->sampler.mip_linear && !format_is_integer(&code->format);
+}
+
+static inline bool takes_probes(const struct image_code *code)
+{
+    return code->sampler.anisotropic && !code->operands[IMAGE_LOD] &&
+           !format_is_integer(&code->format);
+}
 
 struct level_choice choose_levels(const struct image_code *code, const struct sample_point *point);
 /* The weight of a scalar level, for each lane or each quad. */
@@ -82,28 +92,37 @@ struct axis_texels find_axis_texels(const struct image_code *code, uint32_t axis
                                     const struct level *level, struct linear_lanes linear);
 /* Whether linear filtering of the first level gives all weight to one texel, in every lane. */
 jit_value is_at_texel_centres(const struct image_code *code, const struct sample_point *point);
-/*
- * A loop over footprints would wait in each turn for addresses, whose arithmetic the CPU does not
- * reach until the filtering of the turn before is nearly done. So it locates them a turn early,
- * into the two sides of a buffer by turns.
- */
-struct location_buffer {
-    jit_value memory; /* NULL if nothing is to be gained; then the functions do nothing */
-    jit_value side;   /* a variable: the offset of the side that was written last */
-};
-
-struct location_buffer location_buffer_create(const struct image_code *code,
-                                              struct linear_lanes linear);
-void locate_footprint(const struct image_code *code, struct location_buffer buffer,
+/* Whether load_footprint can do with a `struct footprint_location` in place of the coordinates. */
+bool can_locate_early(const struct image_code *code, struct linear_lanes linear);
+void locate_footprint(const struct image_code *code, jit_value location,
                       const struct sample_point *point, const struct level *level,
                       struct linear_lanes linear);
-/* The `location` of the point that was located last. It stays valid while one more is located. */
-jit_value last_location(struct builder *b, struct location_buffer buffer);
 
 /* The level is the same for all lanes. */
 struct footprint load_footprint(const struct image_code *code, const struct sample_point *point,
                                 const struct level *level, struct linear_lanes linear,
                                 enum footprint_form form);
+
+/* The footprints of all levels and probes: plan.c */
+
+/* Reads or writes the thread's plan, a level and a footprint at a time. */
+struct plan_cursor {
+    jit_value plan;
+    jit_value footprint; /* a variable: the address of the next */
+};
+
+struct plan_cursor plan_cursor_create(const struct image_code *code);
+jit_value plan_next_footprint(struct builder *b, struct plan_cursor cursor);
+/* The address of a `struct planned_level`. */
+jit_value plan_level(struct builder *b, struct plan_cursor cursor, const struct level *level);
+struct level load_lowest_level(const struct image_code *code, jit_value level_bits);
+
+void write_plan(const struct image_code *code, const struct sample_point *point,
+                const struct level_choice *levels, struct linear_lanes linear);
+/* If so, filtering is linear in all lanes, and needs nothing of a level_choice but the plan. */
+bool can_share_plan(const struct image_code *code);
+/* Chooses levels and writes the plan, unless the sample before has left the same. */
+void share_plan(const struct image_code *code, const struct sample_point *point);
 
 /* Filtering: filter.c */
 
@@ -113,6 +132,10 @@ void unpack_footprint(const struct image_code *code, const struct footprint *foo
 /* All of filtering, for the current plane. The values are not swizzled yet. */
 void filter_plane(const struct image_code *code, const struct sample_point *point,
                   const struct level_choice *levels, jit_value values[4]);
+
+/* The same after share_plan. */
+void filter_shared_plan(const struct image_code *code, const struct sample_point *point,
+                        jit_value values[4]);
 
 /* Y'CbCr: ycbcr.c */
 

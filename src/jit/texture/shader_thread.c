@@ -152,8 +152,10 @@ struct shader_thread *shader_thread_create(struct jit *jit)
     if (!library)
         return NULL;
     struct shader_thread *thread = aligned_alloc(alignof(struct shader_thread), sizeof(*thread));
-    if (thread)
-        *thread = (struct shader_thread){.library = library};
+    if (thread) {
+        memset(thread, 0, offsetof(struct shader_thread, plan.levels));
+        thread->library = library;
+    }
     return thread;
 }
 
