@@ -152,6 +152,26 @@ static void attach_profile(struct emitter *e, struct image_call *call)
     call->is_scattered = e->call->is_scattered;
 }
 
+static bool samples_another_texture_at(const struct ir_instr *sample, const struct ir_instr *other)
+{
+    return other && other->op == sample->op && other->imm.image.action == IMAGE_SAMPLE &&
+           other->operands[IMAGE_TEXTURE] != sample->operands[IMAGE_TEXTURE] &&
+           other->operands[IMAGE_COORD] == sample->operands[IMAGE_COORD] &&
+           other->operands[IMAGE_COORD + 1] == sample->operands[IMAGE_COORD + 1];
+}
+
+/* Only the nearest image instruction on each side can share its work. */
+static bool shares_point(const struct ir_instr *instr)
+{
+    const struct ir_instr *before = instr->previous, *after = instr->next;
+    while (before && before->op != instr->op)
+        before = before->previous;
+    while (after && after->op != instr->op)
+        after = after->next;
+    return instr->imm.image.action == IMAGE_SAMPLE &&
+           (samples_another_texture_at(instr, before) || samples_another_texture_at(instr, after));
+}
+
 void emit_image(struct emitter *e, const struct ir_instr *instr)
 {
     struct builder *b = e->b;
@@ -167,6 +187,7 @@ void emit_image(struct emitter *e, const struct ir_instr *instr)
         call.operands[i] = operand(e, instr, i);
 
     attach_profile(e, &call);
+    call.shares_point = shares_point(instr);
     call.repeats_texture = e->last_texture == instr->operands[IMAGE_TEXTURE];
     e->last_texture = instr->operands[IMAGE_TEXTURE];
     struct lane_shape x = shape_of(e, instr->operands[IMAGE_COORD]);
