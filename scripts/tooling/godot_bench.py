@@ -25,7 +25,7 @@ def godot_command(driver: Driver) -> list[str]:
     if not FOLDER.is_dir():
         raise UsageError(f"Godot is missing: run {' '.join(UNPACK)}")
     libraries = FOLDER / LIBRARY_FOLDER
-    search = [libraries, *([driver.libraries] if driver.libraries else [])]
+    search = [libraries, libraries / "pulseaudio", *([driver.libraries] if driver.libraries else [])]
     return [str(next(libraries.glob("ld-linux-*"))), "--library-path", ":".join(map(str, search)),
             str(FOLDER / "usr/bin/godot"), "--path", str(ROOT / "tests/bench/godot"),
             "--rendering-driver", "vulkan", "--audio-driver", "Dummy"]
