@@ -25,7 +25,9 @@ def godot_command(driver: Driver) -> list[str]:
     if not FOLDER.is_dir():
         raise UsageError(f"Godot is missing: run {' '.join(UNPACK)}")
     libraries = FOLDER / LIBRARY_FOLDER
-    search = [libraries, libraries / "pulseaudio", *([driver.libraries] if driver.libraries else [])]
+    search = [libraries, libraries / "pulseaudio"]
+    if driver.libraries:
+        search.append(driver.libraries)
     return [str(next(libraries.glob("ld-linux-*"))), "--library-path", ":".join(map(str, search)),
             str(FOLDER / "usr/bin/godot"), "--path", str(ROOT / "tests/bench/godot"),
             "--rendering-driver", "vulkan", "--audio-driver", "Dummy"]
@@ -39,7 +41,7 @@ def godot_times(driver: Driver, seconds: float, pictures: Path | None) -> dict[s
         command.append(str(pictures.absolute() / f"godot.{driver.name}.png"))
     with tempfile.TemporaryDirectory(prefix="scoria-bench-") as home:
         folders = {f"XDG_{kind}_HOME": home for kind in ("CACHE", "DATA", "CONFIG")}
-        # Without this proof, Godot may have fallen back to OpenGL.
+        # Without this proof, Godot has fallen back to a simpler renderer.
         output = run_program("godot", driver, command, folders, "Forward+")
     times = {name: float(milliseconds) for name, milliseconds in RESULT.findall(output)}
     if len(times) < 2 or driver.device not in output:
