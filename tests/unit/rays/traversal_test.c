@@ -2,6 +2,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "rays/query.h"
 #include "scene.h"
 #include "scoria/util/pool.h"
 #include "unit.h"
@@ -218,23 +219,39 @@ static double nearest_by_search(const struct scene *scene, const struct ray *ray
     return nearest;
 }
 
-static struct ray_query *trace(const struct scene *scene, const struct ray *rays, uint32_t count)
+struct batch {
+    const struct scene *scene;
+    const struct ray *rays;
+    uint64_t histories[LANES]; /* of each lane's candidates, in their order */
+};
+
+static void judge_candidates(void *context, struct ray_query *query, uint32_t lanes)
 {
-    struct ray_query *query = start_query(&scene->top, rays, count);
-    for (uint32_t lanes = low_bits(count); (lanes = ray_query_proceed(query, lanes));) {
-        for_each_bit(lane, lanes) {
-            struct meeting hit = meet_hit(scene, &rays[lane], &query->candidate, lane);
-            if (query->candidate.type[lane] == HIT_BOX && hit.margin >= 0) {
-                query->candidate.t[lane] = (float)hit.t;
-                ray_query_generate(query, 1U << lane);
-            } else if (is_accepted(query->candidate.primitive[lane])) {
-                ray_query_confirm(query, 1U << lane);
-            }
+    struct batch *batch = context;
+    for_each_bit(lane, lanes) {
+        uint32_t primitive = query->candidate.primitive[lane];
+        batch->histories[lane] = batch->histories[lane] * 1021 + primitive + 1;
+        struct meeting hit = meet_hit(batch->scene, &batch->rays[lane], &query->candidate, lane);
+        if (query->candidate.type[lane] == HIT_BOX && hit.margin >= 0) {
+            query->candidate.t[lane] = (float)hit.t;
+            ray_query_generate(query, 1U << lane);
+        } else if (is_accepted(primitive)) {
+            ray_query_confirm(query, 1U << lane);
         }
     }
-    return query;
 }
 
+/* A pipeline's rays have a judge, and a query's do not. */
+static struct ray_hits trace(struct batch *batch, uint32_t count, bool has_judge)
+{
+    const struct judge judge = {judge_candidates, batch};
+    struct ray_query *query = start_query(&batch->scene->top, batch->rays, count);
+    for (uint32_t lanes = low_bits(count);
+         (lanes = has_judge ? proceed_with_judge(query, lanes, &judge)
+                            : ray_query_proceed(query, lanes));)
+        judge_candidates(batch, query, lanes);
+    return query->committed;
+}
 static void check_hit(const struct scene *scene, const struct ray *ray, const struct ray_hits *hits,
                       uint32_t lane)
 {
@@ -254,6 +271,25 @@ static void check_hit(const struct scene *scene, const struct ray *ray, const st
     }
 }
 
+/* Each ray meets the candidates that it would meet alone. Returns how many rays hit. */
+static uint32_t check_batch(const struct scene *scene, const struct ray rays[LANES], bool has_judge)
+{
+    uint32_t hit_count = 0;
+    struct batch all = {scene, rays};
+    struct ray_hits together = trace(&all, LANES, has_judge);
+    for (uint32_t lane = 0; lane < LANES; lane++) {
+        if (!has_judge)
+            check_hit(scene, &rays[lane], &together, lane);
+        hit_count += together.type[lane] != HIT_NONE;
+        struct batch one = {scene, &rays[lane]};
+        struct ray_hits alone = trace(&one, 1, false);
+        assert_int_equal(float_to_bits(alone.t[0]), float_to_bits(together.t[lane]));
+        assert_ptr_equal(alone.instance[0], together.instance[lane]);
+        assert_int_equal(one.histories[0], all.histories[lane]);
+    }
+    return hit_count;
+}
+
 /* Returns how many rays hit. Every other batch is a narrow bundle, as a camera's rays are. */
 static uint32_t check_scene(const struct scene *scene, uint64_t *seed)
 {
@@ -269,14 +305,8 @@ static uint32_t check_scene(const struct scene *scene, uint64_t *seed)
             }
         }
 
-        struct ray_hits together = trace(scene, rays, LANES)->committed;
-        for (uint32_t lane = 0; lane < LANES; lane++) {
-            check_hit(scene, &rays[lane], &together, lane);
-            hit_count += together.type[lane] != HIT_NONE;
-            const struct ray_hits *alone = &trace(scene, &rays[lane], 1)->committed;
-            assert_int_equal(float_to_bits(alone->t[0]), float_to_bits(together.t[lane]));
-            assert_ptr_equal(alone->instance[0], together.instance[lane]);
-        }
+        hit_count += check_batch(scene, rays, false);
+        check_batch(scene, rays, true);
     }
     return hit_count;
 }
