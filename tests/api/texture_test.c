@@ -15,6 +15,7 @@ struct experiment {
         float expected[4];
     } probes[MAX_PROBES];
     float tolerance;
+    uint32_t repeats; /* code with images is tuned at the soonest when it has run once */
 };
 
 static struct gpu *texture_gpu(void **state, const char *needs)
@@ -47,14 +48,16 @@ static void check_experiment(struct gpu *gpu, const struct experiment *experimen
                                "void main() { vec2 uv = gl_FragCoord.xy - 0.5;\n%s }",
                                binding_count, body);
     const struct pipeline *pipeline = graphics_pipeline_create(gpu, &info);
-    target_begin(gpu, info.target);
-    vkCmdDraw(pipeline_bind(gpu, pipeline), 3, 1, 0, 0);
-    target_end(gpu);
-    gpu_run(gpu);
-    for (size_t i = 0; i < probe_count; i++) {
-        test_context("%s", experiment->probes[i].expression);
-        assert_floats(results->floats + 4 * i, experiment->probes[i].expected, 4,
-                      experiment->tolerance);
+    for (uint32_t run = 0; run <= experiment->repeats; run++) {
+        target_begin(gpu, info.target);
+        vkCmdDraw(pipeline_bind(gpu, pipeline), 3, 1, 0, 0);
+        target_end(gpu);
+        gpu_run(gpu);
+        for (size_t i = 0; i < probe_count; i++) {
+            test_context("%s", experiment->probes[i].expression);
+            assert_floats(results->floats + 4 * i, experiment->probes[i].expected, 4,
+                          experiment->tolerance);
+        }
     }
 }
 #define CHECK_EXPERIMENT(gpu, ...) check_experiment(gpu, &(struct experiment){__VA_ARGS__})
@@ -166,7 +169,8 @@ static void samples_at_one_point_follow_their_own_images_and_samplers(void **sta
           {2007.5f, 1007.5f, 1006, 1007.5f}},
          {"texture(first, uv / 2, -1).r, texture(second, uv / 2, -2).r, "
           "texture(third, uv / 2, 1).r, textureLod(first, uv / 2, 1).r",
-          {1007.5f, 31.5f, 3000, 1007.5f}}});
+          {1007.5f, 31.5f, 3000, 1007.5f}}},
+        .repeats = 1);
 }
 
 static void samplers_wrap_reduce_and_gather(void **state)
