@@ -47,6 +47,35 @@ static struct texel_area area_from_rect(VkRect2D rect)
     return (struct texel_area){rect.offset.x, rect.offset.y, rect.extent.width, rect.extent.height};
 }
 
+/* Calls `function` with the texel size as a constant for the usual sizes, so that copies inline. */
+#define WITH_TEXEL_BYTES(bytes, function, ...) \
+    switch (bytes) {                           \
+    case 1:                                    \
+        function(1, __VA_ARGS__);              \
+        break;                                 \
+    case 2:                                    \
+        function(2, __VA_ARGS__);              \
+        break;                                 \
+    case 4:                                    \
+        function(4, __VA_ARGS__);              \
+        break;                                 \
+    case 8:                                    \
+        function(8, __VA_ARGS__);              \
+        break;                                 \
+    case 16:                                   \
+        function(16, __VA_ARGS__);             \
+        break;                                 \
+    default:                                   \
+        function(bytes, __VA_ARGS__);          \
+    }
+
+static ALWAYS_INLINE void repeat_texel(size_t bytes, uint8_t *restrict pattern,
+                                       const uint8_t *restrict texel)
+{
+    for (size_t filled = 0; filled + bytes <= PATTERN_BYTES; filled += bytes)
+        memcpy(pattern + filled, texel, bytes);
+}
+
 static void fill_run(uint8_t *run, size_t bytes, const uint8_t pattern[PATTERN_BYTES],
                      bool repeats_every_word)
 {
@@ -64,23 +93,21 @@ static void fill_unpaged(const struct surface *surface, VkRect2D area, const voi
 {
     size_t bytes = surface->texel_bytes;
     alignas(CACHE_LINE_BYTES) uint8_t pattern[PATTERN_BYTES];
-    memcpy(pattern, texel, bytes);
-    for (size_t filled = bytes; filled < PATTERN_BYTES; filled *= 2)
-        memcpy(pattern + filled, pattern, MIN(filled, PATTERN_BYTES - filled));
-
-    bool repeats_every_word = memcmp(pattern, pattern + sizeof(wchar_t), bytes) == 0;
+    WITH_TEXEL_BYTES(bytes, repeat_texel, pattern, texel);
+    bool repeats_every_word =
+        sizeof(wchar_t) % bytes == 0 || memcmp(pattern, pattern + sizeof(wchar_t), bytes) == 0;
 
     struct texel_area outer = area_from_rect(area);
     struct texel_area inner = surface->blocked ? whole_blocks(outer) : outer;
     uint32_t rows = surface->blocked ? BLOCK_SIZE : 1;
-    for (uint32_t y = inner.y; y < inner.y + inner.height; y += rows)
-        fill_run(texel_address(surface, inner.x, y), bytes * inner.width * rows, pattern,
-                 repeats_every_word);
+    uint8_t *run = texel_address(surface, inner.x, inner.y);
+    for (uint32_t y = 0; y < inner.height; y += rows, run += surface->row_pitch)
+        fill_run(run, bytes * inner.width * rows, pattern, repeats_every_word);
 
     struct texel_area strips[4];
     rim_of(outer, inner, strips);
     for (const struct texel_area *strip = strips; strip < strips + 4; strip++) {
-        for (uint32_t y = strip->y; y < strip->y + strip->height; y++) {
+        for (uint32_t y = strip->y; strip->width && y < strip->y + strip->height; y++) {
             for (uint32_t x = strip->x; x < strip->x + strip->width; x++)
                 memcpy(texel_address(surface, x, y), texel, bytes);
         }
@@ -126,28 +153,6 @@ void surface_fill(const struct surface *surface, VkRect2D area, const void *texe
         }
     }
 }
-
-/* Calls `function` with the texel size as a constant for the usual sizes, so that copies inline. */
-#define WITH_TEXEL_BYTES(bytes, function, ...) \
-    switch (bytes) {                           \
-    case 1:                                    \
-        function(1, __VA_ARGS__);              \
-        break;                                 \
-    case 2:                                    \
-        function(2, __VA_ARGS__);              \
-        break;                                 \
-    case 4:                                    \
-        function(4, __VA_ARGS__);              \
-        break;                                 \
-    case 8:                                    \
-        function(8, __VA_ARGS__);              \
-        break;                                 \
-    case 16:                                   \
-        function(16, __VA_ARGS__);             \
-        break;                                 \
-    default:                                   \
-        function(bytes, __VA_ARGS__);          \
-    }
 
 /* Makes (a0, b0) and (a1, b1) of (a0, a1) and (b0, b1): two rows of two quads, and the reverse. */
 static ALWAYS_INLINE void exchange_pairs(size_t pair_bytes, uint8_t *first, uint8_t *second,
