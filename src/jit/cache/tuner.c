@@ -94,18 +94,24 @@ static void run_thread(void *context)
     pthread_mutex_unlock(&tuner->lock);
 }
 
-/* Where `code` is in the queue, or else the queue's end. */
+/*
+ * Where `code` is in the queue, or else where it belongs. The smallest come first: they are soon
+ * done, and the sampling code among them serves many shaders.
+ */
 static struct tiered_code **place_in_queue(struct tuner *tuner, const struct tiered_code *code)
 {
     struct tiered_code **place = &tuner->first_waiting;
-    while (*place && *place != code)
+    while (*place && *place != code &&
+           (*place)->quick->object.pages.bytes <= code->quick->object.pages.bytes)
         place = &(*place)->next_waiting;
     return place;
 }
 
 static void enqueue(struct tuner *tuner, struct tiered_code *code)
 {
-    *place_in_queue(tuner, code) = code;
+    struct tiered_code **place = place_in_queue(tuner, code);
+    code->next_waiting = *place;
+    *place = code;
     pthread_cond_broadcast(&tuner->changed);
     uint32_t limit = CLAMP(settings_get()->worker_count / WORKERS_PER_THREAD, 1, MAX_TUNER_THREADS);
     if (!tuner->idle_count && tuner->thread_count < limit && !tuner->is_stopped)
@@ -132,7 +138,7 @@ void tiered_code_finish(struct tiered_code *code)
     if (code->is_claimed) {
         pthread_mutex_lock(&tuner->lock);
         struct tiered_code **place = place_in_queue(tuner, code);
-        if (*place)
+        if (*place == code)
             *place = code->next_waiting;
         while (code->run && code->run->reads_context)
             pthread_cond_wait(&tuner->changed, &tuner->lock);

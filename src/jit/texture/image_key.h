@@ -39,6 +39,7 @@ struct shader_thread {
     struct recent_code {
         alignas(32) struct image_key key;
         struct tiered_code *code;
+        uint32_t quick_calls;
     } recent[1 << RECENT_CODE_BITS];
     /* The levels that were last needed of each texture, by a hash of its address. */
     uint32_t level_hints[1 << LEVEL_HINT_BITS];

@@ -10,6 +10,9 @@
 /* 2^64 divided by the golden ratio: the top bits of a product depend on all bits of a key. */
 #define HASH_MULTIPLIER UINT64_C(0x9e3779b97f4a7c15)
 
+/* By one worker's quick code. They take about half as long as tuning the function does. */
+#define HOT_IMAGE_CALLS 65536
+
 static const struct jit_import image_imports[] = {
     {"decode_written_block", (const void *)decode_written_block},
     {"sparse_page_states", (const void *)&sparse_page_states},
@@ -140,7 +143,8 @@ void *find_image_code(struct shader_thread *thread, const struct texture *textur
         return (void *)do_nothing;
 
     struct tiered_code *code = slot->code;
-    if (site == SITE_IN_TUNED_CODE && tiered_code_claim(code))
+    bool is_hot = site == SITE_IN_TUNED_CODE || ++slot->quick_calls > HOT_IMAGE_CALLS;
+    if (is_hot && tiered_code_claim(code))
         tiered_code_tune(code, code->module.inputs);
     void *tuned = atomic_load_explicit(&code->tuned_entry, memory_order_acquire);
     return tuned ? tuned : code->quick->object.entry;
