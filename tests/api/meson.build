@@ -34,6 +34,7 @@ api_tests = {
   'shader_math': [1, 3],
   'shader_memory': [1, 3],
   'cache': [2],
+  'first_use': [2],
   'compute': [1, 3],
   'subgroup': [1, 2],
   'subgroup_size': [1, 2],

@@ -117,12 +117,41 @@ static void a_host_without_executable_memory_is_told_so(void **state)
     assert_nothing_is_held();
 }
 
+static void a_failure_at_first_use_can_be_tried_again(void **state)
+{
+    (void)state;
+    struct gpu *gpu = workload_gpu_create();
+    struct buffer *words = buffer_create(gpu, sizeof(uint32_t), NULL);
+    const struct compute_info info = {
+        .bindings = {storage_buffer(words)},
+        .shader = "layout(binding = 0) buffer Words { uint word; }; void main() { word = 7; }",
+    };
+    const struct pipeline *postponed = NULL;
+    for (uint32_t i = 0; i < 20; i++)
+        postponed = compute_pipeline_create(gpu, &info);
+
+    faults.forbids_code = true;
+    VkCommandBuffer commands = pipeline_bind(gpu, postponed);
+    vkCmdDispatch(commands, 1, 1, 1);
+    faults.forbids_code = false;
+    assert_int_equal(vkEndCommandBuffer(commands), VK_ERROR_INITIALIZATION_FAILED);
+
+    CHECK_VK(vkBeginCommandBuffer(
+        commands, &(VkCommandBufferBeginInfo){VK_STRUCTURE_TYPE_COMMAND_BUFFER_BEGIN_INFO}));
+    vkCmdDispatch(pipeline_bind(gpu, postponed), 1, 1, 1);
+    gpu_run(gpu);
+    assert_int_equal(words->words[0], 7);
+    gpu_destroy(gpu);
+    assert_nothing_is_held();
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_request_of_device_creation_may_fail),
         cmocka_unit_test(a_host_without_threads_gets_an_error),
         cmocka_unit_test(a_host_without_executable_memory_is_told_so),
+        cmocka_unit_test(a_failure_at_first_use_can_be_tried_again),
         cmocka_unit_test(each_request_of_compiling_and_drawing_may_fail),
     };
     int failures = cmocka_run_group_tests(tests, note_resting_state, NULL);

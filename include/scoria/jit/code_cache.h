@@ -15,7 +15,9 @@ struct code_cache;
 
 /* Past `limit_bytes`, what was used least recently goes. NULL if memory runs out. */
 struct code_cache *code_cache_create(size_t limit_bytes);
-void code_cache_destroy(struct code_cache *cache);
+/* It starts with one reference, and goes with its last. These ignore NULL. */
+void code_cache_retain(struct code_cache *cache);
+void code_cache_release(struct code_cache *cache);
 
 /*
  * Writes as many whole entries as fit `*bytes`, or with NULL `data` only measures them all. Leaves

@@ -1,6 +1,7 @@
 /* Binding of pipelines, descriptor sets, push descriptors and push constants. */
 #include "api/command/bind_point.h"
 
+#include "api/pipeline/first_use.h"
 #include "api/pipeline/shader_object.h"
 #include "api/resource/descriptor_set.h"
 #include "scoria/jit/jit.h"
@@ -22,9 +23,13 @@ void scoria_CmdBindPipeline(VkCommandBuffer commandBuffer,
                             UNUSED VkPipelineBindPoint pipelineBindPoint, VkPipeline pipeline)
 {
     struct command_buffer *buffer = command_buffer_from_handle(commandBuffer);
-    const struct pipeline *bound = pipeline_from_handle(pipeline);
+    struct pipeline *bound = pipeline_from_handle(pipeline);
     if (!bound)
         return;
+    /* Do not try a failing compile again for each bind. */
+    VkResult result = buffer->result == VK_SUCCESS ? pipeline_make_ready(bound) : VK_SUCCESS;
+    if (UNLIKELY(result != VK_SUCCESS))
+        bind_point_lacks_code(buffer, result);
     struct bind_point *point = bind_point_of(buffer, bound->bind_point);
     if (point->pipeline != bound)
         point->dirty |= DIRTY_PRE_RASTER_CODE | DIRTY_FRAGMENT_CODE;

@@ -10,7 +10,7 @@ static bool prepare_dispatch(struct command_buffer *buffer, struct dispatch_stat
     struct bind_point *point = &buffer->recording.compute;
     const struct compute_pipeline *pipeline = (const struct compute_pipeline *)point->pipeline;
     const struct shader_object *object = buffer->recording.shaders[STAGE_COMPUTE];
-    if (!pipeline && !object) {
+    if (pipeline ? pipeline->pipeline.readiness != PIPELINE_READY : !object) {
         bind_point_report_no_pipeline(buffer, "compute");
         return false;
     }

@@ -2,6 +2,7 @@
  * vkCreate*Pipelines. All that calls back into the application happens on its own thread, one
  * pipeline after another. In between, the machine code of a whole batch is compiled in parallel.
  */
+#include "api/pipeline/first_use.h"
 #include "api/pipeline/pipeline.h"
 #include "api/resource/deferred_operation.h"
 #include "scoria/jit/code_cache.h"
@@ -24,6 +25,7 @@ struct creation {
     VkPipelineCreateFlags2 flags;
     struct pipeline *pipeline;
     VkResult result;
+    uint32_t parts; /* a bit for each that is to be compiled now */
     struct compile_policy policy;
     _Atomic uint64_t nanoseconds;
     struct failure failures[PIPELINE_PART_COUNT]; /* VK_SUCCESS unless the part has failed */
@@ -54,8 +56,12 @@ static void begin_creation(struct creation *creation, const struct create_call *
     creation->result = pipeline_create(call->device, call->cache, call->bind_point, creation->info,
                                        call->allocator, &creation->pipeline);
     creation->nanoseconds = clock_nanoseconds() - start;
-    if (creation->pipeline)
-        creation->policy.cache = creation->pipeline->cache;
+    if (creation->result != VK_SUCCESS)
+        return;
+    first_use_plan(creation->pipeline, info);
+    creation->policy.cache = creation->pipeline->cache;
+    if (creation->pipeline->readiness != PIPELINE_POSTPONED)
+        creation->parts = creation->pipeline->static_parts;
 }
 
 static void run_task(void *context, uint32_t index)
@@ -76,10 +82,9 @@ static void run_tasks(struct creation *creations, uint32_t count, bool forbids_c
     struct task tasks[BATCH_PIPELINES * PIPELINE_PART_COUNT];
     uint32_t task_count = 0;
     for (struct creation *creation = creations; creation < creations + count; creation++) {
-        if (creation->result != VK_SUCCESS ||
-            creation->policy.forbids_compiling != forbids_compiling)
+        if (creation->policy.forbids_compiling != forbids_compiling)
             continue;
-        for_each_bit(part, creation->pipeline->static_parts)
+        for_each_bit(part, creation->parts)
             tasks[task_count++] = (struct task){creation, part};
     }
     if (threads_for(settings_get()->worker_count, task_count, run_task, tasks))
@@ -113,13 +118,27 @@ static void write_feedback(const struct creation *creation, VkResult result)
         feedback->pPipelineStageCreationFeedbacks[i] = (VkPipelineCreationFeedback){0};
 }
 
-static VkResult end_creation(const struct creation *creation, VkPipeline *handle)
+static VkResult report_result(const struct creation *creation)
 {
     VkResult result = creation->result;
     for (uint32_t part = 0; part < PIPELINE_PART_COUNT && result == VK_SUCCESS; part++) {
         if (creation->failures[part].result != VK_SUCCESS)
             result = pipeline_report_failure(creation->pipeline, &creation->failures[part]);
     }
+    return result;
+}
+
+VkResult pipeline_compile_alone(struct pipeline *pipeline)
+{
+    struct creation creation = {
+        .pipeline = pipeline, .parts = pipeline->static_parts, .policy.cache = pipeline->cache};
+    compile_batch(&creation, 1);
+    return report_result(&creation);
+}
+
+static VkResult end_creation(const struct creation *creation, VkPipeline *handle)
+{
+    VkResult result = report_result(creation);
     write_feedback(creation, result);
     if (result == VK_SUCCESS)
         *handle = pipeline_to_handle(creation->pipeline);

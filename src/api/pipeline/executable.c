@@ -2,6 +2,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "api/pipeline/first_use.h"
 #include "api/pipeline/pipeline.h"
 #include "api/pipeline/ray_pipeline.h"
 #include "scoria/api/device/out_array.h"
@@ -14,7 +15,9 @@
  */
 static const struct ir_shader *executable_at(VkPipeline handle, uint32_t index)
 {
-    const struct pipeline *pipeline = pipeline_from_handle(handle);
+    struct pipeline *pipeline = pipeline_from_handle(handle);
+    if (pipeline_make_ready(pipeline) != VK_SUCCESS)
+        return NULL;
     if (pipeline->bind_point == VK_PIPELINE_BIND_POINT_RAY_TRACING_KHR)
         return ray_pipeline_shader((const struct ray_pipeline *)pipeline, index);
     if (pipeline->bind_point == VK_PIPELINE_BIND_POINT_COMPUTE)

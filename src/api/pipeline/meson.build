@@ -1,6 +1,7 @@
 api_sources += files(
   'batch.c',
   'executable.c',
+  'first_use.c',
   'graphics_pipeline.c',
   'pipeline.c',
   'pipeline_binary.c',

@@ -1,6 +1,7 @@
 /* The steps in the life of a pipeline of either kind, and all of compute pipelines. */
 #include "api/pipeline/pipeline.h"
 
+#include "api/pipeline/first_use.h"
 #include "api/pipeline/ray_pipeline.h"
 #include "api/pipeline/shader_stage.h"
 #include "api/resource/descriptor_layout.h"
@@ -67,17 +68,29 @@ VkResult pipeline_create(VkDevice device, VkPipelineCache cache, VkPipelineBindP
     return result;
 }
 
+/* The program gets a copy of the shader, so that a failure can be tried again. */
+static bool compile_compute(struct compute_pipeline *pipeline, struct failure *failure)
+{
+    struct ir_shader *copy = ir_shader_clone(pipeline->shader);
+    if (!copy) {
+        note_out_of_memory(failure);
+        return false;
+    }
+    pipeline->program =
+        compute_program_create(pipeline->pipeline.object.device->jit, copy, failure);
+    if (!pipeline->program)
+        return false;
+    ir_shader_destroy(pipeline->shader);
+    pipeline->shader = NULL;
+    return true;
+}
+
 bool pipeline_compile(struct pipeline *pipeline, enum pipeline_part part, struct failure *failure)
 {
     if (part == PART_RAYS)
         return ray_pipeline_compile((struct ray_pipeline *)pipeline, failure);
-    if (part == PART_COMPUTE) {
-        struct compute_pipeline *compute = (struct compute_pipeline *)pipeline;
-        compute->program =
-            compute_program_create(pipeline->object.device->jit, compute->shader, failure);
-        compute->shader = NULL;
-        return compute->program != NULL;
-    }
+    if (part == PART_COMPUTE)
+        return compile_compute((struct compute_pipeline *)pipeline, failure);
     struct graphics_pipeline *graphics = (struct graphics_pipeline *)pipeline;
     if (part == PART_PRE_RASTER) {
         graphics->pre_raster =
@@ -93,6 +106,7 @@ void pipeline_destroy(struct pipeline *pipeline)
 {
     if (!pipeline)
         return;
+    first_use_finish(pipeline);
     if (pipeline->bind_point == VK_PIPELINE_BIND_POINT_COMPUTE) {
         struct compute_pipeline *compute = (struct compute_pipeline *)pipeline;
         if (compute->shader)
@@ -103,7 +117,7 @@ void pipeline_destroy(struct pipeline *pipeline)
     } else {
         graphics_pipeline_finish((struct graphics_pipeline *)pipeline);
     }
-    code_cache_destroy(pipeline->binary);
+    code_cache_release(pipeline->binary);
     object_destroy(&pipeline->object);
 }
 

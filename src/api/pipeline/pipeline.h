@@ -1,5 +1,7 @@
-/* Graphics and compute pipelines. They do not change once they are made. */
+/* Graphics and compute pipelines. They do not change once they have been bound. */
 #pragma once
+
+#include <pthread.h>
 
 #include "api/pipeline/state_table.h"
 #include "scoria/api/device/object.h"
@@ -21,6 +23,13 @@ enum pipeline_part {
     PIPELINE_PART_COUNT,
 };
 
+/* See first_use.h. */
+enum pipeline_readiness {
+    PIPELINE_READY,
+    PIPELINE_UNUSED,    /* compiled, and counted by its device */
+    PIPELINE_POSTPONED, /* holds a reference to its `cache` */
+};
+
 /* The first member of both kinds. */
 struct pipeline {
     struct object object;
@@ -28,18 +37,21 @@ struct pipeline {
     VkPipelineCreateFlags2 flags;
     uint32_t push_constant_bytes; /* as far as any of its shaders reads */
     /*
-     * A bit for each enum pipeline_part that is compiled when the pipeline is created. Code that
+     * A bit for each enum pipeline_part that is compiled before the pipeline is bound. Code that
      * depends on dynamic state is left to the first draw that needs it.
      */
     uint32_t static_parts;
+    _Atomic enum pipeline_readiness readiness;
+    pthread_mutex_t first_use_lock;
 
     /* The code and the SPIR-V of its pipeline binary: captured, or given. Else NULL. */
     struct code_cache *binary;
     bool is_from_binaries;
 
+    /* Only until its static parts are compiled: `binary`, the application's cache, or NULL. */
+    struct code_cache *cache;
     /* Only while it is being created: */
-    struct code_cache *cache; /* for its compiles: `binary`, the application's, or NULL */
-    struct arena sources;     /* SPIR-V that has come from there */
+    struct arena sources; /* SPIR-V that has come from the cache */
     uint32_t module_count;
 };
 
@@ -47,7 +59,7 @@ DEFINE_HANDLE_CASTS(pipeline, VkPipeline)
 
 struct compute_pipeline {
     struct pipeline pipeline;
-    struct ir_shader *shader; /* compiling hands it to the program */
+    struct ir_shader *shader; /* until there is a program */
     struct compute_program *program;
 };
 
@@ -81,6 +93,8 @@ VkResult pipeline_create(VkDevice device, VkPipelineCache cache, VkPipelineBindP
                          struct pipeline **created);
 /* Any thread may call this. False on failure, with the cause in `failure`. */
 bool pipeline_compile(struct pipeline *pipeline, enum pipeline_part part, struct failure *failure);
+/* Compiles all its static parts side by side. A failure is reported. */
+VkResult pipeline_compile_alone(struct pipeline *pipeline);
 /* NULL is ignored. */
 void pipeline_destroy(struct pipeline *pipeline);
 

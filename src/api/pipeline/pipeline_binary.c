@@ -37,7 +37,7 @@ VkResult scoria_ReleaseCapturedPipelineDataKHR(UNUSED VkDevice device,
                                                UNUSED const VkAllocationCallbacks *allocator)
 {
     struct pipeline *pipeline = pipeline_from_handle(info->pipeline);
-    code_cache_destroy(pipeline->binary);
+    code_cache_release(pipeline->binary);
     pipeline->binary = NULL;
     return VK_SUCCESS;
 }

@@ -56,7 +56,7 @@ VkResult scoria_CreatePipelineCache(VkDevice device, const VkPipelineCacheCreate
 void scoria_DestroyPipelineCache(UNUSED VkDevice device, VkPipelineCache pipelineCache,
                                  UNUSED const VkAllocationCallbacks *pAllocator)
 {
-    code_cache_destroy(pipeline_cache_code(pipelineCache));
+    code_cache_release(pipeline_cache_code(pipelineCache));
     object_destroy((struct object *)pipeline_cache_from_handle(pipelineCache));
 }
 

@@ -15,13 +15,15 @@ struct code_cache {
     struct hash_map entries;
     struct entry *oldest, *newest; /* by last use */
     size_t bytes, limit_bytes;
+    _Atomic uint32_t references;
 };
 
 struct code_cache *code_cache_create(size_t limit_bytes)
 {
     struct code_cache *cache = malloc(sizeof(*cache));
     if (cache)
-        *cache = (struct code_cache){PTHREAD_MUTEX_INITIALIZER, .limit_bytes = limit_bytes};
+        *cache = (struct code_cache){PTHREAD_MUTEX_INITIALIZER, .limit_bytes = limit_bytes,
+                                     .references = 1};
     return cache;
 }
 
@@ -32,9 +34,15 @@ static void entry_destroy(void *value)
     free(entry);
 }
 
-void code_cache_destroy(struct code_cache *cache)
+void code_cache_retain(struct code_cache *cache)
 {
-    if (!cache)
+    if (cache)
+        cache->references++;
+}
+
+void code_cache_release(struct code_cache *cache)
+{
+    if (!cache || --cache->references)
         return;
     hash_map_finish(&cache->entries, entry_destroy);
     pthread_mutex_destroy(&cache->lock);

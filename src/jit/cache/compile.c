@@ -79,7 +79,7 @@ void jit_destroy(struct jit *jit)
     if (jit->attachment)
         jit->destroy_attachment(jit->attachment);
     build_tools_finish(&jit->tools);
-    code_cache_destroy(jit->recent);
+    code_cache_release(jit->recent);
     disk_cache_finish(&jit->disk);
     pthread_mutex_destroy(&jit->attachment_lock);
     free(jit);

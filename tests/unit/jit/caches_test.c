@@ -64,7 +64,7 @@ static void memory_drops_what_was_used_least_recently(void **state)
     }
     assert_false(is_in_memory(cache, 2) || is_in_memory(cache, 3));
     assert_true(is_in_memory(cache, 4) && is_in_memory(cache, 5));
-    code_cache_destroy(cache);
+    code_cache_release(cache);
 }
 
 static void an_import_stops_at_any_damaged_or_missing_byte(void **state)
@@ -77,7 +77,7 @@ static void an_import_stops_at_any_damaged_or_missing_byte(void **state)
     size_t bytes = sizeof(data);
     assert_true(code_cache_export(source, data, &bytes));
     assert_int_equal(bytes, sizeof(data));
-    code_cache_destroy(source);
+    code_cache_release(source);
 
     for (size_t i = 0; i < 2 * sizeof(data); i++) {
         size_t position = i / 2;
@@ -88,7 +88,7 @@ static void an_import_stops_at_any_damaged_or_missing_byte(void **state)
         data[position] ^= flip;
         assert_int_equal(is_in_memory(cache, 1), position >= RECORD_BYTES);
         assert_false(is_in_memory(cache, 2));
-        code_cache_destroy(cache);
+        code_cache_release(cache);
     }
 }
 

@@ -32,7 +32,8 @@ struct device {
     uint32_t queue_count;
 
     pthread_mutex_t programs_lock;
-    struct hash_map programs; /* see program_cache.h */
+    struct hash_map programs;             /* see program_cache.h */
+    _Atomic uint32_t unused_pipelines[2]; /* graphics, compute: see first_use.h */
     pthread_mutex_t combinations_lock;
     struct hash_map combinations; /* of the shader objects that have been drawn with */
     pthread_mutex_t texel_ranges_lock;
