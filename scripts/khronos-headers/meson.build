@@ -35,7 +35,11 @@ foreach name, package : {'Vulkan-Headers': 'vulkan', 'SPIRV-Headers': 'SPIRV-Hea
   endif
   foreach prefix : candidates
     header = prefix / 'include' / probes[name][0]
-    if name not in prefixes and fs.is_file(header) and fs.read(header).contains(probes[name][1])
+    if name in prefixes or not fs.is_file(header)
+      continue
+    endif
+    # fs.read would refuse a sysroot that is inside the build folder.
+    if cc.has_header_symbol(header, probes[name][1], args: '-I' + prefix / 'include')
       prefixes += {name: prefix}
       # Naming the compiler's own folder would upset the order in which it searches.
       flags = prefix == '/usr' ? [] : ['-isystem', prefix / 'include']
