@@ -63,8 +63,9 @@ enum cpu_isa cpu_best_isa(void)
     return CPU_ISA_BASELINE;
 }
 
-bool cpu_has_vnni(UNUSED enum cpu_isa isa)
+bool cpu_has_vnni(enum cpu_isa isa)
 {
+    (void)isa;
     return false;
 }
 #endif

@@ -44,7 +44,7 @@ elif fs.is_dir(tools_prefix)
   )
   glslang_command = [tools_linker, '--library-path', tools_libraries, tools_prefix / 'bin/glslang']
   if meson.is_cross_build()
-    glslang_command = [find_program('glslangValidator', native: true)]
+    glslang_command = [find_program('qemu-' + host_machine.cpu_family(), native: true)] + glslang_command
   endif
   glslang_archives = []
   foreach name : ['glslang', 'glslang-default-resource-limits', 'SPIRV-Tools-opt', 'SPIRV-Tools']
