@@ -72,7 +72,7 @@ static struct texel_area area_from_rect(VkRect2D rect)
 static ALWAYS_INLINE void repeat_texel(size_t bytes, uint8_t *restrict pattern,
                                        const uint8_t *restrict texel)
 {
-    for (size_t filled = 0; filled + bytes <= PATTERN_BYTES; filled += bytes)
+    for (size_t filled = 0; filled < PATTERN_BYTES; filled += bytes)
         memcpy(pattern + filled, texel, bytes);
 }
 
